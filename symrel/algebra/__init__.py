@@ -1,0 +1,1 @@
+"""Work on bare formulas: evaluation, normal forms, integrals and printing."""

@@ -1,0 +1,1 @@
+"""Automata, decision diagrams and the sweep. Knows nothing of lifetimes."""

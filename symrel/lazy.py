@@ -1,0 +1,26 @@
+"""Stand-ins for the libraries that are slow to import, for modules that only sometimes need them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__all__ = ["sp", "special"]
+
+
+class _OnFirstUse:
+    def __init__(self, module: str) -> None:
+        self._module = module
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        value = getattr(import_module(self._module), name)
+        setattr(self, name, value)
+        return value
+
+
+if TYPE_CHECKING:
+    import sympy as sp
+    from scipy import special
+else:
+    sp = _OnFirstUse("sympy")
+    special = _OnFirstUse("scipy.special")

@@ -1,0 +1,65 @@
+"""Limits on the work that one call may take on, so that too much ends in an error, not a hang."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral
+
+from symrel.errors import LimitError, ModelError, suggestion
+
+DEFAULTS: Mapping[str, int] = {
+    "file_bytes": 20_000_000,
+    "unpacked_bytes": 200_000_000,
+    "nesting": 10_000,
+    "range": 1_000_000,
+    "digits": 100_000,
+    "steps": 5_000_000,
+    "nodes": 3_000_000,
+    "sweep": 2_000_000_000,
+    "terms": 200_000,
+    "rows": 1_000_000,
+}
+
+_current: ContextVar[Mapping[str, int]] = ContextVar("limits", default=DEFAULTS)
+
+
+def limit(name: str) -> int:
+    """The limit of that name now in force."""
+    return _current.get()[name]
+
+
+def require(name: str, amount: float, what: str, instead: str = "") -> None:
+    """Raise :class:`LimitError` if ``amount`` is past the limit ``name``.
+
+    ``what`` names the work, as in "The expanded form has too many terms", and ``instead`` is a
+    sentence that says what to do.
+    """
+    if amount > limit(name):
+        advice = f" {instead}" if instead else ""
+        raise LimitError(
+            f"{what}: the limit '{name}' is {limit(name):,}.{advice} "
+            f"To raise the limit, use --limit {name}=N or symrel.with_limits({name}=N)."
+        )
+
+
+@contextmanager
+def with_limits(**limits: int) -> Iterator[None]:
+    """Change limits for the length of a ``with`` block.
+
+    >>> with with_limits(terms=10**6):
+    ...     limit("terms")
+    1000000
+    """
+    for name, value in limits.items():
+        if name not in DEFAULTS:
+            raise ModelError(
+                f"There is no limit '{name}'.{suggestion(name, DEFAULTS)} "
+                f"The limits are {', '.join(DEFAULTS)}."
+            )
+        if not isinstance(value, Integral) or value < 1:
+            raise ModelError(f"The limit '{name}' must be a positive whole number, not {value!r}.")
+    token = _current.set({**_current.get(), **limits})
+    try:
+        yield
+    finally:
+        _current.reset(token)

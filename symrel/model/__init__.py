@@ -1,0 +1,1 @@
+"""What a system is: laws, components, structures and levels."""

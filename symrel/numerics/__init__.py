@@ -1,0 +1,1 @@
+"""Numbers from the sweep: curves, moments, quantiles, samples and tables."""
