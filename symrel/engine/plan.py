@@ -1,0 +1,70 @@
+"""A whole system as a list of sweeps, each over members that are independent of one another."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Generic, NamedTuple, TypeVar
+
+from symrel.engine.chain import Chain
+from symrel.engine.diagram import Diagram
+from symrel.engine.sweep import sweep
+
+Item = TypeVar("Item", bound=Hashable)
+T = TypeVar("T")
+
+
+class Run(NamedTuple):
+    """``times`` independent members in a row, each with the probabilities in ``slot``."""
+
+    slot: int
+    times: int
+
+
+@dataclass(frozen=True)
+class Step:
+    """One sweep, whose result goes to ``slot``. A range is one member from each of its slots."""
+
+    slot: int
+    graph: Chain | Diagram
+    members: tuple[Run | range, ...]
+
+    def runs(self) -> Iterator[Run]:
+        """The members, with each range written out."""
+        for part in self.members:
+            if isinstance(part, range):
+                yield from (Run(slot, 1) for slot in part)
+            else:
+                yield part
+
+
+@dataclass
+class Plan(Generic[Item]):
+    """Numbered slots, each for the probabilities of one kind of member.
+
+    ``singles`` gives the slot of each distinct item, and ``rows`` the slots of each long row of
+    items. The other slots are filled by ``steps``, in order. The system's own is ``result``.
+    """
+
+    singles: dict[Item, int] = field(default_factory=dict)
+    rows: dict[Sequence[Item], range] = field(default_factory=dict)
+    steps: list[Step] = field(default_factory=list)
+    slots: int = 0
+    result: int = 0
+
+    def leaves(self) -> Iterator[tuple[Item, int]]:
+        """Each item with its slot, those in rows too."""
+        yield from self.singles.items()
+        for row, slots in self.rows.items():
+            yield from zip(row, slots, strict=True)
+
+    def items(self) -> list[Item]:
+        """The distinct items."""
+        return list(dict.fromkeys(item for item, _ in self.leaves()))
+
+
+def solve(plan: Plan[Item], pair_of: Callable[[Item], tuple[T, T]], one: T, zero: T) -> tuple[T, T]:
+    """The probabilities that the system works and that it has failed, from those of its items."""
+    pairs = {slot: pair_of(item) for item, slot in plan.leaves()}
+    for step in plan.steps:
+        runs = ((pairs[slot], times) for slot, times in step.runs())
+        pairs[step.slot] = sweep(step.graph, runs, one, zero)
+    return pairs[plan.result]

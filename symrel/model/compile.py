@@ -1,0 +1,156 @@
+"""From a system to the engine's plan.
+
+A subtree that shares no component with the rest is a *module*: it is swept alone, and enters its
+parent as one member. Equal modules are swept once. What is left between modules shares
+components, and becomes one decision diagram.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from symrel.engine.chain import Chain, chain_of
+from symrel.engine.diagram import Diagram, DiagramBuilder
+from symrel.engine.plan import Plan, Run, Step
+from symrel.errors import ModelError
+from symrel.limits import require
+from symrel.model.laws import Law
+from symrel.model.levels import Levels, top_state
+from symrel.model.members import Component, Copies, Members, Probabilities, as_system, concrete
+from symrel.model.modules import Part, Vertex, modules
+from symrel.model.structures import Rule
+from symrel.model.tree import Node, System, fold
+
+
+def compile_system(system: Any) -> Plan[Law]:
+    """The sweeps that give a two-state system's reliability from that of its laws."""
+    return _Compiler(as_system(system)).plan
+
+
+class _Compiler:
+    def __init__(self, system: System) -> None:
+        self.plan: Plan[Law] = Plan()
+        self._system = system
+        self._components: dict[str, Vertex] = {}
+        self._chains: dict[tuple[Rule, int], Chain] = {}
+        self._steps: dict[Hashable, int] = {}
+        self.plan.result = self._solved(fold(system, self._parts)[0])
+
+    def _parts(self, node: Any, children: list[list[Part]]) -> list[Part]:
+        """What a node adds to its parent's members. Nothing with a name inside is solved yet."""
+        if isinstance(node, Law):
+            if node not in self.plan.singles:
+                self.plan.singles[node] = self._new_slots(1).start
+            return [Run(self.plan.singles[node], 1)]
+        if isinstance(node, Levels):
+            raise ModelError(
+                f"This system is multi-state, with states 0 to {top_state(self._system)}. "
+                "Use at_level(system, u) for the two-state system at level u."
+            )
+        if isinstance(node, Probabilities):
+            if node not in self.plan.rows:
+                self.plan.rows[node] = self._new_slots(node.size)
+            return [self.plan.rows[node]]
+        return self._inner_parts(node, children)
+
+    def _inner_parts(self, node: Node, children: list[list[Part]]) -> list[Part]:
+        if isinstance(node, Members):
+            return [part for child in children for part in child]
+        if isinstance(node, Copies):
+            return [Run(self._solved(children[0][0]), concrete(node.times))]
+        if isinstance(node, Component):
+            component = Vertex(slot=self._solved(children[0][0]))
+            return [self._components.setdefault(node.name, component)]
+        (rule,), (parts,) = node.own, children
+        if any(isinstance(part, Vertex) for part in parts):
+            return [Vertex(rule, parts)]
+        return [Run(self._independent(rule, parts), 1)]
+
+    def _solved(self, part: Any) -> int:
+        """The slot of one member that shares nothing with the rest of the system."""
+        if isinstance(part, Vertex):
+            for module in modules(part):
+                inner = [child for child in module.parts if isinstance(child, Vertex)]
+                if all(child.slot is not None for child in inner) and len(set(inner)) == len(inner):
+                    module.slot = self._independent(module.rule, module.parts)
+                else:
+                    module.slot = self._shared(module)
+        return part.slot
+
+    def _independent(self, rule: Rule, parts: Sequence[Any]) -> int:
+        members: list[Run | range] = []
+        for part in parts:
+            part = Run(part.slot, 1) if isinstance(part, Vertex) else part  # type: ignore[arg-type]
+            last = members[-1] if members else None
+            if isinstance(part, Run) and isinstance(last, Run) and last.slot == part.slot:
+                members[-1] = Run(part.slot, last.times + part.times)
+            elif _size(part):
+                members.append(part)
+        return self._step(self._chain(rule, sum(map(_size, members))), members)
+
+    def _shared(self, module: Vertex) -> int:
+        """One diagram over the modules and components inside, layered in reading order."""
+        builder = DiagramBuilder()
+        layers: list[Run | range] = []
+        functions: dict[Vertex, int] = {}
+
+        def new_layer(slot: int) -> int:
+            layers.append(Run(slot, 1))
+            return builder.member(len(layers) - 1)
+
+        path = [(module, iter(self._bundled(module)), list[int]())]
+        while path:
+            gate, parts, members = path[-1]
+            for part in parts:
+                if not isinstance(part, Vertex):
+                    require("nodes", _size(part), "Too many members stand beside shared components")
+                    slots = part if isinstance(part, range) else [part.slot] * part.times
+                    members.extend(map(new_layer, slots))
+                elif part in functions:
+                    members.append(functions[part])
+                elif part.slot is not None:
+                    members.append(functions.setdefault(part, new_layer(part.slot)))
+                else:
+                    path.append((part, iter(self._bundled(part)), []))
+                    break
+            else:
+                functions[gate] = builder.compose(self._chain(gate.rule, len(members)), members)
+                path.pop()
+                if path:
+                    path[-1][2].append(functions[gate])
+        return self._step(builder.diagram(functions[module]), layers)
+
+    def _bundled(self, gate: Vertex) -> Sequence[Part]:
+        """The gate's parts, with those that nothing else uses made one, where its rule allows."""
+
+        def is_private(part: Part) -> bool:
+            return not isinstance(part, Vertex) or (part.slot is not None and part.uses == 1)
+
+        private = [part for part in gate.parts if is_private(part)]
+        if not gate.rule.associative or sum(map(_size, private)) < 2:
+            return gate.parts
+        shared = [part for part in gate.parts if not is_private(part)]
+        return [Run(self._independent(gate.rule, private), 1), *shared]
+
+    def _chain(self, rule: Rule, size: int) -> Chain:
+        if (rule, size) not in self._chains:
+            self._chains[rule, size] = chain_of(rule.automaton(size), size)
+        return self._chains[rule, size]
+
+    def _step(self, graph: Chain | Diagram, members: Sequence[Run | range]) -> int:
+        key = (graph, tuple(members))
+        if key not in self._steps:
+            self._steps[key] = self._new_slots(1).start
+            self.plan.steps.append(Step(self._steps[key], *key))
+        return self._steps[key]
+
+    def _new_slots(self, count: int) -> range:
+        self.plan.slots += count
+        return range(self.plan.slots - count, self.plan.slots)
+
+
+def _size(part: Part) -> int:
+    if isinstance(part, Vertex):
+        return 1
+    return len(part) if isinstance(part, range) else part.times

@@ -1,0 +1,163 @@
+"""A law's values in floats, on arrays of times and of values for its symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from symrel.errors import ModelError, SymrelError
+from symrel.lazy import sp
+from symrel.model.laws import Floats, Law, NamedLaw
+from symrel.model.scalars import Scalar, brief, is_formula
+from symrel.model.survival import Survival
+
+Arrays = Mapping[str, Floats]
+
+
+def complement(p: Floats) -> Floats:
+    """1 - p for the decimals that were typed, so that 0.9999999999 gives 1e-10.
+
+    >>> complement(np.array([0.25, 0.9999999999])).tolist()
+    [0.75, 1e-10]
+    """
+    # From 0.5 up, a float's shortest decimal has 15 places, or else is the nearest one with 16.
+    short = np.rint(p * 1e15)
+    typed = np.where(short / 1e15 == p, (1e15 - short) / 1e15, np.rint((1 - p) * 1e16) / 1e16)
+    return np.where(p > 0.5, typed, 1 - p)
+
+
+def probabilities(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
+    """R(t) and F(t), each to full relative accuracy. They broadcast to the shape of ``t``."""
+    if isinstance(law, NamedLaw):
+        works, fails = named_probabilities([law], t, values)
+        return works[0], fails[0]
+    if isinstance(law, Survival) and not is_formula(law.expr):
+        works = np.array(float(law.expr))
+        return works, complement(works)
+    formula = law.formula(_time())
+    if formula.is_Symbol:
+        works = _number(formula, {**values, "t": t})
+        fails = complement(works)
+    else:
+        works, fails = _curve(formula, t, values), _curve(1 - formula, t, values)
+    outside = ~((works >= 0) & (fails >= 0))
+    if outside.any():
+        place = np.argmax(np.broadcast_to(outside, t.shape))
+        raise ModelError(
+            f"The reliability {brief(formula)} must be between 0 and 1, but it is "
+            f"{np.broadcast_to(works, t.shape)[place]:.15g} at t = {t[place]:g}."
+        )
+    return np.minimum(works, 1), np.minimum(fails, 1)
+
+
+def named_probabilities(
+    laws: Sequence[NamedLaw], t: Floats, values: Arrays
+) -> tuple[Floats, Floats]:
+    """R(t) and F(t), in one row for each law. The laws are of one kind, so one call does all."""
+    total = -_named("cumulative_hazard", laws, t, values)
+    return np.exp(total), 0.0 - np.expm1(total)
+
+
+def hazards(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
+    """The cumulative hazard -log R(t) and the hazard. Both are infinite where R(t) is 0."""
+    if isinstance(law, NamedLaw):
+        total, rate = (
+            _named(name, [law], t, values)[0] for name in ("cumulative_hazard", "hazard")
+        )
+        return total, rate
+    works, fails = probabilities(law, t, values)
+    with np.errstate(divide="ignore"):
+        total = np.where(fails < 0.5, -np.log1p(-fails), -np.log(works)) + np.zeros_like(t)
+    if isinstance(law, Survival) and not law.depends_on_time:
+        return total, np.where(np.isinf(total), np.inf, 0.0)
+
+    formula = law.formula(_time())
+    late = (total > 600) & np.isfinite(t)
+    logarithm = sp.expand_log(sp.log(formula), force=True)
+    total[late] = _curve(-logarithm, t[late], _where(values, late))
+    total[np.isnan(total)] = np.inf
+    alive = np.isfinite(total) | np.isinf(t)
+    rate = np.full_like(t, np.inf)
+    rate[alive] = _curve(-slope(formula) / formula, t[alive], _where(values, alive))
+    if not np.all(rate >= 0):
+        time = t[np.argmin(rate >= 0)]
+        raise ModelError(f"The reliability {brief(formula)} has no hazard ≥ 0 at t = {time:g}.")
+    return total, rate
+
+
+def slope(formula: sp.Expr) -> sp.Expr:
+    """A formula's derivative in ``symrel.t``, which is taken to be real."""
+    real = sp.Dummy("t", real=True)
+    return formula.xreplace({_time(): real}).diff(real).xreplace({real: _time()})
+
+
+def limit_at(formula: sp.Expr, time: sp.Expr) -> sp.Expr:
+    """The limit of a formula in time alone, at 0 or at infinity."""
+    positive = sp.Dummy("t", positive=True)
+    formula = formula.xreplace({_time(): positive})
+
+    def final_piece(piecewise: sp.Piecewise) -> sp.Expr:
+        near = sp.Integer(10) ** (400 if time else -400)
+        return next((v for v, when in piecewise.args if when.subs(positive, near)), sp.nan)
+
+    formula = formula.rewrite(sp.Piecewise) if formula.has(sp.Max, sp.Min) else formula
+    formula = formula.replace(lambda part: isinstance(part, sp.Piecewise), final_piece)
+    try:
+        value = sp.limit(formula, positive, time)
+    except (NotImplementedError, ValueError, TypeError, RecursionError):
+        value = sp.nan
+    if value.has(sp.Limit, sp.AccumBounds):
+        raise SymrelError(f"The limit of {brief(formula)} at t = {time} isn't known.")
+    return value
+
+
+def _time() -> sp.Symbol:
+    from symrel.algebra.symbols import t
+
+    return t
+
+
+def _named(method: str, laws: Sequence[NamedLaw], t: Floats, values: Arrays) -> Floats:
+    given = {name: [getattr(law, name) for law in laws] for name in laws[0].parameters}
+    columns = {name: _column(scalars, values) for name, scalars in given.items()}
+    with np.errstate(all="ignore"):
+        result = getattr(laws[0], method)(t, **columns)
+    # The only NaN is from a zero rate times infinity, and such a law never fails.
+    return np.where(columns["rate"] == 0, 0.0, result) if 0 in columns.get("rate", ()) else result
+
+
+def _column(scalars: Sequence[Any], values: Arrays) -> Floats:
+    if all(type(value) in (int, float) and abs(value) < 1e308 for value in scalars):
+        return np.array(scalars, dtype=float)[:, None]
+    return np.stack(np.broadcast_arrays(*(np.atleast_1d(_number(v, values)) for v in scalars)))
+
+
+def _number(value: Scalar, values: Arrays) -> Floats:
+    from symrel.algebra.floats import evaluate
+
+    number = evaluate(sp.S(value), values)
+    if not np.isfinite(number).all() or (sp.S(value).is_number and value != 0 and number == 0):
+        raise ModelError(f"The parameter {brief(value)} has no value in floats. Use digits.")
+    return number
+
+
+def _curve(formula: sp.Expr, t: Floats, values: Arrays) -> Floats:
+    """A formula in time, with its limits at t = ∞, and at t = 0 if it has no value there."""
+    from symrel.algebra.floats import evaluate, typed
+    from symrel.algebra.symbols import by_name
+
+    if not formula.has(_time()):
+        return evaluate(formula, values)
+    endless = np.isinf(t)
+    result = evaluate(formula, {**values, "t": np.where(endless, 1.0, t)})
+    for place in np.flatnonzero(endless | ((t == 0) & np.isnan(result))):
+        point = {name: typed(array[place]) for name, array in values.items()}
+        value = limit_at(by_name(formula, point), sp.oo if endless[place] else sp.S.Zero)
+        result[place] = float(value) if value.is_infinite else evaluate(value, {})
+    return result
+
+
+def _where(values: Arrays, chosen: Any) -> Arrays:
+    return {name: array[chosen] for name, array in values.items()}

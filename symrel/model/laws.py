@@ -1,0 +1,301 @@
+"""The named lifetime laws. Each gives its reliability as a formula, and its hazards in floats."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symrel.errors import ModelError
+from symrel.lazy import sp, special
+from symrel.model.scalars import (
+    NONNEGATIVE,
+    POSITIVE,
+    REAL,
+    Domain,
+    Scalar,
+    exact,
+    is_formula,
+    text,
+)
+from symrel.model.tree import Pieces, System, call
+
+Floats = NDArray[np.float64]
+law = dataclass(frozen=True, eq=False, repr=False)
+
+
+class Law(System):
+    """A two-state item, known by its reliability function. Each use of it is a new component."""
+
+    def formula(self, t: sp.Expr) -> sp.Expr:
+        """The reliability at a time t ≥ 0."""
+        raise NotImplementedError
+
+
+class NamedLaw(Law):
+    """A law with parameters, which ``domains`` lists in the order of the fields."""
+
+    domains: ClassVar[Mapping[str, Domain]]
+    #: How many leading parameters are written without their names.
+    positional: ClassVar[int] = 0
+
+    def __post_init__(self) -> None:
+        for name, domain in self.domains.items():
+            value = getattr(self, name)
+            if value is None and self._is_optional(name):
+                continue
+            what = f"The {name} of {type(self).__name__}"
+            self.__dict__[name] = value = domain.checked(value, what)
+            if is_formula(value) and any(symbol.name == "t" for symbol in value.free_symbols):
+                raise ModelError(
+                    f"{what} can't depend on time, but it is {text(value)}. "
+                    "For a reliability function of your own, use Survival."
+                )
+
+    def _is_optional(self, name: str) -> bool:
+        return hasattr(type(self), name)
+
+    @property
+    def parameters(self) -> dict[str, Scalar]:
+        """The parameters that were given, by name."""
+        return {name: value for name in self.domains if (value := getattr(self, name)) is not None}
+
+    def formula(self, t: sp.Expr) -> sp.Expr:
+        return self.reliability(t, **{name: exact(v) for name, v in self.parameters.items()})
+
+    @staticmethod
+    def reliability(t: sp.Expr, *args: Any, **parameters: Any) -> sp.Expr:
+        """R(t), in SymPy."""
+        raise NotImplementedError
+
+    @staticmethod
+    def cumulative_hazard(t: Floats, *args: Any, **parameters: Any) -> Floats:
+        """-log R(t) on arrays, to full relative accuracy. NaN asks for the formula to be used."""
+        raise NotImplementedError
+
+    @staticmethod
+    def hazard(t: Floats, *args: Any, **parameters: Any) -> Floats:
+        """The cumulative hazard's derivative from the right, in the same way."""
+        raise NotImplementedError
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return tuple([getattr(self, name) for name in self.domains])
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(**dict(zip(cls.domains, own, strict=True)))
+
+    def pieces(self) -> Pieces:
+        arguments: list[Pieces] = [
+            [text(value) if place < self.positional else f"{name}={text(value)}"]
+            for place, (name, value) in enumerate(self.parameters.items())
+        ]
+        return call(type(self).__name__, *arguments)
+
+
+@law
+class Exponential(NamedLaw):
+    """R(t) = exp(-rate·t). At rate 0 it never fails.
+
+    >>> Exponential(0.01).formula(sp.Symbol("t"))
+    exp(-t/100)
+    """
+
+    rate: Scalar
+    domains: ClassVar = {"rate": NONNEGATIVE}
+    positional = 1
+
+    @staticmethod
+    def reliability(t: sp.Expr, rate: sp.Expr) -> sp.Expr:
+        return sp.exp(-rate * t)
+
+    @staticmethod
+    def cumulative_hazard(t: Floats, rate: Floats) -> Floats:
+        return rate * t
+
+    @staticmethod
+    def hazard(t: Floats, rate: Floats) -> Floats:
+        return rate + np.zeros_like(t)
+
+
+@law
+class Weibull(NamedLaw):
+    """R(t) = exp(-(t/scale)^shape), or exp(-rate·t^shape).
+
+    >>> Weibull(shape=2, rate=0.01).formula(sp.Symbol("t"))
+    exp(-t**2/100)
+    """
+
+    shape: Scalar
+    _: KW_ONLY
+    scale: Scalar | None = None
+    rate: Scalar | None = None
+    domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE, "rate": NONNEGATIVE}
+
+    def __init__(self, shape: Any, *unnamed: Any, scale: Any = None, rate: Any = None) -> None:
+        if unnamed or (scale is None) == (rate is None):
+            raise ModelError(
+                "Weibull needs one of scale= and rate=. "
+                "For exp(-0.01*t^2), write Weibull(shape=2, rate=0.01); "
+                "for exp(-(t/10)^2), write Weibull(shape=2, scale=10)."
+            )
+        self.settle(shape=shape, scale=scale, rate=rate)
+        self.__post_init__()
+
+    @staticmethod
+    def reliability(t: sp.Expr, shape: sp.Expr, scale: Any = None, rate: Any = None) -> sp.Expr:
+        return sp.exp(-((t / scale) ** shape) if rate is None else -rate * t**shape)
+
+    @staticmethod
+    def cumulative_hazard(t: Floats, shape: Floats, scale: Any = 1.0, rate: Any = 1.0) -> Floats:
+        return rate * (t / scale) ** shape
+
+    @staticmethod
+    def hazard(t: Floats, shape: Floats, scale: Any = 1.0, rate: Any = 1.0) -> Floats:
+        return rate * shape / scale * (t / scale) ** (shape - 1)
+
+
+@law
+class Gompertz(NamedLaw):
+    """R(t) = exp(-shape·(exp(rate·t) - 1))."""
+
+    shape: Scalar
+    rate: Scalar
+    domains: ClassVar = {"shape": POSITIVE, "rate": POSITIVE}
+
+    @staticmethod
+    def reliability(t: sp.Expr, shape: sp.Expr, rate: sp.Expr) -> sp.Expr:
+        return sp.exp(-shape * (sp.exp(rate * t) - 1))
+
+    @staticmethod
+    def cumulative_hazard(t: Floats, shape: Floats, rate: Floats) -> Floats:
+        return shape * np.expm1(rate * t)
+
+    @staticmethod
+    def hazard(t: Floats, shape: Floats, rate: Floats) -> Floats:
+        return shape * rate * np.exp(rate * t)
+
+
+@law
+class Lomax(NamedLaw):
+    """R(t) = (1 + t/scale)^-shape. Its moments exist below the order ``shape``."""
+
+    shape: Scalar
+    scale: Scalar
+    domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+
+    @staticmethod
+    def reliability(t: sp.Expr, shape: sp.Expr, scale: sp.Expr) -> sp.Expr:
+        return (1 + t / scale) ** -shape
+
+    @staticmethod
+    def cumulative_hazard(t: Floats, shape: Floats, scale: Floats) -> Floats:
+        ratio = t / scale
+        return shape * np.where(np.isinf(ratio), np.log(t) - np.log(scale), np.log1p(ratio))
+
+    @staticmethod
+    def hazard(t: Floats, shape: Floats, scale: Floats) -> Floats:
+        return shape / (scale + t)
+
+
+@law
+class Gamma(NamedLaw):
+    """R(t) = Γ(shape, rate·t)/Γ(shape), with mean shape/rate."""
+
+    shape: Scalar
+    _: KW_ONLY
+    rate: Scalar
+    domains: ClassVar = {"shape": POSITIVE, "rate": POSITIVE}
+
+    @staticmethod
+    def reliability(t: sp.Expr, shape: sp.Expr, rate: sp.Expr) -> sp.Expr:
+        if shape.is_Integer and shape <= _LONGEST_ERLANG_SUM:
+            terms = ((rate * t) ** j / sp.factorial(j) for j in range(shape))
+            return sp.Add(*terms) * sp.exp(-rate * t)
+        # For a whole or half shape SymPy would write out the sum, by recursion.
+        is_long = shape.is_number and shape > _LONGEST_ERLANG_SUM
+        return sp.uppergamma(shape, rate * t, evaluate=not is_long) / sp.gamma(shape)
+
+    @staticmethod
+    def cumulative_hazard(t: Floats, shape: Floats, rate: Floats) -> Floats:
+        fails, works = special.gammainc(shape, rate * t), special.gammaincc(shape, rate * t)
+        return np.where(fails < 0.5, -np.log1p(-fails), _gamma_tail(shape, rate * t, works)[0])
+
+    @staticmethod
+    def hazard(t: Floats, shape: Floats, rate: Floats) -> Floats:
+        return rate * _gamma_tail(shape, rate * t, special.gammaincc(shape, rate * t))[1]
+
+
+_LONGEST_ERLANG_SUM = 100
+
+
+def _gamma_tail(shape: Floats, x: Floats, works: Floats) -> tuple[Floats, Floats]:
+    """The cumulative hazard and the hazard at rate 1, given the reliability, which may be 0."""
+    log_density = special.xlogy(shape - 1, x) - x - special.gammaln(shape)
+    # Legendre's continued fraction for Γ(a, x), which needs few terms this far out.
+    fraction = np.zeros_like(log_density)
+    for j in range(40, 0, -1):
+        fraction = j * (j - shape) / (x + 2 * j + 1 - shape - fraction)
+    late_hazard = 1 + (1 - shape - fraction) / x
+    late_total = np.where(np.isinf(x), np.inf, np.log(late_hazard) - log_density)
+    is_late = works < 1e-100
+    return (
+        np.where(is_late, late_total, -np.log(works)),
+        np.where(is_late, late_hazard, np.exp(log_density) / works),
+    )
+
+
+@law
+class LogNormal(NamedLaw):
+    """The lifetime's logarithm is normal, with mean ``mu`` and standard deviation ``sigma``."""
+
+    mu: Scalar
+    sigma: Scalar
+    domains: ClassVar = {"mu": REAL, "sigma": POSITIVE}
+
+    @staticmethod
+    def reliability(t: sp.Expr, mu: sp.Expr, sigma: sp.Expr) -> sp.Expr:
+        if t.is_zero:
+            return sp.S.One
+        return sp.erfc((sp.log(t) - mu) / (sp.sqrt(2) * sigma)) / 2
+
+    @staticmethod
+    def cumulative_hazard(t: Floats, mu: Floats, sigma: Floats) -> Floats:
+        return -special.log_ndtr((mu - np.log(t)) / sigma)
+
+    @staticmethod
+    def hazard(t: Floats, mu: Floats, sigma: Floats) -> Floats:
+        mills_ratio = np.sqrt(np.pi / 2) * special.erfcx((np.log(t) - mu) / (np.sqrt(2) * sigma))
+        return np.where((t == 0) | np.isinf(t), 0.0, 1 / (mills_ratio * sigma) / t)
+
+
+@law
+class Uniform(NamedLaw):
+    """The lifetime is uniform between the times ``low`` and ``high``."""
+
+    low: Scalar
+    high: Scalar
+    domains: ClassVar = {"low": NONNEGATIVE, "high": POSITIVE}
+    positional = 2
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        POSITIVE.checked(self.high - self.low, f"high - low in {self!r}")
+
+    @staticmethod
+    def reliability(t: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        before = [] if low.is_zero else [(1, t < low)]
+        return sp.Piecewise(*before, ((high - t) / (high - low), t < high), (0, True))
+
+    @staticmethod
+    def cumulative_hazard(t: Floats, low: Floats, high: Floats) -> Floats:
+        age = np.clip(t, low, high)
+        return np.log1p((age - low) / (high - age))
+
+    @staticmethod
+    def hazard(t: Floats, low: Floats, high: Floats) -> Floats:
+        return np.where(t < low, 0.0, 1 / np.maximum(high - t, 0.0))

@@ -1,0 +1,209 @@
+"""Multi-state members, and the two-state system at each of their levels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any, Self
+
+import numpy as np
+
+from symrel.errors import ModelError, SymrelError
+from symrel.lazy import sp
+from symrel.model.curves import probabilities
+from symrel.model.laws import Floats, Law, NamedLaw
+from symrel.model.members import as_system, node, spelled
+from symrel.model.scalars import PROBABILITY, Scalar, brief, exact, is_formula, scalar, text
+from symrel.model.survival import Survival
+from symrel.model.tree import Node, Pieces, System, call, rewrite, separated, walk
+
+_TOLERANCE = 1e-12
+
+
+class Levels(System):
+    """A member with the states 0 to ``top``."""
+
+    @property
+    def top(self) -> int:
+        """The best state."""
+        raise NotImplementedError
+
+    def at_least(self, level: int) -> Law:
+        """The law of being in state ``level`` or better, for a level from 1 to ``top``."""
+        raise NotImplementedError
+
+
+@node
+class MultiState(Levels):
+    """A member that is in the states 0, 1, ..., z with these probabilities.
+
+    Numbers may miss a sum of 1 by 1e-12, and are then scaled to it.
+
+    >>> at_level(MultiState([0.2, 0.1, 0.7]), 1)
+    Survival(0.8)
+    """
+
+    probabilities: Sequence[Scalar]
+
+    def __post_init__(self) -> None:
+        given = _list_of(self.probabilities, "MultiState", "the probabilities of states 0 to z", 2)
+        checked = tuple(
+            PROBABILITY.checked(p, f"The probability of state {state} in MultiState")
+            for state, p in enumerate(given)
+        )
+        self.settle(probabilities=checked)
+        total = self._total()
+        if total.is_number and abs(total - 1) > exact(_TOLERANCE):
+            raise ModelError(
+                f"The state probabilities must add up to 1, but those of {brief(self)} "
+                f"add up to {text(scalar(total, 'The sum'))}."
+            )
+
+    def _total(self) -> sp.Expr:
+        return sp.expand_mul(sp.Add(*map(exact, self.probabilities)))
+
+    @property
+    def top(self) -> int:
+        return len(self.probabilities) - 1
+
+    def at_least(self, level: int) -> Law:
+        above, total = sp.Add(*map(exact, self.probabilities[level:])), self._total()
+        return Survival(above / total if total.is_number else above)
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return tuple(self.probabilities)
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(own)
+
+    def pieces(self) -> Pieces:
+        return call("MultiState", [f"[{', '.join(map(text, self.probabilities))}]"])
+
+
+@node
+class Ageing(Levels):
+    """A member that starts in state z and only gets worse: law u is its time in states u to z.
+
+    So no law may outlast the one before it.
+
+    >>> from symrel import Exponential
+    >>> at_level(Ageing([Exponential(1), Exponential(3)]), 2)
+    Exponential(3)
+    """
+
+    laws: Sequence[Any]
+
+    def __post_init__(self) -> None:
+        given = _list_of(self.laws, "Ageing", "the laws of levels 1 to z", 1)
+        laws: list[Any] = [as_system(law) for law in given]
+        for law in laws:
+            if not isinstance(law, Law):
+                raise ModelError(f"Ageing takes a law for each level, not {brief(law)}.")
+        for level, (lower, upper) in enumerate(pairwise(laws), start=1):
+            if _outlasts(upper, lower):
+                raise ModelError(
+                    f"The laws of Ageing are in the wrong order: law {level + 1}, {brief(upper)}, "
+                    f"outlasts law {level}, {brief(lower)}. Law u is the time spent in states "
+                    "u to z, so the longest-lived comes first."
+                )
+        self.settle(laws=tuple(laws))
+
+    @property
+    def top(self) -> int:
+        return len(self.laws)
+
+    def at_least(self, level: int) -> Law:
+        return self.laws[level - 1]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return tuple(self.laws)
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return ()
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(children)
+
+    def pieces(self) -> Pieces:
+        return call("Ageing", ["[", *separated(", ", map(spelled, self.laws)), "]"])
+
+
+def top_state(system: Any) -> int | None:
+    """The best state z of a multi-state system, or None for a two-state one."""
+    tops = [part.top for part in walk(as_system(system)) if isinstance(part, Levels)]
+    return max(tops, default=None)
+
+
+def at_level(system: Any, u: int) -> System:
+    """The two-state system in which a member works if its state is at least ``u``.
+
+    A member whose best state is below ``u`` has failed. A two-state member is at state 0 or at
+    the top, so it stays as it is. At level 0 every system works.
+
+    >>> from symrel import series
+    >>> at_level(series(MultiState([0.1, 0.2, 0.7]), MultiState([0.5, 0.5]), 0.9), 2)
+    series(0.7, 0, 0.9)
+    """
+    top = top_state(system) or 1
+    level = scalar(u, "The level")
+    if not isinstance(level, int) or not 0 <= level <= top:
+        raise ModelError(f"There is no level {brief(u)}: the system's states are 0 to {top}.")
+    if level == 0:
+        return Survival(1)
+
+    def two_state(part: Node) -> Node:
+        if not isinstance(part, Levels):
+            return part
+        return part.at_least(level) if level <= part.top else Survival(0)
+
+    return rewrite(as_system(system), two_state)
+
+
+def _list_of(given: Any, name: str, what: str, least: int) -> list[Any]:
+    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
+    if len(items) < least:
+        raise ModelError(f"{name} takes a list of {what}, with z ≥ 1, not {brief(given)}.")
+    return items
+
+
+def _outlasts(upper: Law, lower: Law) -> bool:
+    """Whether ``upper`` is surely more reliable than ``lower`` at some time."""
+    if _has_longer_parameters(upper, lower):
+        return True
+    times = 10.0 ** np.linspace(-300, 300, 121)
+    try:
+        # Look ever closer at the times in which the two laws move.
+        for _ in range(4):
+            curves = np.array([probabilities(law, times, {})[0] for law in (upper, lower)])
+            if np.any(curves[0] - curves[1] > _TOLERANCE):
+                return True
+            times = _refined(times, np.abs(np.diff(curves)).max(axis=0) > _TOLERANCE)
+    except SymrelError:
+        pass  # Symbols or undefined functions: the order is checked once they have values.
+    return False
+
+
+def _refined(times: Floats, moving: Any) -> Floats:
+    places = np.flatnonzero(moving)
+    return np.geomspace(times[places[0]], times[places[-1] + 1], 200) if places.size else times[:2]
+
+
+def _has_longer_parameters(upper: Law, lower: Law) -> bool:
+    """Whether the laws differ only in a rate or a scale, which makes ``upper`` the longer-lived."""
+    if not isinstance(upper, NamedLaw) or not isinstance(lower, type(upper)):
+        return False
+    ours, theirs = upper.parameters, lower.parameters
+    differing = [name for name in ours if ours[name] != theirs.get(name)]
+    if differing not in (["rate"], ["scale"]) or ours.keys() != theirs.keys():
+        return False
+    name = differing[0]
+    gain: Any = ours[name] - theirs[name] if name == "scale" else theirs[name] - ours[name]
+    if not is_formula(gain):
+        return gain > 0
+    positive = {symbol: sp.Symbol(symbol.name, positive=True) for symbol in gain.free_symbols}
+    return bool(gain.xreplace(positive).is_positive)

@@ -1,0 +1,363 @@
+"""Named components, and rows of members that stay short however many members they hold."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, groupby, islice
+from operator import index
+from typing import Any, Self
+
+import numpy as np
+
+from symrel.errors import ModelError
+from symrel.limits import limit, require
+from symrel.model.laws import Floats
+from symrel.model.scalars import PROBABILITY, Scalar, brief, is_formula, scalar, text, whole
+from symrel.model.survival import Survival
+from symrel.model.tree import Node, Pieces, System, call, rewrite, separated
+
+node = dataclass(frozen=True, eq=False, repr=False)
+
+
+def as_system(value: Any) -> System:
+    """A system as it is; a number or a formula as a :class:`Survival`."""
+    if isinstance(value, System):
+        return value
+    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1):
+        raise ModelError(
+            f"Expected one system, but found a list of members, {brief(value)}. "
+            "Put them in a structure, such as series(...) or parallel(...)."
+        )
+    if callable(value) and not is_formula(value):
+        name = getattr(value, "__name__", "it")
+        raise ModelError(f"Expected a system, but found {name} without its arguments.")
+    return Survival(value)
+
+
+@node
+class Component(System):
+    """One physical item, wherever its name appears: ``parallel(a, a)`` is ``a``.
+
+    >>> Component("pump", 0.9)
+    Component("pump", 0.9)
+    """
+
+    name: str
+    law: System
+
+    def __post_init__(self) -> None:
+        name: Any = self.name
+        if is_formula(name) and name.is_Symbol:
+            name = name.name
+        if not isinstance(name, str) or not name:
+            raise ModelError(f"A component's name must be some text, not {brief(name)}.")
+        law = as_system(self.law)
+        if law.names:
+            raise ModelError(
+                f"The component {name} is one item, so it can't hold the component "
+                f"{next(iter(law.names))}. Use the structure itself as a member."
+            )
+        self.settle(name=str(name), law=law, names={str(name): self})
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.law,)
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return (self.name,)
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(*own, *children)
+
+    def pieces(self) -> Pieces:
+        return call("Component", [json.dumps(self.name, ensure_ascii=False)], spelled(self.law))
+
+
+class Row(Node, Sequence[Any]):
+    """A sequence of members that isn't written out. It joins with lists by ``+``."""
+
+    @property
+    def size(self) -> Scalar:
+        """The number of members, which may be a formula."""
+        raise NotImplementedError
+
+    def member_at(self, place: int) -> System:
+        """The member at a place counted from 0."""
+        raise NotImplementedError
+
+    def __len__(self) -> int:
+        return concrete(self.size)
+
+    def __bool__(self) -> bool:
+        return self.size != 0
+
+    def __getitem__(self, where: Any) -> Any:
+        if not isinstance(where, slice):
+            return self.member_at(range(concrete(self.size))[index(where)])
+        return self._members_at(range(concrete(self.size))[where])
+
+    def __iter__(self) -> Iterator[System]:
+        require("range", concrete(self.size), "There are too many members to list one by one")
+        return map(self.member_at, range(len(self)))
+
+    def _members_at(self, places: range) -> Sequence[System]:
+        require("range", len(places), "There are too many members to list one by one")
+        return [self.member_at(place) for place in places]
+
+    def __add__(self, other: Iterable[Any]) -> Row:
+        return Members((self, other)) if isinstance(other, Iterable) else NotImplemented
+
+    def __radd__(self, other: Iterable[Any]) -> Row:
+        return Members((other, self)) if isinstance(other, Iterable) else NotImplemented
+
+
+def concrete(count: Scalar) -> int:
+    """A number of members, which must not be a formula here."""
+    if not isinstance(count, int):
+        raise ModelError(
+            f"The number of members is the formula {text(count)}, but a number is needed here. "
+            "Give it a value."
+        )
+    return count
+
+
+@node
+class Copies(Row):
+    """What :func:`copies` gives."""
+
+    member: System
+    times: Scalar
+
+    def __post_init__(self) -> None:
+        what = "The number of copies"
+        times: Any = self.times
+        if is_formula(times) and times.free_symbols:
+            times = scalar(times, what)
+            if any(symbol.name == "t" for symbol in times.free_symbols):
+                raise ModelError(f"{what} can't depend on time, but it is {text(times)}.")
+        else:
+            times = whole(times, what, least=0)
+        member = as_system(self.member)
+        self.settle(member=member, times=times, names=dict.fromkeys(member.names))
+
+    @property
+    def size(self) -> Scalar:
+        return self.times
+
+    def member_at(self, place: int) -> System:
+        def numbered(part: Node) -> Node:
+            if isinstance(part, Component):
+                return Component(f"{part.name}[{place + 1}]", part.law)
+            return part
+
+        return rewrite(self.member, numbered) if self.names else self.member
+
+    def _members_at(self, places: range) -> Sequence[System]:
+        return super()._members_at(places) if self.names else Copies(self.member, len(places))
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.member,)
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return (self.times,)
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(children[0], own[0])
+
+    def pieces(self) -> Pieces:
+        return call("copies", spelled(self.member), [text(self.times)])
+
+
+def copies(x: Any, n: Any) -> Copies:
+    """A sequence of ``n`` independent copies of ``x``, which costs nothing for a large ``n``.
+
+    A component ``a`` inside becomes ``a[1]`` to ``a[n]``.
+
+    >>> list(copies(Component("a", 0.9), 2))
+    [Component("a[1]", 0.9), Component("a[2]", 0.9)]
+    """
+    return Copies(x, n)
+
+
+@node
+class Probabilities(Row):
+    """Members that are plain probabilities, as one array."""
+
+    array: Floats
+
+    def __post_init__(self) -> None:
+        given = self.array
+        if given.dtype.kind == "f" and given.dtype.itemsize < 8:
+            given = given.astype(str)  # The decimal that was typed is the short float's own.
+        array = np.asarray(given).astype(np.float64) + 0.0
+        outside = np.flatnonzero(~PROBABILITY.holds(array))
+        if outside.size:
+            PROBABILITY.checked(array[outside[0]], f"Member {outside[0] + 1}: a probability")
+        array.flags.writeable = False
+        self.settle(array=array)
+
+    @property
+    def size(self) -> int:
+        return len(self.array)
+
+    def member_at(self, place: int) -> System:
+        return Survival(self.array[place])
+
+    @cached_property
+    def key(self) -> Hashable:
+        return (Probabilities, self.array.tobytes())
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return (self.array,)
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(*own)
+
+    def pieces(self) -> Pieces:
+        return ["[", *spelled(self), "]"]
+
+
+@node
+class Members(Row):
+    """Members in order, from any iterable. Lists and rows among them are spliced in."""
+
+    parts: tuple[Any, ...]
+
+    def __post_init__(self) -> None:
+        parts = tuple(_packed(_spliced(self.parts)))
+        self.settle(parts=parts, names=_merged_names(parts))
+
+    @cached_property
+    def size(self) -> Scalar:
+        sizes = (part.size if isinstance(part, Row) else 1 for part in self.parts)
+        return scalar(sum(sizes), "The number of members")
+
+    def member_at(self, place: int) -> System:
+        for part in self.parts:
+            size = concrete(part.size) if isinstance(part, Row) else 1
+            if place < size:
+                return part.member_at(place) if isinstance(part, Row) else part
+            place -= size
+        raise IndexError(place)
+
+    def __iter__(self) -> Iterator[System]:
+        return chain.from_iterable(p if isinstance(p, Row) else (p,) for p in self.parts)
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.parts
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return ()
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(tuple(children))
+
+    def pieces(self) -> Pieces:
+        lists: list[Pieces] = []
+        for is_copies, parts in groupby(self.parts, lambda part: isinstance(part, Copies)):
+            if is_copies:
+                lists.extend([part] for part in parts)
+            else:
+                lists.append(["[", *separated(", ", map(spelled, parts)), "]"])
+        return separated(" + ", lists) or ["[]"]
+
+
+def spelled(member: Node) -> Pieces:
+    """A member as it is written in a list: probabilities stand bare."""
+    if isinstance(member, Probabilities):
+        return [", ".join(text(scalar(p, "")) for p in member.array.tolist())]
+    return [text(member.expr)] if isinstance(member, Survival) else [member]
+
+
+def _spliced(given: Iterable[Any]) -> list[Node]:
+    parts: list[Node] = []
+    for group in given:
+        for item in _items(group):
+            if isinstance(item, Members):
+                parts.extend(item.parts)
+            elif isinstance(item, Node):
+                parts.append(item)
+            else:
+                try:
+                    parts.append(as_system(item))
+                except ModelError as error:
+                    place = sum(part.size if isinstance(part, Row) else 1 for part in parts) + 1
+                    raise ModelError(f"Member {place}: {error}") from None
+    return parts
+
+
+def _items(group: Any) -> Sequence[Any]:
+    if isinstance(group, np.ndarray) and group.ndim:
+        if group.ndim > 1 or np.ma.is_masked(group):
+            raise ModelError("An array of members must have one dimension and no masked entry.")
+        if group.dtype.kind in "fiu":
+            return [Probabilities(group)] if group.size else []
+    elif isinstance(group, Node | str | bytes | np.ndarray) or not isinstance(group, Iterable):
+        return [group]
+    items = list(islice(group, limit("steps") + 1))
+    require("steps", len(items), "There are too many members to list", "Use copies or an array.")
+    if items and all(type(item) is float for item in items):
+        return [Probabilities(np.array(items))]
+    return items
+
+
+def _packed(parts: list[Node]) -> Iterator[Node]:
+    """Join neighbouring probabilities into arrays, so that equal systems have equal parts."""
+
+    def is_numeric(part: Node) -> bool:
+        return type(part) is Probabilities or (type(part) is Survival and not is_formula(part.expr))
+
+    for numeric, group in groupby(parts, is_numeric):
+        run: list[Any] = list(group)
+        if not numeric:
+            yield from run
+        elif len(run) > 1:
+            yield Probabilities(np.hstack([part.own[0] for part in run]))
+        else:
+            yield run[0][0] if isinstance(run[0], Row) and run[0].size == 1 else run[0]
+
+
+def _merged_names(parts: Sequence[Node]) -> dict[str, Node | None]:
+    tables = sorted((part.names for part in parts if part.names), key=len)
+    names = dict(tables.pop()) if tables else {}
+    for table in tables:
+        for name, component in table.items():
+            if name not in names:
+                names[name] = component
+            elif component is None or names[name] is None:
+                raise _copied_twice(name)
+            elif component is not names[name] and component != names[name]:
+                raise ModelError(
+                    f"The component {name} has two laws: {brief(names[name])} and "
+                    f"{brief(component)}. One name is one item; rename one, or use one law."
+                )
+    if tables and not all(component is not None for component in names.values()):
+        for name in names:
+            stem = name
+            while "[" in stem:
+                stem = stem.rpartition("[")[0]
+                if stem in names and names[stem] is None:
+                    raise _copied_twice(stem)
+    return names
+
+
+def _copied_twice(name: str) -> ModelError:
+    return ModelError(
+        f"The component {name} is inside a copies(...), where it becomes {name}[1], {name}[2], ..., "
+        f"and is used elsewhere too. To share components, put them in a plain list: "
+        f"[{name}, {name}] is one item twice, and [x for x in copies({name}, n)] is a list of n "
+        "items that can be used in several places."
+    )

@@ -1,0 +1,215 @@
+"""Structures: a rule that says when a row of members works."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from symrel.engine.automata import Automaton, Both, Dual, FailureCount, FailureRun, RingFailureRun
+from symrel.errors import ModelError
+from symrel.model.members import Members, node, spelled
+from symrel.model.scalars import Scalar, brief, text, whole
+from symrel.model.tree import Node, Pieces, System, call
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A family of structures with its parameters. ``name`` is the function that builds it."""
+
+    name: ClassVar[str]
+    #: Whether some members can be replaced by the same structure over just those.
+    associative: ClassVar[bool] = False
+
+    def automaton(self, size: Scalar) -> Automaton:
+        """The automaton for that many members."""
+        raise NotImplementedError
+
+    def pieces(self, members: Members) -> Pieces:
+        """The call that builds the structure: parameters, members, then the flags that are set."""
+        if self.associative:
+            return call(self.name, *map(spelled, members.parts))
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        before: list[Pieces] = [[text(v)] for v in values.values() if not isinstance(v, bool)]
+        flags: list[Pieces] = [[f"{name}=true"] for name, v in values.items() if v is True]
+        return call(self.name, *before, [members], *flags)
+
+
+@node
+class Structure(System):
+    """A system that works when its rule accepts the states of its members."""
+
+    rule: Rule
+    members: Members
+
+    def __post_init__(self) -> None:
+        self.settle(names=self.members.names)
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.members,)
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return (self.rule,)
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(*own, *children)
+
+    def pieces(self) -> Pieces:
+        return self.rule.pieces(self.members)
+
+
+def structure(rule: Rule, *groups: Any) -> Structure:
+    """The rule over the members in ``groups``, each of them a member or an iterable of members."""
+    try:
+        members = Members(groups)
+    except ModelError as error:
+        raise ModelError(f"In {rule.name}: {error}") from None
+    if not members.parts:
+        raise ModelError(f"{rule.name} needs at least one member.")
+    return Structure(rule, members)
+
+
+def listed(members: Any, name: str) -> Iterable[Any]:
+    """The ``members`` argument of the function ``name``, which must be an iterable."""
+    if not isinstance(members, Iterable) or isinstance(members, str):
+        raise ModelError(
+            f"The members of {name} must be a list, not {brief(members)}. "
+            "For n alike, write copies(member, n)."
+        )
+    return members
+
+
+def flag(value: Any, name: str) -> bool:
+    """The argument ``name``, which must be true or false."""
+    if not isinstance(value, bool | np.bool_):
+        raise ModelError(f"{name} must be true or false, not {brief(value)}.")
+    return bool(value)
+
+
+def _failure_run(k: int, circular: bool) -> Automaton:
+    return RingFailureRun(k) if circular else FailureRun(k)
+
+
+@dataclass(frozen=True)
+class Series(Rule):
+    name = "series"
+    associative = True
+
+    def automaton(self, size: Scalar) -> Automaton:
+        return FailureCount(1)
+
+
+@dataclass(frozen=True)
+class Parallel(Rule):
+    name = "parallel"
+    associative = True
+
+    def automaton(self, size: Scalar) -> Automaton:
+        return Dual(FailureCount(1))
+
+
+@dataclass(frozen=True)
+class KOutOfN(Rule):
+    k: int
+    name = "k_out_of_n"
+
+    def automaton(self, size: Scalar) -> Automaton:
+        # Count whichever decides sooner, failed members or working ones.
+        if isinstance(size, int) and size - self.k + 1 < self.k:
+            return FailureCount(size - self.k + 1)
+        return Dual(FailureCount(self.k))
+
+
+@dataclass(frozen=True)
+class ConsecutiveF(Rule):
+    k: int
+    circular: bool
+    name = "consecutive_f"
+
+    def automaton(self, size: Scalar) -> Automaton:
+        return _failure_run(self.k, self.circular)
+
+
+@dataclass(frozen=True)
+class ConsecutiveG(Rule):
+    k: int
+    circular: bool
+    name = "consecutive_g"
+
+    def automaton(self, size: Scalar) -> Automaton:
+        return Dual(_failure_run(self.k, self.circular))
+
+
+@dataclass(frozen=True)
+class NFK(Rule):
+    f: int
+    k: int
+    circular: bool
+    name = "nfk"
+
+    def automaton(self, size: Scalar) -> Automaton:
+        return Both(_failure_run(self.k, self.circular), FailureCount(self.f))
+
+
+def series(*members: Any) -> Structure:
+    """Works when all members work. One iterable of members will do too.
+
+    >>> series(p for p in (0.9, 0.8))
+    series(0.9, 0.8)
+    """
+    return structure(Series(), *members)
+
+
+def parallel(*members: Any) -> Structure:
+    """Works when at least one member works. One iterable of members will do too.
+
+    >>> parallel(0.9, 0.8)
+    parallel(0.9, 0.8)
+    """
+    return structure(Parallel(), *members)
+
+
+def k_out_of_n(k: int, members: Iterable[Any]) -> Structure:
+    """Works when at least ``k`` members work, so never if it has fewer.
+
+    >>> k_out_of_n(2, [0.9, 0.8, 0.7])
+    k_out_of_n(2, [0.9, 0.8, 0.7])
+    """
+    return structure(KOutOfN(whole(k, "k in k_out_of_n")), listed(members, "k_out_of_n"))
+
+
+def consecutive_f(k: int, members: Iterable[Any], circular: bool = False) -> Structure:
+    """Consecutive k-out-of-n:F: works unless some ``k`` neighbours have all failed.
+
+    On a ring the last member is next to the first. With fewer than ``k`` members it can't fail.
+
+    >>> consecutive_f(2, [0.9, 0.8, 0.7], circular=True)
+    consecutive_f(2, [0.9, 0.8, 0.7], circular=true)
+    """
+    rule = ConsecutiveF(whole(k, "k in consecutive_f"), flag(circular, "circular"))
+    return structure(rule, listed(members, rule.name))
+
+
+def consecutive_g(k: int, members: Iterable[Any], circular: bool = False) -> Structure:
+    """Consecutive k-out-of-n:G: works when some ``k`` neighbours all work.
+
+    >>> consecutive_g(2, [0.9, 0.8, 0.7])
+    consecutive_g(2, [0.9, 0.8, 0.7])
+    """
+    rule = ConsecutiveG(whole(k, "k in consecutive_g"), flag(circular, "circular"))
+    return structure(rule, listed(members, rule.name))
+
+
+def nfk(f: int, k: int, members: Iterable[Any], circular: bool = False) -> Structure:
+    """The (n, f, k) system: fails when ``f`` members have failed, or ``k`` neighbours.
+
+    >>> nfk(3, 2, [0.9, 0.8, 0.7, 0.6])
+    nfk(3, 2, [0.9, 0.8, 0.7, 0.6])
+    """
+    rule = NFK(whole(f, "f in nfk"), whole(k, "k in nfk"), flag(circular, "circular"))
+    return structure(rule, listed(members, rule.name))

@@ -1,0 +1,78 @@
+"""A law given by its own reliability: a probability, or any formula in time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from symrel.errors import ModelError, SymrelError
+from symrel.lazy import sp
+from symrel.model.laws import Law, law
+from symrel.model.scalars import PROBABILITY, Scalar, brief, exact, is_formula, text
+from symrel.model.tree import Pieces, call
+
+_TRIAL_TIMES = np.concatenate([[0.0], 10.0 ** np.arange(-15, 16, 0.5)])
+
+
+@law
+class Survival(Law):
+    """A reliability given as a number or as a formula, in which a symbol named ``t`` is time.
+
+    A number or a formula among a structure's members means the same.
+
+    >>> Survival(sp.Function("R_11")(sp.Symbol("t")))
+    Survival(R_11(t))
+    """
+
+    expr: Scalar
+
+    def __post_init__(self) -> None:
+        self.settle(expr=PROBABILITY.checked(self.expr, "A probability"))
+        if self.depends_on_time and all(s.name == "t" for s in self.expr.free_symbols):
+            _check_curve(self.expr)
+
+    @property
+    def depends_on_time(self) -> bool:
+        """Whether time occurs in the formula."""
+        formula: Any = self.expr
+        return is_formula(formula) and any(s.name == "t" for s in formula.free_symbols)
+
+    def formula(self, t: sp.Expr) -> sp.Expr:
+        from symrel.algebra.symbols import by_name
+
+        return by_name(exact(self.expr), {"t": t})
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return (self.expr,)
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(*own)
+
+    def pieces(self) -> Pieces:
+        return call("Survival", [text(self.expr)])
+
+
+def _check_curve(formula: sp.Expr) -> None:
+    """Refuse a formula in time alone that is seen to leave [0, 1] or to rise."""
+    from symrel.algebra.floats import evaluate
+
+    try:
+        works = evaluate(formula, {"t": _TRIAL_TIMES})
+    except SymrelError:
+        return  # An undefined function, say: there is nothing to see.
+    what = f"The reliability {brief(formula)}"
+    for time, value in zip(_TRIAL_TIMES, works, strict=True):
+        if value < 0 or value > 1 + 1e-12:
+            raise ModelError(
+                f"{what} must stay between 0 and 1, but it is {value:.13g} at t = {time:.3g}. "
+                "If it holds only up to some time, write it with Piecewise or max."
+            )
+    rises = np.flatnonzero(works[1:] > works[:-1] + 1e-12)
+    if rises.size:
+        raise ModelError(
+            f"{what} must not rise, but it does after t = {_TRIAL_TIMES[rises[0]]:.3g}."
+        )

@@ -1,0 +1,177 @@
+"""What all parts of a system have in common: they are immutable values that form a tree.
+
+Trees may be thousands of levels deep, and may use one subtree many times. So nothing here
+recurses, and a subtree is visited once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass, replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, Self, TypeVar
+
+from symrel.limits import require
+from symrel.model.scalars import is_formula
+
+T = TypeVar("T")
+Pieces = list["str | Node"]
+
+
+class Node:
+    """A frozen dataclass that is its ``own`` data and its ``children``.
+
+    Nodes compare by value, with symbols matched by name. They print in the model language.
+    """
+
+    #: The named components inside. A name inside a ``copies`` maps to None.
+    names: Mapping[str, Node | None] = MappingProxyType({})
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        """The nodes directly inside this one."""
+        return ()
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        """All that is not a child."""
+        raise NotImplementedError
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        """The node with this data and these children, checked as any new node is."""
+        raise NotImplementedError
+
+    def pieces(self) -> Pieces:
+        """The node in the model language, as text with its children in their places."""
+        raise NotImplementedError
+
+    def settle(self, **attributes: Any) -> None:
+        """Finish construction: set checked attributes, and hash while the children's are known."""
+        self.__dict__.update(attributes)
+        if self.children:
+            hash(self)
+
+    @cached_property
+    def key(self) -> Hashable:
+        """What two equal nodes have in common, apart from their children."""
+        return (type(self), map_formulas(self.own, _plain))
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.key, self.children))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Node):
+            return NotImplemented
+        pending = [(self, other)]
+        seen = set()
+        while pending:
+            left, right = pending.pop()
+            if left is right or (id(left), id(right)) in seen:
+                continue
+            if left.key != right.key or len(left.children) != len(right.children):
+                return False
+            seen.add((id(left), id(right)))
+            pending.extend(zip(left.children, right.children, strict=True))
+        return True
+
+    def __repr__(self) -> str:
+        written: list[str] = []
+        pending = self.pieces()[::-1]
+        while pending:
+            piece = pending.pop()
+            if isinstance(piece, str):
+                written.append(piece)
+                require("steps", len(written), "The system is too long to be written out")
+            else:
+                pending.extend(reversed(piece.pieces()))
+        return "".join(written)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        records: list[tuple[type[Node], tuple[Any, ...], list[int]]] = []
+
+        def record(node: Node, children: list[int]) -> int:
+            records.append((type(node), node.own, children))
+            return len(records) - 1
+
+        fold(self, record)
+        return _from_records, (records,)
+
+
+class System(Node):
+    """Anything that works or fails: a law, a component or a structure."""
+
+
+def walk(root: Node) -> Iterator[Node]:
+    """Each node once, after its children, in reading order."""
+    seen = {id(root)}
+    path = [(root, iter(root.children))]
+    while path:
+        for child in path[-1][1]:
+            if id(child) not in seen:
+                seen.add(id(child))
+                if child.children:
+                    path.append((child, iter(child.children)))
+                    break
+                yield child
+        else:
+            yield path.pop()[0]
+
+
+def fold(root: Node, combine: Callable[[Any, list[T]], T]) -> T:
+    """``combine(node, results of its children)`` for each node, from the leaves to the root."""
+    results: dict[int, T] = {}
+    for node in walk(root):
+        results[id(node)] = combine(node, [results[id(child)] for child in node.children])
+    return results[id(root)]
+
+
+def rewrite(root: Node, change: Callable[[Any], Node]) -> Any:
+    """The tree with ``change`` applied to each node, after it was applied to the children."""
+
+    def rebuilt(node: Node, children: list[Node]) -> Node:
+        if any(new is not old for new, old in zip(children, node.children, strict=True)):
+            node = node.assemble(node.own, children)
+        return change(node)
+
+    return fold(root, rebuilt)
+
+
+def map_formulas(data: Any, change: Callable[[Any], Any]) -> Any:
+    """A node's own data, with ``change`` applied to each SymPy expression in it."""
+    if data is None or isinstance(data, int | float | str):
+        return data
+    if type(data) is tuple:
+        return tuple([map_formulas(part, change) for part in data])
+    if is_dataclass(data) and not isinstance(data, type):
+        values = {f.name: map_formulas(getattr(data, f.name), change) for f in fields(data)}
+        return replace(data, **values)
+    return change(data) if is_formula(data) else data
+
+
+def separated(separator: str, items: Iterable[Pieces]) -> Pieces:
+    """The items' pieces, with the separator between them."""
+    return [piece for item in items for piece in (separator, *item)][1:]
+
+
+def call(name: str, *arguments: Pieces) -> Pieces:
+    """The pieces of ``name(argument, ...)``."""
+    return [name, "(", *separated(", ", arguments), ")"]
+
+
+def _plain(formula: Any) -> Any:
+    from symrel.algebra.symbols import plain
+
+    return plain(formula)
+
+
+def _from_records(records: list[tuple[type[Node], tuple[Any, ...], list[int]]]) -> Node:
+    nodes: list[Node] = []
+    for kind, own, children in records:
+        nodes.append(kind.assemble(own, [nodes[child] for child in children]))
+    return nodes[-1]

@@ -1,0 +1,142 @@
+"""The symbols of a system, and putting values in for them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+from symrel.errors import ModelError, suggestion
+from symrel.lazy import sp
+from symrel.model.laws import Law, NamedLaw
+from symrel.model.levels import MultiState
+from symrel.model.members import as_system
+from symrel.model.scalars import PROBABILITY, Domain, brief, exact, is_formula, scalar, text
+from symrel.model.survival import Survival
+from symrel.model.tree import Node, System, map_formulas, rewrite, walk
+
+Values = Mapping[Any, Any]
+
+
+def parameters(system: Any) -> dict[str, sp.Symbol]:
+    """The system's symbols other than time, by name. They are the user's own objects."""
+    return {name: symbol for name, symbol in _symbols(as_system(system)).items() if name != "t"}
+
+
+def time_symbol(system: Any) -> sp.Symbol:
+    """The user's own symbol named ``t`` if the system holds one, else ``symrel.t``."""
+    from symrel.algebra.symbols import t
+
+    return _symbols(as_system(system)).get("t", t)
+
+
+def depends_on_time(system: Any) -> bool:
+    """Whether time plays a part in any member."""
+    return any(
+        (isinstance(part, Law) and not isinstance(part, Survival)) or "t" in _own_symbols(part)
+        for part in walk(as_system(system))
+    )
+
+
+def domains(system: Any) -> dict[str, Domain]:
+    """The domain of each symbol that is itself a law's parameter, a probability or 1 less one."""
+    found: dict[str, Domain] = {}
+    for part in walk(as_system(system)):
+        for value, domain in _constrained(part):
+            if is_formula(value) and value.is_Symbol and value.name != "t":
+                found[value.name] = max(found.get(value.name, domain), domain, key=_narrowness)
+    return found
+
+
+def substitute(system: Any, values: Values | None) -> System:
+    """The system with values put in. ``values`` maps symbols, or their names, to numbers.
+
+    >>> from symrel import Exponential, parallel
+    >>> substitute(parallel(Exponential(sp.Symbol("a")), sp.Symbol("p")), {"a": 0.01})
+    parallel(Exponential(0.01), p)
+    """
+    system = as_system(system)
+    named = by_their_names(values, system)
+    if not named:
+        return system
+    from symrel.algebra.symbols import by_name
+
+    numbers = {name: exact(value, f"The value of {name}") for name, value in named.items()}
+
+    def with_values(part: Node) -> Node:
+        used = [name for name in _own_symbols(part) if name in numbers]
+        if not used:
+            return part
+        try:
+            own = map_formulas(part.own, lambda formula: by_name(formula, numbers))
+            return part.assemble(own, part.children)
+        except (ModelError, TypeError) as error:  # SymPy's TypeError: a condition isn't real.
+            given = ", ".join(f"{name} = {text(scalar(numbers[name], name))}" for name in used)
+            raise ModelError(f"With {given}: {error}") from None
+
+    return rewrite(system, with_values)
+
+
+def by_their_names(values: Values | None, system: System) -> dict[str, Any]:
+    """``values`` with names for keys, each of which must be a symbol of the system."""
+    if values is None:
+        return {}
+    if not isinstance(values, Mapping):
+        raise ModelError(f"values must map symbols or their names to numbers, not {brief(values)}.")
+    known = parameters(system) if values else {}
+    named = {}
+    for key, value in values.items():
+        name = name_of(key)
+        if name not in known:
+            raise _unknown(name, known)
+        if name in named:
+            raise ModelError(f"values gives {name} twice.")
+        named[name] = value
+    return named
+
+
+def name_of(key: Any) -> str:
+    """The name of a symbol, given as itself or as its name."""
+    if is_formula(key) and key.is_Symbol:
+        return key.name
+    if not isinstance(key, str):
+        raise ModelError(f"Expected a symbol or its name, not {brief(key)}.")
+    return key
+
+
+def _unknown(name: str, known: Collection[str]) -> ModelError:
+    if name == "t":
+        return ModelError("t is time, and takes no value here. Give it as the argument t.")
+    offer = f"Its symbols are {brief(sorted(known))[1:].rstrip(']')}." if known else "It has none."
+    return ModelError(f"The model has no symbol {name}.{suggestion(name, known)} {offer}")
+
+
+def _symbols(system: System) -> dict[str, sp.Symbol]:
+    found: dict[str, sp.Symbol] = {}
+    for part in walk(system):
+        for name, symbol in _own_symbols(part).items():
+            found.setdefault(name, symbol)
+    return found
+
+
+def _own_symbols(part: Node) -> dict[str, sp.Symbol]:
+    formulas: list[sp.Expr] = []
+
+    def noted(formula: sp.Expr) -> sp.Expr:
+        formulas.append(formula)
+        return formula
+
+    map_formulas(part.own, noted)
+    return {s.name: s for f in formulas for s in sorted(f.free_symbols, key=lambda s: s.name)}
+
+
+def _constrained(part: Node) -> Iterator[tuple[Any, Domain]]:
+    if isinstance(part, NamedLaw):
+        yield from ((value, part.domains[name]) for name, value in part.parameters.items())
+    elif isinstance(part, Survival | MultiState):
+        for probability in part.own:
+            yield probability, PROBABILITY
+            yield 1 - probability, PROBABILITY
+
+
+def _narrowness(domain: Domain) -> tuple[float, float, bool]:
+    return (domain.low, -domain.high, domain.strict)
