@@ -2,10 +2,18 @@ from .algebra.symbols import t as t
 from .errors import LimitError as LimitError
 from .errors import ModelError as ModelError
 from .errors import SymrelError as SymrelError
+from .formats.sheets import column as column
+from .formats.sheets import rows as rows
 from .language.files import Model as Model
 from .language.files import load as load
 from .language.parser import parse as parse
+from .language.tex_reader import parse_latex as parse_latex
 from .limits import with_limits as with_limits
+from .model.families import from_automaton as from_automaton
+from .model.families import lattice_f as lattice_f
+from .model.families import m_consecutive_f as m_consecutive_f
+from .model.families import r_within_k as r_within_k
+from .model.families import weighted_k_out_of_n as weighted_k_out_of_n
 from .model.laws import Exponential as Exponential
 from .model.laws import Gamma as Gamma
 from .model.laws import Gompertz as Gompertz
@@ -16,8 +24,12 @@ from .model.laws import Weibull as Weibull
 from .model.levels import Ageing as Ageing
 from .model.levels import MultiState as MultiState
 from .model.levels import at_level as at_level
+from .model.logic import dual as dual
+from .model.logic import from_cut_sets as from_cut_sets
+from .model.logic import from_path_sets as from_path_sets
 from .model.members import Component as Component
 from .model.members import copies as copies
+from .model.networks import network as network
 from .model.structures import consecutive_f as consecutive_f
 from .model.structures import consecutive_g as consecutive_g
 from .model.structures import k_out_of_n as k_out_of_n
@@ -30,14 +42,21 @@ from .model.values import substitute as substitute
 from .numerics.evaluator import Evaluator as Evaluator
 from .numerics.evaluator import lambdify as lambdify
 from .numerics.evaluator import numeric as numeric
+from .numerics.grids import sweep as sweep
 from .numerics.tables import Table as Table
 from .numerics.tables import table as table
+from .render.diagrams import diagram as diagram
 from .render.plots import plot as plot
 from .render.tex import latex as latex
+from .symbolic.cutsets import minimal_cut_sets as minimal_cut_sets
+from .symbolic.cutsets import minimal_path_sets as minimal_path_sets
+from .symbolic.derivations import Derivation as Derivation
+from .symbolic.derivations import derivation as derivation
 from .symbolic.functions import density as density
 from .symbolic.functions import hazard as hazard
 from .symbolic.functions import reliability as reliability
 from .symbolic.functions import unreliability as unreliability
+from .symbolic.importances import importance as importance
 from .symbolic.moments import mean_residual_life as mean_residual_life
 from .symbolic.moments import moment as moment
 from .symbolic.moments import mttf as mttf
@@ -49,5 +68,12 @@ from .symbolic.multistate import risk as risk
 from .symbolic.multistate import state_probabilities as state_probabilities
 from .symbolic.multistate import time_to_risk as time_to_risk
 from .symbolic.quantiles import quantile as quantile
+from .symbolic.signatures import signature as signature
+from .symbolic.signatures import survival_signature as survival_signature
+from .symbolic.sizes import asymptotic as asymptotic
+from .symbolic.sizes import generating_function as generating_function
+from .symbolic.sizes import recurrence as recurrence
+from .verify.checker import check as check
+from .verify.verdicts import Verdict as Verdict
 
 __version__: str

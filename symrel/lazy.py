@@ -1,4 +1,4 @@
-"""Stand-ins for the libraries that are slow to import, for modules that only sometimes need them."""
+"""Stand-ins for libraries that are slow to import, for modules that only sometimes need them."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

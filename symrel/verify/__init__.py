@@ -1,0 +1,1 @@
+"""Verdicts on printed results, with counterexamples and diagnoses."""
