@@ -1,0 +1,80 @@
+"""The names that the model language knows. Its parser looks them up, and its printer avoids them."""
+
+import re
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+#: Public functions of symrel that build a system, or a row of members.
+BUILDERS = _words("""
+    Exponential Weibull Gompertz Lomax Gamma LogNormal Uniform Survival MultiState Ageing
+    Component copies at_level substitute dual
+    series parallel k_out_of_n consecutive_f consecutive_g nfk
+    network from_path_sets from_cut_sets weighted_k_out_of_n r_within_k m_consecutive_f lattice_f
+""")
+
+#: Public functions of symrel that give a result about the system that is their first argument.
+RESULTS = _words("""
+    reliability unreliability density hazard mean_residual_life mttf moment variance std quantile
+    reliability_vector state_probabilities mean_time_in_state risk time_to_risk
+    generating_function recurrence asymptotic
+    minimal_cut_sets minimal_path_sets importance signature survival_signature
+""")
+
+#: Public functions of symrel that read the file that is their first argument.
+READERS = _words("column rows")
+
+#: SymPy's functions of the same names, whose arguments are all formulas.
+FUNCTIONS = _words("""
+    exp log ln sqrt cbrt Abs sign floor ceiling Min Max Mod re im arg conjugate
+    sin cos tan cot sec csc asin acos atan acot atan2 sinh cosh tanh coth asinh acosh atanh acoth
+    factorial factorial2 binomial RisingFactorial FallingFactorial harmonic fibonacci lucas
+    gamma loggamma uppergamma lowergamma digamma polygamma zeta polylog lerchphi LambertW
+    erf erfc erfi erfinv erfcinv Ei expint E1 li Si Ci Shi Chi besseli besselj besselk bessely
+    exp_polar Heaviside DiracDelta KroneckerDelta
+""")
+
+#: What the language defines itself, in :mod:`symrel.language.functions`.
+FORMS = _words("""
+    sum product min max abs ceil len diff Symbol Function Beta
+    Integral Derivative Sum Product Subs Lambda Piecewise RootSum CRootOf hyper meijerg Matrix
+    Eq Ne And Or Not
+""")
+
+CALLABLE = BUILDERS | RESULTS | READERS | FUNCTIONS | FORMS
+CONSTANTS = _words("pi oo true false True False EulerGamma Catalan")
+KEYWORDS = _words("for in if")
+
+#: The names of the Greek letters, in the order of the alphabet.
+GREEK = tuple(
+    re.findall(
+        r"\w+",
+        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+        "sigma tau upsilon phi chi psi omega",
+    )
+)
+
+_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+
+
+def is_letter(name: str) -> bool:
+    """Whether the name is one letter, Latin or Greek, with or without a subscript.
+
+    >>> is_letter("p_1"), is_letter("Lambda"), is_letter("rate")
+    (True, True, False)
+    """
+    stem = name.partition("_")[0].rstrip("0123456789")
+    return len(stem) == 1 or stem[:1].lower() + stem[1:] in GREEK
+
+
+def is_free(name: str, *, called: bool = False) -> bool:
+    """Whether the name, written as it is, reads as a symbol or, if called, an undefined function.
+
+    >>> is_free("gamma"), is_free("gamma", called=True), is_free("exp"), is_free("a b")
+    (True, False, False, False)
+    """
+    if not _NAME.fullmatch(name) or name in CONSTANTS or name in KEYWORDS:
+        return False
+    return name not in CALLABLE or (not called and is_letter(name))
