@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from symrel.engine.chain import FAILED, WORKS, Chain
 from symrel.limits import require
 
-_BELOW_ALL = sys.maxsize
+BELOW_ALL = sys.maxsize
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class DiagramBuilder:
     """A table of unique nodes, in which each Boolean function of the members is one number."""
 
     def __init__(self) -> None:
-        self._nodes = [(_BELOW_ALL, FAILED, FAILED), (_BELOW_ALL, WORKS, WORKS)]
+        self._nodes = [(BELOW_ALL, FAILED, FAILED), (BELOW_ALL, WORKS, WORKS)]
         self._numbers: dict[tuple[int, int, int], int] = {}
         self._choices: dict[tuple[int, int, int], int] = {}
 
@@ -39,14 +39,23 @@ class DiagramBuilder:
         """The function that is true when that member works."""
         return self._node(layer, FAILED, WORKS)
 
-    def compose(self, chain: Chain, members: Sequence[int]) -> int:
-        """The function that is true when the chain accepts these functions' values."""
+    def compose(self, graph: Chain | Diagram, members: Sequence[int]) -> int:
+        """The function that is true when the graph accepts these functions' values."""
+        if isinstance(graph, Chain):
+            return self._compose_chain(graph, members)
+        functions = [FAILED, WORKS]
+        for node in range(WORKS + 1, graph.root + 1):
+            high, low = functions[graph.high[node]], functions[graph.low[node]]
+            functions.append(self.choose(members[graph.layer[node]], high, low))
+        return functions[graph.root]
+
+    def _compose_chain(self, chain: Chain, members: Sequence[int]) -> int:
         reached = [{chain.start}]
         total = 0
         for _ in members:
             reached.append({side[s] for s in reached[-1] for side in (chain.low, chain.high)})
             total += len(reached[-1])
-            _require_nodes(total)
+            require_nodes(total)
         after = {state: int(chain.accepting[state]) for state in reached.pop()}
         for member in reversed(members):
             after = {
@@ -67,7 +76,7 @@ class DiagramBuilder:
                 choices[f, g, h] = node = self._node(layer, low, high)
                 results.append(node)
                 # Remembered choices outnumber nodes, and take as much memory each.
-                _require_nodes(len(choices) // 2)
+                require_nodes(len(choices) // 2)
             elif f == WORKS or g == h:
                 results.append(g)
             elif f == FAILED:
@@ -101,13 +110,14 @@ class DiagramBuilder:
             return low
         key = (layer, low, high)
         if key not in self._numbers:
-            _require_nodes(len(self._nodes))
+            require_nodes(len(self._nodes))
             self._numbers[key] = len(self._nodes)
             self._nodes.append(key)
         return self._numbers[key]
 
 
-def _require_nodes(count: int) -> None:
+def require_nodes(count: int) -> None:
+    """Refuse a diagram of that many nodes, if it is past the limit."""
     require(
         "nodes",
         count,

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from symrel.engine.chain import Chain, chain_of
+from symrel.engine.chain import Chain
 from symrel.engine.diagram import Diagram, DiagramBuilder
 from symrel.engine.plan import Plan, Run, Step
 from symrel.errors import ModelError
@@ -18,7 +18,7 @@ from symrel.limits import require
 from symrel.model.laws import Law
 from symrel.model.levels import Levels, top_state
 from symrel.model.members import Component, Copies, Members, Probabilities, as_system, concrete
-from symrel.model.modules import Part, Vertex, modules
+from symrel.model.modules import Part, Vertex, modules, size_of
 from symrel.model.structures import Rule
 from symrel.model.tree import Node, System, fold
 
@@ -28,29 +28,34 @@ def compile_system(system: Any) -> Plan[Law]:
     return _Compiler(as_system(system)).plan
 
 
+def require_two_state(system: System) -> None:
+    """Refuse a multi-state system."""
+    if top := top_state(system):
+        raise ModelError(
+            f"This system is multi-state, with states 0 to {top}. "
+            "Use at_level(system, u) for the two-state system at level u."
+        )
+
+
 class _Compiler:
     def __init__(self, system: System) -> None:
         self.plan: Plan[Law] = Plan()
         self._system = system
+        self._planner = Planner(self.plan)
         self._components: dict[str, Vertex] = {}
-        self._chains: dict[tuple[Rule, int], Chain] = {}
-        self._steps: dict[Hashable, int] = {}
-        self.plan.result = self._solved(fold(system, self._parts)[0])
+        self.plan.result = self._planner.solved(fold(system, self._parts)[0])
 
     def _parts(self, node: Any, children: list[list[Part]]) -> list[Part]:
         """What a node adds to its parent's members. Nothing with a name inside is solved yet."""
         if isinstance(node, Law):
             if node not in self.plan.singles:
-                self.plan.singles[node] = self._new_slots(1).start
+                self.plan.singles[node] = self._planner.new_slots(1).start
             return [Run(self.plan.singles[node], 1)]
         if isinstance(node, Levels):
-            raise ModelError(
-                f"This system is multi-state, with states 0 to {top_state(self._system)}. "
-                "Use at_level(system, u) for the two-state system at level u."
-            )
+            require_two_state(self._system)
         if isinstance(node, Probabilities):
             if node not in self.plan.rows:
-                self.plan.rows[node] = self._new_slots(node.size)
+                self.plan.rows[node] = self._planner.new_slots(node.size)
             return [self.plan.rows[node]]
         return self._inner_parts(node, children)
 
@@ -58,36 +63,45 @@ class _Compiler:
         if isinstance(node, Members):
             return [part for child in children for part in child]
         if isinstance(node, Copies):
-            return [Run(self._solved(children[0][0]), concrete(node.times))]
+            return [Run(self._planner.solved(children[0][0]), concrete(node.times))]
         if isinstance(node, Component):
-            component = Vertex(slot=self._solved(children[0][0]))
+            component = Vertex(slot=self._planner.solved(children[0][0]))
             return [self._components.setdefault(node.name, component)]
-        (rule,), (parts,) = node.own, children
-        if any(isinstance(part, Vertex) for part in parts):
-            return [Vertex(rule, parts)]
-        return [Run(self._independent(rule, parts), 1)]
+        gate = Vertex.gate(node.own[0], children[0])
+        if any(isinstance(part, Vertex) for part in gate.parts):
+            return [gate]
+        return [Run(self._planner.independent(gate.rule, gate.parts), 1)]
 
-    def _solved(self, part: Any) -> int:
+
+class Planner:
+    """Adds to a plan the steps that solve gates, whose leaves have their slots already."""
+
+    def __init__(self, plan: Plan[Any]) -> None:
+        self.plan = plan
+        self._graphs: dict[tuple[Rule, int], Chain | Diagram] = {}
+        self._steps: dict[Hashable, int] = {}
+
+    def solved(self, part: Any) -> int:
         """The slot of one member that shares nothing with the rest of the system."""
         if isinstance(part, Vertex):
             for module in modules(part):
                 inner = [child for child in module.parts if isinstance(child, Vertex)]
                 if all(child.slot is not None for child in inner) and len(set(inner)) == len(inner):
-                    module.slot = self._independent(module.rule, module.parts)
+                    module.slot = self.independent(module.rule, module.parts)
                 else:
                     module.slot = self._shared(module)
         return part.slot
 
-    def _independent(self, rule: Rule, parts: Sequence[Any]) -> int:
+    def independent(self, rule: Rule, parts: Sequence[Any]) -> int:
         members: list[Run | range] = []
         for part in parts:
             part = Run(part.slot, 1) if isinstance(part, Vertex) else part  # type: ignore[arg-type]
             last = members[-1] if members else None
             if isinstance(part, Run) and isinstance(last, Run) and last.slot == part.slot:
                 members[-1] = Run(part.slot, last.times + part.times)
-            elif _size(part):
+            elif size_of(part):
                 members.append(part)
-        return self._step(self._chain(rule, sum(map(_size, members))), members)
+        return self._step(self._graph(rule, sum(map(size_of, members))), members)
 
     def _shared(self, module: Vertex) -> int:
         """One diagram over the modules and components inside, layered in reading order."""
@@ -104,7 +118,9 @@ class _Compiler:
             gate, parts, members = path[-1]
             for part in parts:
                 if not isinstance(part, Vertex):
-                    require("nodes", _size(part), "Too many members stand beside shared components")
+                    require(
+                        "nodes", size_of(part), "Too many members stand beside shared components"
+                    )
                     slots = part if isinstance(part, range) else [part.slot] * part.times
                     members.extend(map(new_layer, slots))
                 elif part in functions:
@@ -115,7 +131,7 @@ class _Compiler:
                     path.append((part, iter(self._bundled(part)), []))
                     break
             else:
-                functions[gate] = builder.compose(self._chain(gate.rule, len(members)), members)
+                functions[gate] = builder.compose(self._graph(gate.rule, len(members)), members)
                 path.pop()
                 if path:
                     path[-1][2].append(functions[gate])
@@ -128,29 +144,23 @@ class _Compiler:
             return not isinstance(part, Vertex) or (part.slot is not None and part.uses == 1)
 
         private = [part for part in gate.parts if is_private(part)]
-        if not gate.rule.associative or sum(map(_size, private)) < 2:
+        if not gate.rule.associative or sum(map(size_of, private)) < 2:
             return gate.parts
         shared = [part for part in gate.parts if not is_private(part)]
-        return [Run(self._independent(gate.rule, private), 1), *shared]
+        return [Run(self.independent(gate.rule, private), 1), *shared]
 
-    def _chain(self, rule: Rule, size: int) -> Chain:
-        if (rule, size) not in self._chains:
-            self._chains[rule, size] = chain_of(rule.automaton(size), size)
-        return self._chains[rule, size]
+    def _graph(self, rule: Rule, size: int) -> Chain | Diagram:
+        if (rule, size) not in self._graphs:
+            self._graphs[rule, size] = rule.graph(size)
+        return self._graphs[rule, size]
 
     def _step(self, graph: Chain | Diagram, members: Sequence[Run | range]) -> int:
         key = (graph, tuple(members))
         if key not in self._steps:
-            self._steps[key] = self._new_slots(1).start
+            self._steps[key] = self.new_slots(1).start
             self.plan.steps.append(Step(self._steps[key], *key))
         return self._steps[key]
 
-    def _new_slots(self, count: int) -> range:
+    def new_slots(self, count: int) -> range:
         self.plan.slots += count
         return range(self.plan.slots - count, self.plan.slots)
-
-
-def _size(part: Part) -> int:
-    if isinstance(part, Vertex):
-        return 1
-    return len(part) if isinstance(part, range) else part.times

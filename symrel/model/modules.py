@@ -36,6 +36,31 @@ class Vertex:
         self.parts = list(self.parts)
         self.fresh = any(not isinstance(part, Vertex) or part.fresh for part in self.parts)
 
+    @classmethod
+    def gate(cls, rule: Any, parts: list[Part]) -> Vertex:
+        """The gate over parts in reading order, which it holds in the order of the rule's graph."""
+        if rule.order is None:
+            return cls(rule, parts)
+        members = [member for part in parts for member in one_by_one(part)]
+        return cls(rule, [members[place] for place in rule.order])
+
+
+def size_of(part: Part) -> int:
+    """The number of members in a part."""
+    if isinstance(part, Vertex):
+        return 1
+    return len(part) if isinstance(part, range) else part.times
+
+
+def one_by_one(part: Part) -> list[Vertex | Run]:
+    """Each member of a part."""
+    if isinstance(part, Vertex):
+        return [part]
+    require("nodes", size_of(part), "Too many members stand beside shared components")
+    if isinstance(part, range):
+        return [Run(slot, 1) for slot in part]
+    return [Run(part.slot, 1)] * part.times
+
 
 def modules(root: Vertex) -> Iterator[Vertex]:
     """The gates that are modules, inner ones first. Each use of a fresh gate becomes its own."""

@@ -9,8 +9,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from symrel.engine.automata import Automaton, Both, Dual, FailureCount, FailureRun, RingFailureRun
+from symrel.engine.chain import Chain, chain_of
+from symrel.engine.diagram import Diagram
+from symrel.engine.unrolling import diagram_of
 from symrel.errors import ModelError
-from symrel.model.members import Members, node, spelled
+from symrel.model.members import Members, concrete, node, spelled
 from symrel.model.scalars import Scalar, brief, text, whole
 from symrel.model.tree import Node, Pieces, System, call
 
@@ -22,10 +25,25 @@ class Rule:
     name: ClassVar[str]
     #: Whether some members can be replaced by the same structure over just those.
     associative: ClassVar[bool] = False
+    #: Whether it is known that repairing a member never makes the structure fail.
+    monotone: ClassVar[bool] = True
+    #: Whether the automaton's state holds the member's place, so that no state comes back.
+    positional: ClassVar[bool] = False
 
     def automaton(self, size: Scalar) -> Automaton:
         """The automaton for that many members."""
         raise NotImplementedError
+
+    @property
+    def order(self) -> Sequence[int] | None:
+        """The members' places in the order in which ``graph`` reads them, unless it is theirs."""
+        return None
+
+    def graph(self, size: Scalar) -> Chain | Diagram:
+        """What is swept for that many members."""
+        if self.positional:
+            return diagram_of(self.automaton(size), concrete(size))
+        return chain_of(self.automaton(size), size if isinstance(size, int) else None)
 
     def pieces(self, members: Members) -> Pieces:
         """The call that builds the structure: parameters, members, then the flags that are set."""

@@ -1,0 +1,187 @@
+"""A system as its physical components, each with a name and a slot of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from symrel.engine.chain import Chain
+from symrel.engine.diagram import Diagram, DiagramBuilder
+from symrel.engine.monotony import harmful_repair, is_always_monotone
+from symrel.engine.plan import Plan, Run, Step
+from symrel.errors import ModelError
+from symrel.limits import require
+from symrel.model.compile import Planner, require_two_state
+from symrel.model.members import Component, Copies, Members, Probabilities, as_system, concrete
+from symrel.model.modules import Part, Vertex
+from symrel.model.structures import Structure
+from symrel.model.tree import Node, System, walk
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Components numbered in reading order. Component ``i`` is item ``i`` and slot ``i`` of ``plan``.
+
+    Each slot is used once. ``groups`` gives the law, or the row of probabilities, of each range
+    of components.
+    """
+
+    names: list[str]
+    groups: list[tuple[System | Probabilities, range]]
+    plan: Plan[int]
+
+    @cached_property
+    def laws(self) -> list[System]:
+        """The law of each component."""
+        rows = (g if isinstance(g, Probabilities) else [g] * len(at) for g, at in self.groups)
+        return [law for row in rows for law in row]
+
+    def diagram(self) -> tuple[Diagram, list[int]]:
+        """One diagram of the whole system, and the component that each of its layers reads."""
+        inputs = {step.slot: [run.slot for run in step.runs()] for step in self.plan.steps}
+        order, pending = [], [self.plan.result]
+        while pending:
+            slot = pending.pop()
+            if slot in inputs:
+                pending.extend(reversed(inputs[slot]))
+            else:
+                order.append(slot)
+        if len(self.plan.steps) == 1 and isinstance(graph := self.plan.steps[0].graph, Diagram):
+            return graph, order
+        builder = DiagramBuilder()
+        functions = {slot: builder.member(layer) for layer, slot in enumerate(order)}
+        for step in self.plan.steps:
+            members = [functions[slot] for slot in inputs[step.slot]]
+            functions[step.slot] = builder.compose(step.graph, members)
+        return builder.diagram(functions[self.plan.result]), order
+
+
+def layout_of(system: Any) -> Layout:
+    """The physical components of a two-state system. Unnamed ones are "1", "2", and so on.
+
+    >>> from symrel import copies, series
+    >>> layout_of(series(0.9, copies(Component("a", 0.8), 2), 0.7)).names
+    ['1', 'a[1]', 'a[2]', '2']
+    """
+    system = as_system(system)
+    require_two_state(system)
+    reader = _Reader()
+    root = reader.read(system)
+    names = reader.names
+    if system.names and len(set(names)) < len(names):
+        twice = next(name for name in names if name.isdigit() and name in system.names)
+        raise ModelError(
+            f'A component is named "{twice}", but unnamed components are numbered "1", "2", ... '
+            "Name every component, or use names that aren't numbers."
+        )
+    slots = range(len(names))
+    plan: Plan[int] = Plan(rows={slots: slots}, slots=len(slots))
+    plan.result = root.start if isinstance(root, range) else Planner(plan).solved(root)
+    return Layout(names, reader.groups, plan)
+
+
+class _Reader:
+    """Turns each use of a law into a new component. A name in ``copies`` takes a suffix."""
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self.groups: list[tuple[System | Probabilities, range]] = []
+        self._unnamed = 0
+        self._components: dict[str, Vertex] = {}
+        self._shared_gates: dict[tuple[int, str], Vertex] = {}
+
+    def read(self, system: System) -> Part:
+        top: list[Part] = []
+        path: list[tuple[Any, str, Iterator[tuple[Node, str]], list[Part]]]
+        path = [(None, "", iter([(system, "")]), top)]
+        while path:
+            gate, gate_suffix, members, parts = path[-1]
+            for member, suffix in members:
+                if (id(member), suffix) in self._shared_gates:
+                    parts.append(self._shared_gates[id(member), suffix])
+                elif isinstance(member, Structure):
+                    path.append((member, suffix, _members(member.members, suffix), []))
+                    break
+                else:
+                    parts.append(self._items(member, suffix))
+            else:
+                path.pop()
+                if path:
+                    path[-1][3].append(vertex := Vertex.gate(gate.rule, parts))
+                    if not vertex.fresh:
+                        self._shared_gates[id(gate), gate_suffix] = vertex
+        return top[0]
+
+    def _items(self, member: Any, suffix: str) -> Part:
+        if isinstance(member, Component):
+            name = member.name + suffix
+            if name not in self._components:
+                self._components[name] = Vertex(slot=self._new(member.law, 1).start)
+                self.names.append(name)
+            return self._components[name]
+        size = concrete(member.size) if isinstance(member, Copies | Probabilities) else 1
+        slots = self._new(member.member if isinstance(member, Copies) else member, size)
+        self.names.extend(map(str, range(self._unnamed + 1, self._unnamed + size + 1)))
+        self._unnamed += size
+        return slots
+
+    def _new(self, law: System | Probabilities, size: int) -> range:
+        first = len(self.names)
+        require("range", first + size, "There are too many components to take one by one")
+        self.groups.append((law, range(first, first + size)))
+        return self.groups[-1][1]
+
+
+def _members(members: Members, suffix: str) -> Iterator[tuple[Node, str]]:
+    for part in members.parts:
+        if isinstance(part, Copies) and isinstance(part.member, Structure | Component):
+            for number in range(1, concrete(part.times) + 1):
+                yield part.member, f"{suffix}[{number}]" if part.names else suffix
+        elif not isinstance(part, Copies) or part.times != 0:
+            yield part, suffix
+
+
+def require_monotone(system: Any, what: str) -> None:
+    """Refuse, with an example, a system that can be made to fail by repairing a component.
+
+    ``what`` names the result that needs a monotone system.
+    """
+    system = as_system(system)
+    if not _has_monotone_rules(system):
+        monotone_layout(system, what)
+
+
+def monotone_layout(system: Any, what: str) -> Layout:
+    """The layout of a system that must be monotone. Each of its steps is monotone too."""
+    layout = layout_of(system)
+    if _has_monotone_rules(as_system(system)):
+        return layout
+    for law, _ in layout.groups:
+        if isinstance(law, Structure):
+            require_monotone(law, what)
+    diagram, order = layout.diagram()
+    if repair := harmful_repair(diagram):
+        repaired = layout.names[order[repair[0]]]
+        failed = [layout.names[slot] for slot in sorted(order[layer] for layer in repair[1])]
+        others = f"with {', '.join(failed)} failed and the rest" if failed else "with all others"
+        raise ModelError(
+            f"{what} needs a monotone system, and this one isn't: {others} working, it works "
+            f"while component {repaired} has failed, but fails once {repaired} is repaired. "
+            "Its reliability and unreliability can still be had."
+        )
+    slot = len(order)
+    step = Step(slot, diagram, tuple(Run(component, 1) for component in order))
+    return replace(layout, plan=replace(layout.plan, steps=[step], slots=slot + 1, result=slot))
+
+
+def _has_monotone_rules(system: System) -> bool:
+    """Whether each structure is monotone by itself, which is enough for the system to be."""
+    structures = (part for part in walk(system) if isinstance(part, Structure))
+    doubtful = {(s.rule, s.members.size) for s in structures if not s.rule.monotone}
+    graphs = (rule.graph(size) for rule, size in doubtful)
+    return all(
+        is_always_monotone(graph) if isinstance(graph, Chain) else not harmful_repair(graph)
+        for graph in graphs
+    )
