@@ -61,10 +61,19 @@ class Plan(Generic[Item]):
         return list(dict.fromkeys(item for item, _ in self.leaves()))
 
 
-def solve(plan: Plan[Item], pair_of: Callable[[Item], tuple[T, T]], one: T, zero: T) -> tuple[T, T]:
-    """The probabilities that the system works and that it has failed, from those of its items."""
+def solve(
+    plan: Plan[Item],
+    pair_of: Callable[[Item], tuple[T, T]],
+    one: T,
+    zero: T,
+    settle: Callable[[T, T], tuple[T, T]] = lambda works, fails: (works, fails),
+) -> tuple[T, T]:
+    """The probabilities that the system works and that it has failed, from those of its items.
+
+    ``settle`` may put each step's pair into a better form before later steps use it.
+    """
     pairs = {slot: pair_of(item) for item, slot in plan.leaves()}
     for step in plan.steps:
         runs = ((pairs[slot], times) for slot, times in step.runs())
-        pairs[step.slot] = sweep(step.graph, runs, one, zero)
+        pairs[step.slot] = settle(*sweep(step.graph, runs, one, zero))
     return pairs[plan.result]

@@ -38,7 +38,7 @@ def probabilities(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
         return works, complement(works)
     formula = law.formula(_time())
     if formula.is_Symbol:
-        works = _number(formula, {**values, "t": t})
+        works = parameter_values(formula, {**values, "t": t})
         fails = complement(works)
     else:
         works, fails = _curve(formula, t, values), _curve(1 - formula, t, values)
@@ -60,27 +60,32 @@ def named_probabilities(
     return np.exp(total), 0.0 - np.expm1(total)
 
 
-def hazards(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
-    """The cumulative hazard -log R(t) and the hazard. Both are infinite where R(t) is 0."""
+def cumulative_hazard(law: Law, t: Floats, values: Arrays) -> Floats:
+    """-log R(t), also where R(t) is too small for a float."""
     if isinstance(law, NamedLaw):
-        total, rate = (
-            _named(name, [law], t, values)[0] for name in ("cumulative_hazard", "hazard")
-        )
-        return total, rate
+        return _named("cumulative_hazard", [law], t, values)[0]
     works, fails = probabilities(law, t, values)
     with np.errstate(divide="ignore"):
         total = np.where(fails < 0.5, -np.log1p(-fails), -np.log(works)) + np.zeros_like(t)
+    late = (total > 600) & np.isfinite(t)
+    if late.any():
+        logarithm = sp.expand_log(sp.log(law.formula(_time())), force=True)
+        total[late] = _curve(-logarithm, t[late], at_points(values, late))
+    return np.where(np.isnan(total), np.inf, total)
+
+
+def hazards(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
+    """The cumulative hazard and the hazard. Both are infinite where R(t) is 0."""
+    total = cumulative_hazard(law, t, values)
+    if isinstance(law, NamedLaw):
+        return total, _named("hazard", [law], t, values)[0]
     if isinstance(law, Survival) and not law.depends_on_time:
         return total, np.where(np.isinf(total), np.inf, 0.0)
 
     formula = law.formula(_time())
-    late = (total > 600) & np.isfinite(t)
-    logarithm = sp.expand_log(sp.log(formula), force=True)
-    total[late] = _curve(-logarithm, t[late], _where(values, late))
-    total[np.isnan(total)] = np.inf
     alive = np.isfinite(total) | np.isinf(t)
     rate = np.full_like(t, np.inf)
-    rate[alive] = _curve(-slope(formula) / formula, t[alive], _where(values, alive))
+    rate[alive] = _curve(-slope(formula) / formula, t[alive], at_points(values, alive))
     if not np.all(rate >= 0):
         time = t[np.argmin(rate >= 0)]
         raise ModelError(f"The reliability {brief(formula)} has no hazard ≥ 0 at t = {time:g}.")
@@ -131,10 +136,13 @@ def _named(method: str, laws: Sequence[NamedLaw], t: Floats, values: Arrays) -> 
 def _column(scalars: Sequence[Any], values: Arrays) -> Floats:
     if all(type(value) in (int, float) and abs(value) < 1e308 for value in scalars):
         return np.array(scalars, dtype=float)[:, None]
-    return np.stack(np.broadcast_arrays(*(np.atleast_1d(_number(v, values)) for v in scalars)))
+    return np.stack(
+        np.broadcast_arrays(*(np.atleast_1d(parameter_values(v, values)) for v in scalars))
+    )
 
 
-def _number(value: Scalar, values: Arrays) -> Floats:
+def parameter_values(value: Scalar, values: Arrays) -> Floats:
+    """A law's parameter in floats."""
     from symrel.algebra.floats import evaluate
 
     number = evaluate(sp.S(value), values)
@@ -159,5 +167,6 @@ def _curve(formula: sp.Expr, t: Floats, values: Arrays) -> Floats:
     return result
 
 
-def _where(values: Arrays, chosen: Any) -> Arrays:
+def at_points(values: Arrays, chosen: Any) -> Arrays:
+    """The values at the chosen points."""
     return {name: array[chosen] for name, array in values.items()}

@@ -41,6 +41,8 @@ class NamedLaw(Law):
     domains: ClassVar[Mapping[str, Domain]]
     #: How many leading parameters are written without their names.
     positional: ClassVar[int] = 0
+    #: Whether each parameter may be anywhere in its domain, whatever the others are.
+    has_free_parameters: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         for name, domain in self.domains.items():
@@ -281,6 +283,7 @@ class Uniform(NamedLaw):
     high: Scalar
     domains: ClassVar = {"low": NONNEGATIVE, "high": POSITIVE}
     positional = 2
+    has_free_parameters = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -356,8 +356,8 @@ def _merged_names(parts: Sequence[Node]) -> dict[str, Node | None]:
 
 def _copied_twice(name: str) -> ModelError:
     return ModelError(
-        f"The component {name} is inside a copies(...), where it becomes {name}[1], {name}[2], ..., "
-        f"and is used elsewhere too. To share components, put them in a plain list: "
+        f"The component {name} is inside a copies(...), where it becomes {name}[1], {name}[2], "
+        "..., and is used elsewhere too. To share components, put them in a plain list: "
         f"[{name}, {name}] is one item twice, and [x for x in copies({name}, n)] is a list of n "
         "items that can be used in several places."
     )

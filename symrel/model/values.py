@@ -32,7 +32,7 @@ def time_symbol(system: Any) -> sp.Symbol:
 def depends_on_time(system: Any) -> bool:
     """Whether time plays a part in any member."""
     return any(
-        (isinstance(part, Law) and not isinstance(part, Survival)) or "t" in _own_symbols(part)
+        (isinstance(part, Law) and not isinstance(part, Survival)) or "t" in own_symbols(part)
         for part in walk(as_system(system))
     )
 
@@ -63,7 +63,7 @@ def substitute(system: Any, values: Values | None) -> System:
     numbers = {name: exact(value, f"The value of {name}") for name, value in named.items()}
 
     def with_values(part: Node) -> Node:
-        used = [name for name in _own_symbols(part) if name in numbers]
+        used = [name for name in own_symbols(part) if name in numbers]
         if not used:
             return part
         try:
@@ -113,12 +113,13 @@ def _unknown(name: str, known: Collection[str]) -> ModelError:
 def _symbols(system: System) -> dict[str, sp.Symbol]:
     found: dict[str, sp.Symbol] = {}
     for part in walk(system):
-        for name, symbol in _own_symbols(part).items():
+        for name, symbol in own_symbols(part).items():
             found.setdefault(name, symbol)
     return found
 
 
-def _own_symbols(part: Node) -> dict[str, sp.Symbol]:
+def own_symbols(part: Node) -> dict[str, sp.Symbol]:
+    """The symbols in one node's own data, by name."""
     formulas: list[sp.Expr] = []
 
     def noted(formula: sp.Expr) -> sp.Expr:
