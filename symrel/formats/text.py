@@ -76,8 +76,8 @@ def decode(data: bytes, source: str) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(error.encoding, "replace").count("\n") + 1
         raise ModelError(
-            f"{source}, line {line}: the file starts as {error.encoding.upper()}, but isn't that "
-            "here. Save it again as UTF-8."
+            f"{source}, line {line}: the file is in {error.encoding.upper()}, but not at this "
+            "place. Save it again as UTF-8."
         ) from None
     # DOS programs end a file with Ctrl-Z.
     if text is None or _CONTROL.search(text := text.rstrip("\x1a")):
@@ -96,7 +96,11 @@ def _unmarked(data: bytes) -> str | None:
         little = data[1::2].count(0) > data[::2].count(0)
         encoding = "utf-16-le" if little else "utf-16-be"
         return encoding if data.count(0) * 8 >= len(data) and _fits(data, encoding) else None
-    return "utf-8" if _fits(data, "utf-8") else _code_page(data)
+    # Other encodings seldom form valid UTF-8, so mostly valid text is UTF-8 that has been damaged.
+    lenient = data.decode("utf-8", "replace")
+    invalid = lenient.count("\ufffd")
+    valid = len(lenient) - len(lenient.encode("ascii", "ignore")) - invalid
+    return "utf-8" if valid >= 2 * invalid or _fits(data, "utf-8") else _code_page(data)
 
 
 def _code_page(data: bytes) -> str | None:
