@@ -1,8 +1,9 @@
 """Automata that read a structure's members in order, each working or failed."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from itertools import accumulate
 from typing import Any, ClassVar, Protocol
 
 
@@ -128,3 +129,135 @@ class Both:
 
 def _paired(first: Hashable, second: Hashable) -> Hashable:
     return Outcome.FAILED if Outcome.FAILED in (first, second) else (first, second)
+
+
+@dataclass(frozen=True)
+class FailureRuns(UntilFailure):
+    """Counts runs of ``length`` failures that don't overlap, and gives up at ``limit`` of them."""
+
+    limit: int
+    length: int
+    start: ClassVar[tuple[int, int]] = (0, 0)
+
+    def step(self, state: tuple[int, int], works: bool) -> Hashable:
+        runs, run = state
+        whole, run = divmod(0 if works else run + 1, self.length)
+        return Outcome.FAILED if runs + whole == self.limit else (runs + whole, run)
+
+
+@dataclass(frozen=True)
+class FailureWindow(UntilFailure):
+    """Remembers how long ago members failed, and gives up at ``limit`` of the last ``width``."""
+
+    limit: int
+    width: int
+    start: ClassVar[tuple[int, ...]] = ()
+
+    def step(self, ages: tuple[int, ...], works: bool) -> Hashable:
+        ages = tuple(age + 1 for age in (ages if works else (0, *ages)))
+        if len(ages) == self.limit:
+            return Outcome.FAILED
+        # Forget a failure once the window that starts at it can no longer reach the limit.
+        while ages and len(ages) + self.width - ages[-1] < self.limit:
+            ages = ages[:-1]
+        return ages
+
+
+@dataclass(frozen=True)
+class Ring:
+    """Reads the first ``overlap`` members again after the last. ``inner`` works until it fails."""
+
+    inner: Automaton
+    overlap: int
+
+    @property
+    def start(self) -> Hashable:
+        return _paired((), self.inner.start)
+
+    def step(self, state: tuple[tuple[bool, ...], Hashable], works: bool) -> Hashable:
+        head, inner = state
+        return _paired((*head, works)[: self.overlap], self.inner.step(inner, works))
+
+    def accept(self, state: tuple[tuple[bool, ...], Hashable]) -> bool:
+        head, inner = state
+        for works in head:
+            if (inner := self.inner.step(inner, works)) is Outcome.FAILED:
+                return False
+        return True
+
+
+@dataclass(frozen=True)
+class FromSize:
+    """Works with fewer than ``least`` members, and as ``inner`` does from then on."""
+
+    inner: Automaton
+    least: int
+
+    @property
+    def start(self) -> Hashable:
+        return (self.least, self.inner.start)
+
+    def step(self, state: tuple[int, Hashable], works: bool) -> Hashable:
+        missing, inner = state
+        if not isinstance(inner, Outcome):
+            inner = self.inner.step(inner, works)
+        return (
+            inner if missing <= 1 and isinstance(inner, Outcome) else (max(missing - 1, 0), inner)
+        )
+
+    def accept(self, state: tuple[int, Hashable]) -> bool:
+        return state[0] > 0 or self.inner.accept(state[1])
+
+
+@dataclass(frozen=True)
+class FailureBlock(UntilFailure):
+    """Reads rows of ``columns`` members, and gives up at a failed block of ``height`` by ``width``.
+
+    The state is the column, how many columns just before it have failed to the full height, and
+    the trailing failures of each column.
+    """
+
+    height: int
+    width: int
+    columns: int
+
+    @property
+    def start(self) -> Hashable:
+        return (0, 0, (0,) * self.columns)
+
+    def step(self, state: tuple[int, int, tuple[int, ...]], works: bool) -> Hashable:
+        column, full, runs = state
+        run = 0 if works else runs[column] + 1
+        full = full + 1 if run == self.height else 0
+        if full == self.width:
+            return Outcome.FAILED
+        runs = (*runs[:column], min(run, self.height - 1), *runs[column + 1 :])
+        return (column + 1, full, runs) if column + 1 < self.columns else (0, 0, runs)
+
+
+class WorkingWeight:
+    """Counts the weight that is still missing from ``needed``. The state holds the place too."""
+
+    def __init__(self, needed: int, weights: Sequence[int]) -> None:
+        self.start = (0, needed)
+        self._weights = weights
+        self._to_come = list(accumulate(reversed(weights), initial=0))[::-1]
+
+    def step(self, state: tuple[int, int], works: bool) -> Hashable:
+        place, missing = state
+        missing -= works * self._weights[place]
+        if missing <= 0:
+            return Outcome.WORKS
+        return Outcome.FAILED if missing > self._to_come[place + 1] else (place + 1, missing)
+
+    def accept(self, state: Hashable) -> bool:
+        return False
+
+
+class Opposite(UntilFailure):
+    """Works if its first member has failed."""
+
+    start = 0
+
+    def step(self, state: int, works: bool) -> Outcome:
+        return Outcome.FAILED if works else Outcome.WORKS

@@ -1,0 +1,306 @@
+"""Further families of structures, and the user's own."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from fractions import Fraction
+from math import lcm, log
+from typing import Any
+
+from symrel.engine.automata import (
+    Automaton,
+    Dual,
+    FailureBlock,
+    FailureCount,
+    FailureRuns,
+    FailureWindow,
+    FromSize,
+    Ring,
+    WorkingWeight,
+)
+from symrel.engine.chain import Chain
+from symrel.engine.diagram import Diagram
+from symrel.engine.unrolling import diagram_of
+from symrel.errors import ModelError
+from symrel.model.members import Members, concrete, spelled
+from symrel.model.scalars import (
+    NONNEGATIVE,
+    POSITIVE,
+    Domain,
+    Scalar,
+    brief,
+    is_formula,
+    text,
+    whole,
+)
+from symrel.model.structures import Rule, Structure, flag, listed, structure
+from symrel.model.tree import Pieces, call, separated
+
+_NEVER_FAILS = Dual(FailureCount(0))
+
+
+@dataclass(frozen=True)
+class Weighted(Rule):
+    k: Scalar
+    weights: tuple[Scalar, ...]
+    name = "weighted_k_out_of_n"
+    positional = True
+
+    def automaton(self, size: Scalar) -> Automaton:
+        numbers = [Fraction(str(number)) for number in (self.k, *self.weights)]
+        unit = lcm(*(number.denominator for number in numbers))
+        needed, *weights = (int(number * unit) for number in numbers)
+        return WorkingWeight(needed, weights)
+
+    def pieces(self, members: Members) -> Pieces:
+        weights = f"[{', '.join(map(text, self.weights))}]"
+        return call(self.name, [text(self.k)], [members], [weights])
+
+
+@dataclass(frozen=True)
+class RWithinK(Rule):
+    r: int
+    k: int
+    circular: bool
+    name = "r_within_k"
+
+    def automaton(self, size: Scalar) -> Automaton:
+        if self.r > self.k or (isinstance(size, int) and size < self.k):
+            return _NEVER_FAILS
+        line = FailureWindow(self.r, self.k)
+        windows = Ring(line, self.k - 1) if self.circular else line
+        return windows if isinstance(size, int) else FromSize(windows, self.k)
+
+
+@dataclass(frozen=True)
+class MConsecutiveF(Rule):
+    m: int
+    k: int
+    name = "m_consecutive_f"
+
+    def automaton(self, size: Scalar) -> Automaton:
+        return FailureRuns(self.m, self.k)
+
+
+@dataclass(frozen=True)
+class LatticeF(Rule):
+    r: int
+    s: int
+    rows: int
+    columns: int
+    name = "lattice_f"
+    positional = True
+
+    def automaton(self, size: Scalar) -> Automaton:
+        fits = self.r <= self.rows and self.s <= self.columns
+        return FailureBlock(self.r, self.s, self.columns) if fits else _NEVER_FAILS
+
+    @property
+    def order(self) -> Sequence[int] | None:
+        # A sweep by rows has about r^columns states, and one by columns s^rows.
+        if self.columns * log(self.r) <= self.rows * log(self.s):
+            return None
+        return sorted(range(self.rows * self.columns), key=lambda place: place % self.columns)
+
+    def graph(self, size: Scalar) -> Chain | Diagram:
+        swept = LatticeF(self.s, self.r, self.columns, self.rows) if self.order else self
+        return diagram_of(swept.automaton(size), concrete(size))
+
+    def pieces(self, members: Members) -> Pieces:
+        cells = [spelled(member) for member in members]
+        rows: list[Pieces] = [
+            ["[", *separated(", ", cells[first : first + self.columns]), "]"]
+            for first in range(0, len(cells), self.columns)
+        ]
+        return call(self.name, [text(self.r)], [text(self.s)], ["[", *separated(", ", rows), "]"])
+
+
+@dataclass(frozen=True)
+class UserAutomaton:
+    """A user's functions as an automaton, with their faults reported as the user's."""
+
+    start: Hashable
+    next_state: Callable[[Any, bool], Hashable]
+    verdict: Callable[[Any], bool]
+
+    def step(self, state: Any, works: bool) -> Hashable:
+        after = _called("step", self.next_state, state, works)
+        try:
+            hash(after)
+        except TypeError:
+            raise _unhashable(f"step({brief(state)}, {works}) gave", after) from None
+        return after
+
+    def accept(self, state: Any) -> bool:
+        verdict = _called("accept", self.verdict, state)
+        if not isinstance(verdict, Hashable) or verdict not in (False, True):
+            raise ModelError(
+                f"In from_automaton, accept({brief(state)}) gave {brief(verdict)}, "
+                "but it must give True or False."
+            )
+        return bool(verdict)
+
+
+def _called(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return function(*arguments)
+    except Exception as error:
+        hint = " Does step return a state on every path?" if arguments[0] is None else ""
+        raise ModelError(
+            f"In from_automaton, {name}({', '.join(map(brief, arguments))}) raised "
+            f"{type(error).__name__}: {error}.{hint}"
+        ) from error
+
+
+def _unhashable(where: str, state: Any) -> ModelError:
+    return ModelError(
+        f"In from_automaton, {where} {brief(state)}, but a state must be hashable. "
+        "Use a tuple for a list, and a frozenset for a set."
+    )
+
+
+@dataclass(frozen=True)
+class Custom(Rule):
+    user: UserAutomaton
+    name = "from_automaton"
+    monotone = False
+
+    def automaton(self, size: Scalar) -> Automaton:
+        return self.user
+
+    def graph(self, size: Scalar) -> Chain | Diagram:
+        try:
+            return super().graph(size)
+        except ModelError:
+            if not isinstance(size, int):
+                raise
+        # A chain asks about every state, but accept need only make sense for the last ones.
+        return diagram_of(self.user, size)
+
+    def pieces(self, members: Members) -> Pieces:
+        functions = (self.user.next_state, self.user.verdict)
+        names: list[Pieces] = [[getattr(f, "__name__", type(f).__name__)] for f in functions]
+        return call(self.name, [repr(self.user.start)], *names, [members])
+
+
+def weighted_k_out_of_n(k: Any, members: Iterable[Any], weights: Iterable[Any]) -> Structure:
+    """Works when the weights of the working members add up to ``k`` or more.
+
+    Weights are numbers, 0 or more, and are added exactly.
+
+    >>> weighted_k_out_of_n(3, [0.9, 0.8, 0.7], [2, 1, 1.5])
+    weighted_k_out_of_n(3, [0.9, 0.8, 0.7], [2, 1, 1.5])
+    """
+    name = Weighted.name
+    given = enumerate(ordered(weights, f"The weights of {name}", "a list of numbers"), start=1)
+    checked = tuple(_rational(w, f"Weight {place} of {name}", NONNEGATIVE) for place, w in given)
+    rule = Weighted(_rational(k, f"k in {name}", POSITIVE), checked)
+    system = structure(rule, listed(members, name))
+    if system.members.size != len(checked):
+        raise ModelError(
+            f"{name} needs one weight for each member, but the members number "
+            f"{text(system.members.size)} and the weights {len(checked)}."
+        )
+    return system
+
+
+def _rational(value: Any, what: str, domain: Domain) -> Scalar:
+    number: Any = domain.checked(value, what)
+    if is_formula(number) and not number.is_Rational:
+        raise ModelError(f"{what} must be a decimal or a fraction, not {brief(number)}.")
+    return number
+
+
+def ordered(given: Any, what: str, expected: str) -> list[Any]:
+    """The items of an argument in which their order counts."""
+    is_list = isinstance(given, Iterable) and getattr(given, "ndim", 1)
+    if not is_list or isinstance(given, str | bytes | Set | Mapping):
+        raise ModelError(f"{what} must be {expected}, not {brief(given)}.")
+    return list(given)
+
+
+def r_within_k(r: int, k: int, members: Iterable[Any], circular: bool = False) -> Structure:
+    """Fails when some ``k`` neighbours hold ``r`` failures or more.
+
+    With fewer than ``k`` members it can't fail.
+
+    >>> r_within_k(2, 3, [0.9, 0.8, 0.7, 0.6])
+    r_within_k(2, 3, [0.9, 0.8, 0.7, 0.6])
+    """
+    r, k = whole(r, "r in r_within_k"), whole(k, "k in r_within_k")
+    return structure(RWithinK(r, k, flag(circular, "circular")), listed(members, RWithinK.name))
+
+
+def m_consecutive_f(m: int, k: int, members: Iterable[Any]) -> Structure:
+    """Fails at ``m`` runs of ``k`` failures that don't overlap: 2k failures in a row are two runs.
+
+    >>> m_consecutive_f(2, 2, [0.9, 0.8, 0.7, 0.6, 0.5])
+    m_consecutive_f(2, 2, [0.9, 0.8, 0.7, 0.6, 0.5])
+    """
+    rule = MConsecutiveF(whole(m, "m in m_consecutive_f"), whole(k, "k in m_consecutive_f"))
+    return structure(rule, listed(members, rule.name))
+
+
+def lattice_f(r: int, s: int, rows: Iterable[Iterable[Any]]) -> Structure:
+    """Fails when all members of some block of ``r`` rows by ``s`` columns have failed.
+
+    >>> lattice_f(2, 2, [[0.9, 0.8, 0.7], [0.6, 0.5, 0.4]])
+    lattice_f(2, 2, [[0.9, 0.8, 0.7], [0.6, 0.5, 0.4]])
+    """
+    r, s = whole(r, "r in lattice_f"), whole(s, "s in lattice_f")
+    lines = []
+    for number, row in enumerate(ordered(rows, "The rows of lattice_f", "a list of rows"), start=1):
+        if not isinstance(row, Iterable) or isinstance(row, str):
+            raise ModelError(f"Row {number} of lattice_f must be a list, not {brief(row)}.")
+        try:
+            lines.append(Members((row,)))
+        except ModelError as error:
+            raise ModelError(f"In row {number} of lattice_f: {error}") from None
+        if len(lines[-1]) != len(lines[0]):
+            raise ModelError(
+                f"The rows of lattice_f must be equally long, but row 1 has {len(lines[0])} "
+                f"members and row {number} has {len(lines[-1])}."
+            )
+    rule = LatticeF(r, s, len(lines), len(lines[0]) if lines else 0)
+    # Written out, as it prints: a run of copies would reach across rows.
+    return structure(rule, list(structure(rule, *lines).members))
+
+
+def from_automaton(
+    start: Hashable,
+    step: Callable[[Any, bool], Hashable],
+    accept: Callable[[Any], bool],
+    members: Iterable[Any],
+) -> Structure:
+    """A family of your own, as an automaton that reads the members in order.
+
+    ``step(state, works)`` is the state after one more member, and the system works if
+    ``accept(last_state)``. States are hashable values. A formula in n needs finitely many.
+
+    >>> def step(run, works):
+    ...     return run if run == 2 else 0 if works else run + 1
+    >>> from_automaton(0, step, lambda run: run < 2, [0.9, 0.8, 0.7])
+    from_automaton(0, step, <lambda>, [0.9, 0.8, 0.7])
+    """
+    try:
+        hash(start)
+    except TypeError:
+        raise _unhashable("start is", start) from None
+    _require_function(step, "step", ["state", "works"])
+    _require_function(accept, "accept", ["state"])
+    return structure(Custom(UserAutomaton(start, step, accept)), listed(members, Custom.name))
+
+
+def _require_function(function: Any, name: str, arguments: list[str]) -> None:
+    try:
+        hash(function)
+        inspect.signature(function).bind(*arguments)
+    except ValueError:
+        pass  # Some built-in functions have no signature to check.
+    except TypeError:
+        raise ModelError(
+            f"In from_automaton, {name} must be a Python function {name}({', '.join(arguments)}), "
+            f"not {brief(function)}."
+        ) from None

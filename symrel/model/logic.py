@@ -1,0 +1,175 @@
+"""Structures given by their logic: path sets, cut sets, duals and negations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import Any
+
+from symrel.engine.automata import Automaton, Dual, Opposite
+from symrel.engine.chain import WORKS, Chain
+from symrel.engine.diagram import Diagram
+from symrel.errors import ModelError
+from symrel.model.members import Component, Members, as_system, spelled
+from symrel.model.scalars import Scalar, brief
+from symrel.model.structures import (
+    ConsecutiveF,
+    ConsecutiveG,
+    KOutOfN,
+    Parallel,
+    Rule,
+    Series,
+    Structure,
+    parallel,
+    series,
+    structure,
+)
+from symrel.model.tree import Node, Pieces, System, call, fold
+
+
+@dataclass(frozen=True)
+class Negation(Rule):
+    name = "negation"
+    monotone = False
+
+    def automaton(self, size: Scalar) -> Automaton:
+        return Opposite()
+
+    def pieces(self, members: Members) -> Pieces:
+        return call(self.name, spelled(members[0]))
+
+
+@dataclass(frozen=True)
+class DualOf(Rule):
+    """The dual of a rule, where that is no family with a name of its own."""
+
+    rule: Rule
+    name = "dual"
+
+    def __post_init__(self) -> None:
+        self.__dict__.update(monotone=self.rule.monotone, positional=self.rule.positional)
+
+    def automaton(self, size: Scalar) -> Automaton:
+        return Dual(self.rule.automaton(size))
+
+    @property
+    def order(self) -> Sequence[int] | None:
+        return self.rule.order
+
+    def graph(self, size: Scalar) -> Chain | Diagram:
+        graph = self.rule.graph(size)
+        if isinstance(graph, Chain):
+            return super().graph(size)
+        low, high = (
+            (*side[: WORKS + 1], *map(_other_end, side[WORKS + 1 :]))
+            for side in (graph.high, graph.low)
+        )
+        return Diagram(_other_end(graph.root), graph.layer, low, high)
+
+    def pieces(self, members: Members) -> Pieces:
+        return call(self.name, self.rule.pieces(fold(members, _dual_node)))
+
+
+def _other_end(node: int) -> int:
+    return node if node > WORKS else WORKS - node
+
+
+def negation(member: Any) -> Structure:
+    """Works when the member has failed: a fault tree's NOT gate. It isn't monotone.
+
+    >>> negation(0.9)
+    negation(0.9)
+    """
+    return structure(Negation(), as_system(member))
+
+
+def dual(system: Any) -> System:
+    """The dual structure over the same components: φ'(x) = 1 - φ(1 - x).
+
+    Its path sets are the system's cut sets. A component is one item, and stays as it is.
+
+    >>> dual(series(0.9, parallel(0.8, 0.7)))
+    parallel(0.9, series(0.8, 0.7))
+    """
+    return fold(as_system(system), _dual_node)
+
+
+def _dual_node(node: Any, children: list[Any]) -> Any:
+    if isinstance(node, Structure):
+        return Structure(_dual_rule(node.rule, node.members.size), *children)
+    is_same = all(new is old for new, old in zip(children, node.children, strict=True))
+    return node if is_same or isinstance(node, Component) else node.assemble(node.own, children)
+
+
+def _dual_rule(rule: Rule, size: Scalar) -> Rule:
+    match rule:
+        case Series() | Parallel():
+            return Parallel() if isinstance(rule, Series) else Series()
+        case KOutOfN(k) if isinstance(size, int) and k <= size:
+            return KOutOfN(size - k + 1)
+        case ConsecutiveF(k, circular):
+            return ConsecutiveG(k, circular)
+        case ConsecutiveG(k, circular):
+            return ConsecutiveF(k, circular)
+        case DualOf(inner):
+            return inner
+    return rule if isinstance(rule, Negation) else DualOf(rule)
+
+
+def from_path_sets(sets: Iterable[Iterable[Any]]) -> Structure:
+    """Works when all components of some set work. The sets need not be minimal.
+
+    >>> a, b, c = (Component(name, 0.9) for name in "abc")
+    >>> from_path_sets([{a, b}, {a, c}]) == parallel(series(a, b), series(a, c))
+    True
+    """
+    return parallel(_over_sets(series, sets, "from_path_sets"))
+
+
+def from_cut_sets(sets: Iterable[Iterable[Any]]) -> Structure:
+    """Fails when all components of some set have failed. The sets need not be minimal.
+
+    >>> a, b, c = (Component(name, 0.9) for name in "abc")
+    >>> from_cut_sets([{a}, {b, c}]) == series(parallel(a), parallel(b, c))
+    True
+    """
+    return series(_over_sets(parallel, sets, "from_cut_sets"))
+
+
+def _over_sets(gate: Callable[..., Structure], sets: Any, name: str) -> list[Structure]:
+    gates: list[Structure] = []
+    unnamed: dict[Node, int] = {}
+    for number, given in enumerate(_items(sets, f"The sets of {name}"), start=1):
+        where = f"Set {number} of {name}"
+        members = _items(given, where)
+        if names := [member for member in members if isinstance(member, str)]:
+            raise ModelError(
+                f"{where} holds the name {names[0]!r}, but needs the component with its law: "
+                f"Component({names[0]!r}, law)."
+            )
+        try:
+            gates.append(gate(members))
+        except ModelError as error:
+            raise ModelError(f"{where}: {error}") from None
+        for member in gates[-1].members:
+            if not member.names and unnamed.setdefault(member, number) != number:
+                raise ModelError(
+                    f"Sets {unnamed[member]} and {number} of {name} both hold {brief(member)}, "
+                    "which has no name, so it is unclear whether that is one component or two. "
+                    "Name the components: Component(name, law)."
+                )
+    return gates
+
+
+def _items(given: Any, what: str) -> list[Any]:
+    if not isinstance(given, Iterable) or isinstance(given, str | Mapping):
+        raise ModelError(f"{what} must be a list or a set, not {brief(given)}.")
+    # A set's own order changes from one run of Python to the next.
+    items = sorted(given, key=_spelling) if isinstance(given, Set) else list(given)
+    if not items:
+        raise ModelError(f"{what} must not be empty.")
+    return items
+
+
+def _spelling(item: Any) -> list[str]:
+    return sorted(map(repr, item)) if isinstance(item, Set) else [repr(item)]

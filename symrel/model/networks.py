@@ -1,0 +1,165 @@
+"""Networks whose edges fail."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Hashable, Iterable, Sequence, Set
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Rational, Real
+from typing import Any
+
+from symrel.engine.automata import Automaton
+from symrel.engine.chain import Chain
+from symrel.engine.diagram import Diagram
+from symrel.engine.edge_order import Edge, narrow_order
+from symrel.engine.frontier import Reaching, connection_diagram
+from symrel.engine.unrolling import diagram_of
+from symrel.errors import ModelError, suggestion
+from symrel.model.families import ordered
+from symrel.model.members import Members, as_system, spelled
+from symrel.model.scalars import Scalar, brief, is_formula, scalar, text
+from symrel.model.structures import Rule, Structure, flag, structure
+from symrel.model.tree import Pieces, call, separated
+
+
+@dataclass(frozen=True)
+class Network(Rule):
+    """Member ``i`` joins the nodes ``ends[i]``. A node is a number, a string or a tuple of them."""
+
+    ends: tuple[tuple[Hashable, Hashable], ...]
+    terminals: tuple[Hashable, ...]
+    directed: bool
+    name = "network"
+    positional = True
+
+    @cached_property
+    def _numbered(self) -> tuple[list[Edge], list[int]]:
+        numbers: dict[Hashable, int] = {}
+        edges = [
+            (numbers.setdefault(u, len(numbers)), numbers.setdefault(v, len(numbers)))
+            for u, v in self.ends
+        ]
+        return edges, [numbers[terminal] for terminal in self.terminals]
+
+    def automaton(self, size: Scalar) -> Automaton:
+        return Reaching(*self._numbered, self.directed)
+
+    @cached_property
+    def order(self) -> Sequence[int]:
+        return narrow_order(*self._numbered)
+
+    def graph(self, size: Scalar) -> Chain | Diagram:
+        edges, terminals = self._numbered
+        edges = [edges[place] for place in self.order]
+        if self.directed:
+            return diagram_of(Reaching(edges, terminals, directed=True), len(edges))
+        return connection_diagram(edges, terminals)
+
+    def pieces(self, members: Members) -> Pieces:
+        edges: list[Pieces] = [
+            [f"({_written(u)}, {_written(v)}, ", *spelled(member), ")"]
+            for (u, v), member in zip(self.ends, members, strict=True)
+        ]
+        terminals = f"[{', '.join(map(_written, self.terminals))}]"
+        flags: list[Pieces] = [["directed=true"]] if self.directed else []
+        return call(self.name, ["[", *separated(", ", edges), "]"], [terminals], *flags)
+
+
+def network(edges: Iterable[Any], terminals: Iterable[Any], directed: bool = False) -> Structure:
+    """Works while working edges connect the terminals. Nodes don't fail.
+
+    ``edges`` holds ``(u, v, member)``, with any hashable values for the nodes. If ``directed``, an
+    edge leads from u to v, and the first terminal must reach the others. In an undirected network,
+    ``terminals="all"`` stands for every node.
+
+    >>> network([("s", "a", 0.9), ("a", "t", 0.8), ("s", "t", 0.7)], ["s", "t"])
+    network([("s", "a", 0.9), ("a", "t", 0.8), ("s", "t", 0.7)], ["s", "t"])
+    """
+    directed = flag(directed, "directed")
+    # A Python set has no order to read its members in, but a graph library's view of edges has.
+    is_view = isinstance(edges, Set) and not isinstance(edges, set | frozenset)
+    listed = ordered(iter(edges) if is_view else edges, "The edges of network", "a list")
+    if not listed:
+        raise ModelError("network needs at least one edge.")
+    triples = [_edge(edge, number) for number, edge in enumerate(listed, start=1)]
+    names = _names(node for u, v, _ in triples for node in (u, v))
+    ends = tuple((names[u], names[v]) for u, v, _ in triples)
+    rule = Network(ends, _terminals(terminals, names, directed), directed)
+    return structure(rule, [member for _, _, member in triples])
+
+
+def _edge(edge: Any, number: int) -> tuple[Hashable, Hashable, Any]:
+    where = f"Edge {number} of network"
+    parts = ordered(edge, where, "(u, v, member)")
+    if len(parts) != 3:
+        raise ModelError(f"{where} must be (u, v, member), not {brief(edge)}.")
+    try:
+        return _node(parts[0]), _node(parts[1]), as_system(parts[2])
+    except ModelError as error:
+        raise ModelError(f"{where}: {error}") from None
+
+
+def _node(node: Any) -> Hashable:
+    """One spelling for each node. A symbol is its name, so that a node t isn't taken for time."""
+    if type(node) is tuple or (isinstance(node, tuple) and node):
+        return tuple(map(_node, node))
+    if isinstance(node, str) or (is_formula(node) and node.is_Symbol):
+        return str.__str__(getattr(node, "name", node) if is_formula(node) else node)
+    if isinstance(node, Rational) or (isinstance(node, Real) and math.isfinite(node)):
+        return int(node) if isinstance(node, bool) else scalar(node, "A node")
+    try:
+        hash(node)
+    except TypeError:
+        raise ModelError(
+            f"A node must be hashable, as a number, a string or a tuple is, not {brief(node)}."
+        ) from None
+    return node
+
+
+def _names(nodes: Iterable[Hashable]) -> dict[Hashable, Hashable]:
+    """Each node as the model language can write it: any other kind of value becomes a string."""
+    names = {node: node for node in nodes}
+    taken = set(names)
+    for node in names:
+        if not _is_writable(node):
+            name = str(node)
+            while name in taken:
+                name += "'"
+            names[node] = name
+            taken.add(name)
+    return names
+
+
+def _is_writable(node: Any) -> bool:
+    if isinstance(node, tuple):
+        return len(node) > 1 and all(map(_is_writable, node))
+    return type(node) in (str, int) or (type(node) is float and math.isfinite(node))
+
+
+def _written(node: Any) -> str:
+    if isinstance(node, tuple):
+        return f"({', '.join(map(_written, node))})"
+    return json.dumps(node, ensure_ascii=False) if isinstance(node, str) else text(node)
+
+
+def _terminals(given: Any, names: dict[Hashable, Hashable], directed: bool) -> tuple[Hashable, ...]:
+    is_all = isinstance(given, str) and given == "all"
+    if directed and (is_all or isinstance(given, set | frozenset)):
+        raise ModelError("The terminals of a directed network must be a list, the source first.")
+    if is_all:
+        nodes = list(names)
+    else:
+        listed = iter(given) if isinstance(given, Set) else given
+        nodes = list(map(_node, ordered(listed, "The terminals of network", "a list of nodes")))
+    for node in nodes:
+        if node not in names:
+            hint = suggestion(str(node), map(str, names.values()))
+            raise ModelError(f"The terminal {brief(node)} is on no edge of the network.{hint}")
+    if isinstance(given, set | frozenset):
+        nodes = list(filter(set(nodes).__contains__, names))
+    terminals = tuple(dict.fromkeys(names[node] for node in nodes))
+    if len(terminals) < 2:
+        raise ModelError(f"network needs two different terminals or more, not {brief(nodes)}.")
+    return terminals
