@@ -27,6 +27,7 @@ from .model.levels import at_level as at_level
 from .model.logic import dual as dual
 from .model.logic import from_cut_sets as from_cut_sets
 from .model.logic import from_path_sets as from_path_sets
+from .model.logic import negation as negation
 from .model.members import Component as Component
 from .model.members import copies as copies
 from .model.networks import network as network

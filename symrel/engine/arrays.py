@@ -190,8 +190,9 @@ def _stretches(members: Iterable[Run | range], states: int) -> Iterator[Run | In
         return by_power < singly
 
     require_work(sum(min(costs(part)) for part in members))
-    for by_power, parts in groupby(members, is_worth_a_power):
-        yield from parts if by_power else [_slots(parts)]  # type: ignore[misc]
+    for by_power, group in groupby(members, is_worth_a_power):
+        parts: list[Any] = list(group)
+        yield from parts if by_power else [_slots(parts)]
 
 
 def _slots(members: Iterable[Run | range]) -> Indices:

@@ -106,6 +106,11 @@ class Node:
 class System(Node):
     """Anything that works or fails: a law, a component or a structure."""
 
+    def _repr_latex_(self) -> str | None:
+        from symrel.render.tex import notebook
+
+        return notebook(self)
+
 
 def walk(root: Node) -> Iterator[Node]:
     """Each node once, after its children, in reading order."""

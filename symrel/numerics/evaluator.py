@@ -14,6 +14,7 @@ from symrel.limits import require
 from symrel.model.compile import compile_system
 from symrel.model.curves import Arrays
 from symrel.model.laws import Floats, Law
+from symrel.model.layout import require_monotone
 from symrel.model.members import as_system
 from symrel.model.scalars import NONNEGATIVE, PROBABILITY, brief, exact, whole
 from symrel.model.tree import System
@@ -213,6 +214,7 @@ class Evaluator:
         return result
 
     def _require_lifetime(self, what: str, needs_time: bool = True) -> None:
+        require_monotone(self.system, what)
         if needs_time and not depends_on_time(self.system):
             raise ModelError(
                 f"Time plays no part in this system, so it doesn't have {what}. "

@@ -54,10 +54,10 @@ def rate(
             ball = ball / works.value if is_hazard else ball
             if is_tight(ball, digits):
                 return midpoint(ball, digits)
-            if ball.is_finite() and bits > 2000 + 4 * digits and ball.contains(0):
-                if digits <= 15 and float(ball.abs_upper()) == 0 or bits > 30000:
-                    return mpmath.mpf(0)  # Terms that cancel exactly never give a tight ball.
-    return mpmath.nan
+            if digits <= 15 and ball.contains(0) and float(ball.abs_upper()) == 0:
+                break
+    # Terms that cancel exactly never give a tight ball.
+    return mpmath.mpf(0) if ball.is_finite() and ball.contains(0) else mpmath.nan
 
 
 class BallSweep:

@@ -34,7 +34,7 @@ class _Logarithm:
 
 @dataclass(slots=True)
 class _Trend:
-    """A probability's logarithm, that logarithm's derivative, and the size of the latter's terms."""
+    """A probability's logarithm, the derivative of that, and the size of the latter's terms."""
 
     log: Any
     net: Any

@@ -66,8 +66,10 @@ class Table:
     def __str__(self) -> str:
         return "\n".join("  ".join(row) for row in _aligned(self.texts(), 0))
 
-    def _repr_markdown_(self) -> str:
-        return self.to_markdown()
+    def _repr_latex_(self) -> str | None:
+        from symrel.render.tex import notebook
+
+        return notebook(self)
 
 
 def table(

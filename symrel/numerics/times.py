@@ -42,7 +42,7 @@ def time_span(system: Any, values: Values | None = None) -> float:
     system = substitute(system, values)
     evaluator = numeric(system if top_state(system) is None else at_level(system, 1))
     times = np.geomspace(1e-300, 1e300, 301)
-    for _ in range(3):
+    for _ in range(4):
         works, fails = evaluator.probabilities(np.concatenate([[0], times, [np.inf]]))
         curve = fails if fails.max() < works.max() else works
         moved = np.cumsum(np.abs(np.diff(curve)))
@@ -50,8 +50,9 @@ def time_span(system: Any, values: Values | None = None) -> float:
             return 1.0
         places = np.searchsorted(moved[:-1], moved[-1] * np.array([0.75, 0.99]))
         most, nearly_all = times[np.minimum(places, len(times) - 1)]
-        times = np.geomspace(most / 100, nearly_all, 301)
-    return float(min(nearly_all, 5 * most))
+        first = times[np.clip(places[0] - 1, 0, len(times) - 1)]
+        times = np.geomspace(first, min(nearly_all, 5 * most), 301)
+    return float(times[-1])
 
 
 def round_times(system: Any, values: Values | None = None) -> list[float]:
