@@ -1,0 +1,183 @@
+"""The expanded form as a paper prints it: one term for each exponent, common factors drawn out."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, reduce
+from itertools import compress
+from math import gcd, lcm
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrel.algebra.building import Keyed, add, exponential, keyed, multiply
+from symrel.algebra.polynomials import Element, Ring, Variable
+
+#: Variables by their places in the ring, each with its exponent.
+Powers = Sequence[tuple[int, int]]
+
+_MOST_TERMS_TO_FACTOR = 40
+
+
+def tidy(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """The formula multiplied out, with one term for each exponent.
+
+    >>> a, b, t = sp.symbols("a b t")
+    >>> tidy(1 - (1 - sp.exp(-a * t) * sp.exp(-b * t)) ** 2, t)
+    2*exp(-t*(a + b)) - exp(-2*t*(a + b))
+    """
+    if isinstance(formula, sp.Piecewise):
+        return sp.Piecewise(*((tidy(piece, t), condition) for piece, condition in formula.args))
+    return expanded(Ring([formula], t).element(formula))
+
+
+def expanded(element: Element) -> sp.Expr:
+    """A polynomial as a formula, with one term for each exponent."""
+    writer = _Writer(element.ring)
+    if writer.is_plain:
+        terms = element.polynomial.terms()
+        return add(writer.plain_term(monomial, number) for monomial, number in terms)[1]
+    groups: dict[sp.Expr, list[sp.Expr]] = {}
+    for coefficient, factors in writer.terms(element):
+        decay = [factor for factor in factors if _is_decay(factor, element.ring.t)]
+        rest = [factor for factor in factors if factor not in decay]
+        groups.setdefault(sp.Mul(*decay), []).append(sp.Mul(coefficient, *rest))
+    constant = groups.pop(sp.S.One, [])
+    return sp.Add(*constant, *(sp.Mul(*_shortened(v), decay) for decay, v in groups.items()))
+
+
+def terms_of(element: Element) -> Iterator[tuple[sp.Rational, list[sp.Expr]]]:
+    """Each term of a polynomial as its number and its factors, one for each base."""
+    return _Writer(element.ring).terms(element)
+
+
+def drawn_out(formula: sp.Expr) -> sp.Expr:
+    """A sum as the factors that all its terms have, times what is left.
+
+    >>> a, b = sp.symbols("a b")
+    >>> drawn_out(sp.sqrt(2) * b / a + b / a)
+    b*(1 + sqrt(2))/a
+    """
+    if not formula.is_Add:
+        return formula
+    terms = [sp.Mul.make_args(term) for term in formula.args]
+    common = {factor for factor in terms[0] if not factor.is_Rational}.intersection(*terms)
+    if not common:
+        return formula
+    rest = sp.Add(*(sp.Mul(*(f for f in term if f not in common)) for term in terms))
+    return sp.Mul(*_content_and_rest(rest), *common)
+
+
+def _content_and_rest(total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    content, rest = total.primitive()
+    if all(term.as_coeff_Mul()[0].is_negative for term in sp.Add.make_args(rest)):
+        return -content, -rest
+    return content, rest
+
+
+def _shortened(terms: list[sp.Expr]) -> Sequence[sp.Expr]:
+    """The factors of the coefficient that these terms add up to."""
+    total = sp.Add(*terms)
+    if not total.is_Add:
+        return [total]
+    fractions = [p for p in total.atoms(sp.Pow) if p.base.is_Add and p.exp.is_negative]
+    if fractions and len(terms) <= _MOST_TERMS_TO_FACTOR and total.is_rational_function():
+        return [sp.factor(total)]
+    total = sp.factor_terms(total, clear=False, sign=False) if total.free_symbols else total
+    return [part for factor in sp.Mul.make_args(total) for part in _content_and_rest(factor)]
+
+
+def _is_decay(factor: sp.Expr, t: sp.Symbol) -> bool:
+    return isinstance(factor, sp.exp) and t in factor.free_symbols
+
+
+def _is_inert(variable: Variable) -> bool:
+    """Whether SymPy leaves every power of an exponential as it stands."""
+    parts = (variable.constant, variable.clock)
+    return any(part.free_symbols for part in parts) and not any(
+        part.has(sp.log, sp.I, sp.Float) for part in parts
+    )
+
+
+class _Writer:
+    """Turns monomials into formulas, and builds each part that recurs only once."""
+
+    def __init__(self, ring: Ring) -> None:
+        self._variables = variables = list(ring.units)
+        self._places = range(len(variables))
+        # Exponents are kept as whole multiples of 1/scale.
+        self._scale = lcm(*(int(unit.q) for unit in ring.units.values()))
+        self._steps = [v.sign * int((unit * self._scale).p) for v, unit in ring.units.items()]
+        clocks: dict[sp.Expr, int] = {}
+        self._clocks = [clocks.setdefault(v.clock, len(clocks)) for v in variables]
+        self._clock_factors = [_keyed_factors(clock) for clock in clocks]
+        self._constant_factors = [_keyed_factors(v.constant) for v in variables]
+        self._number = cache(lambda p, q: keyed(sp.Rational(p, q)))
+        self._multiple = cache(self._multiple_of_constant)
+        self._power = cache(self._power_of_base)
+        decays = [v for v in variables if v.base is sp.E]
+        self._is_inert = all(map(_is_inert, decays)) and len({v[:3] for v in decays}) == len(decays)
+        self._only_decays = len(decays) == len(variables)
+        #: Whether distinct monomials give terms that neither merge nor need to be collected.
+        self.is_plain = (self._only_decays and self._is_inert and sp.S.One not in clocks) or all(
+            isinstance(v.base, sp.Symbol | AppliedUndef) and v[1:] == (1, 1, 1) for v in variables
+        )
+
+    def _powers(self, monomial: Sequence[Any]) -> Powers:
+        return [(i, int(monomial[i]) * self._steps[i]) for i in compress(self._places, monomial)]
+
+    def plain_term(self, monomial: Sequence[Any], number: Any) -> Keyed:
+        powers = self._powers(monomial)
+        if not self._only_decays:
+            factors = [self._power(*power) for power in powers]
+        else:
+            factors = [exponential(self._exponent(powers))] if powers else []
+        return self._times(int(number.p), int(number.q), factors)
+
+    def terms(self, element: Element) -> Iterator[tuple[sp.Rational, list[sp.Expr]]]:
+        for monomial, number in element.polynomial.terms():
+            by_base: dict[sp.Expr, list[tuple[int, int]]] = {}
+            for power in self._powers(monomial):
+                by_base.setdefault(self._variables[power[0]].base, []).append(power)
+            factors = [f for base, powers in by_base.items() for f in self._factors(base, powers)]
+            yield sp.Rational(int(number.p), int(number.q)), factors
+
+    def _factors(self, base: sp.Expr, powers: Powers) -> Sequence[sp.Expr]:
+        if base is sp.E and self._is_inert:
+            return [exponential(self._exponent(powers))[1]]
+        rates: dict[sp.Expr, list[sp.Expr]] = {}
+        for place, size in powers:
+            _, constant, clock, _ = self._variables[place]
+            rates.setdefault(clock, []).append(sp.Rational(size, self._scale) * constant)
+        exponent = sp.Add(*(sp.Mul(*_content_and_rest(sp.Add(*v)), c) for c, v in rates.items()))
+        return sp.Mul.make_args(sp.exp(exponent) if base is sp.E else base**exponent)
+
+    def _exponent(self, powers: Powers) -> Keyed:
+        by_clock: dict[int, list[tuple[int, int]]] = {}
+        for power in powers:
+            by_clock.setdefault(self._clocks[power[0]], []).append(power)
+        terms: list[Keyed] = []
+        for number, group in by_clock.items():
+            clock = self._clock_factors[number]
+            if len(group) == 1 or not clock:
+                for place, size in group:
+                    factors = self._constant_factors[place] + clock
+                    terms.append(self._times(size, self._scale, factors))
+                continue
+            sizes = [size for _, size in group]
+            content = reduce(gcd, sizes) * (-1 if min(sizes) < 0 else 1)
+            rate = add([self._multiple(place, size // content) for place, size in group])
+            terms.append(self._times(content, self._scale, [rate, *clock]))
+        return add(terms)
+
+    def _times(self, p: int, q: int, factors: list[Keyed]) -> Keyed:
+        return multiply(factors if p == q else [self._number(p, q), *factors])
+
+    def _multiple_of_constant(self, place: int, size: int) -> Keyed:
+        return self._times(size, 1, self._constant_factors[place])
+
+    def _power_of_base(self, place: int, size: int) -> Keyed:
+        return keyed(self._variables[place].base ** sp.Rational(size, self._scale))
+
+
+def _keyed_factors(product: sp.Expr) -> list[Keyed]:
+    return [] if product is sp.S.One else [keyed(factor) for factor in sp.Mul.make_args(product)]

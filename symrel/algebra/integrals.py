@@ -1,0 +1,175 @@
+"""Integrals over a lifetime, term by term. SymPy's own ``integrate`` can run for minutes."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from symrel.algebra.expansions import drawn_out, terms_of
+from symrel.algebra.kernels import tail, total
+from symrel.algebra.pieces import Interval, cases
+from symrel.algebra.polynomials import Element, Ring
+from symrel.algebra.signs import Signs
+from symrel.algebra.tails import convergence, order_of
+from symrel.algebra.terms import Term, term_of
+from symrel.limits import require
+
+# The limit "terms" counts terms that are only written. Integrating one costs this many.
+_COST_OF_A_TERM = 4
+
+
+class Piece(NamedTuple):
+    """A function from ``start`` to ``end`` as a sum of terms, in the symbols of ``Signs``."""
+
+    start: sp.Expr
+    end: sp.Expr
+    terms: list[Term]
+
+
+class Area(NamedTuple):
+    """An integral, which is ``value`` where it ``converges`` and ∞ elsewhere."""
+
+    value: sp.Expr
+    converges: Any
+
+    def formula(self) -> sp.Expr:
+        """Both cases as one formula."""
+        if self.converges is sp.true:
+            return self.value
+        return sp.Piecewise((self.value, self.converges), (sp.oo, True))
+
+
+def integral(formula: sp.Expr, t: sp.Symbol, positive: Iterable[sp.Expr] = ()) -> sp.Expr:
+    """The integral from 0 to ∞ of a formula that is never negative.
+
+    The expressions in ``positive`` are taken to be so. The result is an unevaluated ``Integral``
+    if no closed form is known.
+
+    >>> a, t = sp.symbols("a t")
+    >>> integral(t * sp.exp(-a * t), t)
+    a**(-2)
+    >>> integral((1 + t) ** -a, t)
+    Piecewise((1/(a - 1), a > 1), (oo, True))
+    """
+    signs = Signs(positive)
+    branches = []
+    for condition, intervals in cases([formula], t, signs.is_positive):
+        found = area(pieces_of(intervals, lambda parts: _alone(parts[0], t), signs), signs)
+        if found is None:
+            return sp.Integral(formula, (t, 0, sp.oo))
+        branches.append((signs.restored(found.formula()), condition))
+    return by_cases(branches)
+
+
+def by_cases(branches: Sequence[tuple[sp.Expr, Any]]) -> sp.Expr:
+    """The formula that has each value under its condition, one of which always holds."""
+    if len(branches) == 1:
+        return branches[0][0]
+    return sp.Piecewise(*branches[:-1], (branches[-1][0], True))
+
+
+def pieces_of(
+    intervals: Sequence[Interval], combine: Callable[[list[sp.Expr]], Element], signs: Signs
+) -> list[Piece]:
+    """The terms, on each interval, of the polynomial that ``combine`` makes of its formulas."""
+    return [
+        Piece(signs.assumed(start), signs.assumed(end), _terms(combine(formulas), signs))
+        for start, end, formulas in intervals
+    ]
+
+
+def late_terms(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> list[Term] | None:
+    """The terms of a formula after its last change, unless they depend on the parameters."""
+    last = {case.intervals[-1].formulas[0] for case in cases([formula], t, signs.is_positive)}
+    return _terms(_alone(last.pop(), t), signs) if len(last) == 1 else None
+
+
+def area(pieces: Sequence[Piece], signs: Signs, power: sp.Expr = sp.S.One) -> Area | None:
+    """The integral of ``power * t**(power - 1)`` times the function, or None if it isn't known.
+
+    The function is never negative, and the last piece ends at ∞.
+    """
+    *early, last = (piece._replace(terms=_weighted(piece.terms, power)) for piece in pieces)
+    level = [term for term in last.terms if not term.kinds and term.degree == power - 1]
+    late = [term for term in last.terms if term.kinds or term.degree != power - 1]
+    settles: Any = sp.true
+    if level:
+        # Signs takes a probability to be above 0, but 0 is the one value that matters here.
+        height = signs.restored(sp.Add(*(term.constant for term in level)) / power)
+        settles = sp.Eq(height, 0)
+        if settles is sp.false and all(_vanishes(term, power, signs) for term in late):
+            return Area(sp.oo, sp.false)
+    converges = convergence(late, signs)
+    if converges is None:
+        return None
+    if sp.And(settles, converges) is sp.false:
+        return Area(sp.oo, sp.false)
+    value = total(_between(piece, signs) for piece in (*early, last._replace(terms=late)))
+    return None if value is None else Area(drawn_out(value), sp.And(settles, converges))
+
+
+def _vanishes(term: Term, power: sp.Expr, signs: Signs) -> bool:
+    """Whether the term, without its weight, tends to 0."""
+    order = order_of(term, signs)
+    return order is not None and signs.is_positive(order + power - 1)
+
+
+def _weighted(terms: list[Term], power: sp.Expr) -> list[Term]:
+    if power == 1:
+        return terms
+    return [term.times(power, power - 1) for term in terms]
+
+
+def _between(piece: Piece, signs: Signs) -> sp.Expr | None:
+    start, end, terms = piece
+    values = []
+    for term in terms:
+        if start == 0 and term.degree != 0 and not signs.is_positive(term.degree + 1):
+            return None
+        if end is not sp.oo and not _has_antiderivative(term, signs):
+            return None
+        value = tail(term, start)
+        beyond = sp.S.Zero if end is sp.oo else tail(term, end)
+        if value is None or beyond is None:
+            return None
+        values.append(value if end is sp.oo else value - beyond)
+    if end is sp.oo:
+        return sp.Add(*(part for value in values for part in _spread(value)))
+    value = sp.Add(*values)
+    return sp.factor(value) if value.is_rational_function() else sp.expand_mul(value)
+
+
+def _spread(value: sp.Expr) -> Sequence[sp.Expr]:
+    """The terms of a kernel's value, so that those of different kernels can merge."""
+    factors = sp.Mul.make_args(value)
+    sums = [factor for factor in factors if factor.is_Add and factor.has(sp.Function)]
+    if len(sums) != 1:
+        return [value]
+    rest = sp.Mul(*(factor for factor in factors if factor is not sums[0]))
+    return [rest * part for part in sums[0].args]
+
+
+def _has_antiderivative(term: Term, signs: Signs) -> bool:
+    """Whether the kernel's formula holds on a finite interval for all values of the parameters."""
+    if term.kinds <= {"orders"}:
+        is_regular = term.degree.is_number or signs.is_positive(term.degree + 1)
+        return is_regular and all(order.is_number for order in term.orders.values())
+    return order_of(term, signs) is not None or (term.kinds, [*term.rates]) == ({"rates"}, [1])
+
+
+def _alone(formula: sp.Expr, t: sp.Symbol) -> Element:
+    return Ring([formula], t).element(formula)
+
+
+def _terms(element: Element, signs: Signs) -> list[Term]:
+    require(
+        "terms",
+        len(element) * _COST_OF_A_TERM,
+        "The expanded form has too many terms to integrate",
+        "Use numeric.",
+    )
+    t = element.ring.t
+    return [
+        term_of([number, *map(signs.assumed, factors)], t, signs)
+        for number, factors in terms_of(element)
+    ]

@@ -1,0 +1,128 @@
+"""Formulas that change at certain times, cut into the intervals on which they are smooth."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, islice, pairwise
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+_KINKS = (sp.Min, sp.Max, sp.Heaviside, sp.Abs)
+_MOST_ORDERS = 24
+
+
+class Interval(NamedTuple):
+    """The formulas as they are from ``start`` to ``end``."""
+
+    start: sp.Expr
+    end: sp.Expr
+    formulas: list[sp.Expr]
+
+
+class Case(NamedTuple):
+    """The intervals from 0 to ∞, if the parameters meet ``condition``."""
+
+    condition: Any
+    intervals: list[Interval]
+
+
+def cases(
+    formulas: Sequence[sp.Expr], t: sp.Symbol, is_positive: Callable[[sp.Expr], bool]
+) -> list[Case]:
+    """One case for each order in which the times of change can lie.
+
+    Formulas whose times of change can't be found, or can lie in too many orders, stay whole.
+
+    >>> t = sp.Symbol("t")
+    >>> [tuple(piece) for piece in cases([sp.Max(0, 1 - t)], t, lambda x: x.is_positive)[0][1]]
+    [(0, 1, [1 - t]), (1, oo, [0])]
+    """
+    whole = [Case(sp.true, [Interval(sp.S.Zero, sp.oo, list(formulas))])]
+    if not any(formula.has(sp.Piecewise, *_KINKS) for formula in formulas):
+        return whole
+    formulas = [_with_conditions(formula, t) for formula in formulas]
+    tests = {r for formula in formulas for r in formula.atoms(Relational) if t in r.free_symbols}
+    switches = {test: _switch(test, t, is_positive) for test in tests}
+    if not switches or None in switches.values():
+        return whole
+    times = sorted({sp.S.Zero, *(s[0] for s in switches.values() if s)}, key=sp.default_sort_key)
+    known = {(a, b) for a in times for b in times if a != b and is_positive(b - a)}
+    known = _closed(known)
+    orders = list(islice(_orders(times, known), _MOST_ORDERS + 1))
+    if not 0 < len(orders) <= _MOST_ORDERS:
+        return whole
+    return [
+        Case(
+            sp.And(*(a <= b for a, b in pairwise(order) if (a, b) not in known)),
+            _intervals(formulas, order, switches),
+        )
+        for order in orders
+    ]
+
+
+def joined(intervals: Sequence[Interval], values: Sequence[sp.Expr], t: sp.Symbol) -> sp.Expr:
+    """The function of ``t`` that has each value on its interval."""
+    if len(values) == 1:
+        return values[0]
+    early = ((value, t < piece.end) for value, piece in zip(values[:-1], intervals, strict=False))
+    return sp.Piecewise(*early, (values[-1], True))
+
+
+def _with_conditions(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    def spelled(kink: sp.Expr) -> sp.Expr:
+        first, *others = kink.args
+        if isinstance(kink, sp.Heaviside):
+            return sp.Piecewise((0, first < 0), (1, True))
+        if isinstance(kink, sp.Abs):
+            return sp.Piecewise((-first, first < 0), (first, True))
+        return kink.rewrite(sp.Piecewise, deep=False) if others else first
+
+    return formula.replace(lambda x: isinstance(x, _KINKS) and t in x.free_symbols, spelled)
+
+
+def _switch(
+    test: Relational, t: sp.Symbol, is_positive: Callable[[sp.Expr], bool]
+) -> tuple[sp.Expr, bool] | None:
+    """The time at which an inequality changes, and whether it holds before that time."""
+    if isinstance(test, sp.Eq | sp.Ne):
+        return None
+    excess = test.gts - test.lts
+    slope = excess.diff(t)
+    if t in slope.free_symbols or not (is_positive(slope) or is_positive(-slope)):
+        return None
+    return -excess.subs(t, 0) / slope, is_positive(-slope)
+
+
+def _closed(before: set[tuple[sp.Expr, sp.Expr]]) -> set[tuple[sp.Expr, sp.Expr]]:
+    times = {time for pair in before for time in pair}
+    for middle in times:
+        earlier = [a for a in times if (a, middle) in before]
+        before |= {(a, b) for b in times if (middle, b) in before for a in earlier}
+    return before
+
+
+def _orders(times: list[sp.Expr], before: set[tuple[sp.Expr, sp.Expr]]) -> Iterator[list[sp.Expr]]:
+    """Each order of the times that agrees with the pairs in ``before``."""
+    if all((a, b) in before or (b, a) in before for a, b in combinations(times, 2)):
+        yield sorted(times, key=lambda b: sum((a, b) in before for a in times))
+        return
+    pending: list[tuple[list[sp.Expr], list[sp.Expr]]] = [([], times)]
+    while pending:
+        order, left = pending.pop()
+        if not left:
+            yield order
+        for first in reversed(left):
+            if not any((other, first) in before for other in left):
+                pending.append(([*order, first], [time for time in left if time != first]))
+
+
+def _intervals(formulas: Sequence[sp.Expr], order: list[sp.Expr], switches: Any) -> list[Interval]:
+    places = {time: place for place, time in enumerate(order)}
+    intervals = []
+    for start, end in pairwise([*order[places[sp.S.Zero] :], sp.oo]):
+        truths = {
+            test: sp.true if (places[time] > places[start]) == holds_before else sp.false
+            for test, (time, holds_before) in switches.items()
+        }
+        intervals.append(Interval(start, end, [formula.xreplace(truths) for formula in formulas]))
+    return intervals

@@ -1,0 +1,103 @@
+"""How formulas behave late in life: their limits, and whether their integrals converge."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra.signs import Signs
+from symrel.algebra.terms import Term
+
+
+def order_of(term: Term, signs: Signs) -> sp.Expr | None:
+    """The a for which the term falls like t**-a: ∞ if faster than any, None if that isn't known.
+
+    A rate is taken to be positive unless it is known not to be, since the term is part of a
+    bounded function.
+    """
+    kinds = term.kinds
+    if "others" in kinds or any(_is_negative(v, signs) for v in _speeds(term)):
+        return None
+    if kinds - {"orders"}:
+        return sp.oo
+    return sp.Add(*term.orders.values()) - term.degree
+
+
+def convergence(terms: Sequence[Term], signs: Signs) -> Any:
+    """The condition under which a sum that is never negative has a finite integral up to ∞.
+
+    It is None if that can't be told, as where the slowest terms cancel.
+    """
+    leading = _leading(terms, signs)
+    if leading is None:
+        return None
+    slow = {order: size for order, size in leading.items() if not signs.is_positive(order - 1)}
+    conditions = []
+    for order, size in slow.items():
+        # The sum is never negative, so a negative term is outweighed by a slower one.
+        if any(signs.is_positive(order - other) for other in slow) or _is_negative(size, signs):
+            continue
+        if not signs.is_positive(size) and not size.free_symbols:
+            return None
+        number, rest = (order - 1).as_coeff_Add()
+        conditions.append(rest > -number)
+    return sp.And(*conditions) if conditions or not slow else None
+
+
+def final_value(terms: Sequence[Term], signs: Signs) -> sp.Expr | None:
+    """The limit of a sum at ∞, if each of its terms has one that is known."""
+    leading = _leading(terms, signs)
+    if leading is None or not all(order == 0 or signs.is_positive(order) for order in leading):
+        return None
+    return leading.get(sp.S.Zero, sp.S.Zero)
+
+
+def final_hazard(terms: Sequence[Term], signs: Signs) -> sp.Expr | None:
+    """The limit of -R'/R at ∞ for a sum R, which is that of its slowest term, if it is known."""
+    if any(order_of(term, signs) is None for term in terms):
+        return None
+    limits = set()
+    for term in terms:
+        speeds = [*term.rates.items(), *((shape, rate) for _, rate, shape in term.gammas)]
+        parts = [_hazard_limit(shape, rate, signs) for shape, rate in speeds]
+        limits.add(sp.oo if term.growths or sp.oo in parts else sp.Add(*parts))
+    slowest: list[sp.Expr] = []
+    for limit in sorted(limits - {sp.oo}, key=sp.default_sort_key):
+        if not any(signs.is_positive(limit - other) for other in slowest):
+            slowest = [other for other in slowest if not signs.is_positive(other - limit)] + [limit]
+    return sp.Min(*slowest)
+
+
+def _hazard_limit(shape: sp.Expr, rate: sp.Expr, signs: Signs) -> sp.Expr:
+    if signs.is_positive(shape - 1):
+        return sp.oo
+    return sp.Piecewise((0, shape < 1), (rate, sp.Eq(shape, 1)), (sp.oo, True))
+
+
+def _leading(terms: Sequence[Term], signs: Signs) -> dict[sp.Expr, sp.Expr] | None:
+    """For each finite order a, the coefficient of t**-a from the terms of that order."""
+    sizes: dict[sp.Expr, list[sp.Expr]] = {}
+    for term in terms:
+        order = order_of(term, signs)
+        if order is None:
+            return None
+        if order is not sp.oo:
+            size = sp.Mul(term.constant, *(scale**a for scale, a in term.orders.items()))
+            sizes.setdefault(order, []).append(size)
+    return {order: sp.Add(*parts) for order, parts in sizes.items()}
+
+
+def _speeds(term: Term) -> Iterable[sp.Expr]:
+    return (*term.rates.values(), *term.growths.values(), *term.orders)
+
+
+def _is_negative(formula: sp.Expr, signs: Signs) -> bool:
+    # A glance at the coefficients spares most formulas SymPy's slow search for a sign.
+    if all(
+        part.as_coeff_Mul()[0].is_positive
+        and (rest.is_Symbol and not rest.is_negative or rest == 1)
+        for part in sp.Add.make_args(formula)
+        for rest in [part.as_coeff_Mul()[1]]
+    ):
+        return False
+    return signs.is_positive(-formula)

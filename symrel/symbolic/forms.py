@@ -1,0 +1,245 @@
+"""A system made ready for closed forms: its laws as formulas, at any time, and the three forms."""
+
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrel.algebra import symbols
+from symrel.algebra.expansions import expanded
+from symrel.algebra.integrals import late_terms
+from symrel.algebra.pieces import cases, joined
+from symrel.algebra.polynomials import INSTEAD
+from symrel.algebra.signs import Signs
+from symrel.algebra.tails import final_value
+from symrel.algebra.terms import monomial
+from symrel.engine.plan import Plan
+from symrel.errors import LimitError, ModelError, SymrelError, suggestion
+from symrel.limits import limit, require, with_limits
+from symrel.model.compile import compile_system
+from symrel.model.laws import Law, NamedLaw, Uniform
+from symrel.model.members import as_system
+from symrel.model.scalars import brief, exact, is_formula
+from symrel.model.tree import walk
+from symrel.model.values import depends_on_time, domains, parameters, time_symbol
+from symrel.symbolic.compact import Compact, nodes_in
+from symrel.symbolic.exact import Laws, polynomial, rational
+
+FORMS = ("auto", "expanded", "compact")
+
+# A sum this short reads well, however short the compact form is.
+_FEW_TERMS = 5
+_MOST_NODES_IN_A_LIMIT = 300
+
+
+def checked_time(t: Any) -> sp.Expr:
+    """A time as an exact formula, which may be ∞."""
+    if (is_formula(t) or isinstance(t, float)) and t in (sp.oo, float("inf")):
+        return sp.oo
+    if hasattr(t, "__len__") and not isinstance(t, str) and getattr(t, "ndim", 1):
+        raise ModelError(
+            f"The time must be one number or formula, not {brief(t)}. "
+            "For many times, use numeric or table."
+        )
+    time = exact(t, "The time")
+    if time.is_negative:
+        raise ModelError(f"The time must be 0 or more, not {brief(t)}.")
+    return time
+
+
+def checked_form(form: Any) -> str:
+    """One of the names in ``FORMS``."""
+    if not isinstance(form, str) or form not in FORMS:
+        raise ModelError(
+            f'form must be "auto", "expanded" or "compact", not {brief(form)}.'
+            + suggestion(str(form), FORMS)
+        )
+    return form
+
+
+class Formulas:
+    """A two-state system's plan, with the formula of each law in the user's own symbols."""
+
+    def __init__(self, system: Any) -> None:
+        self.system = as_system(system)
+        self.t = time_symbol(self.system)
+        self._symbols = {**parameters(self.system), "t": self.t}
+
+    @cached_property
+    def plan(self) -> Plan[Law]:
+        """The sweeps that solve the system."""
+        plan = compile_system(self.system)
+        require("terms", plan.slots, "There are too many members for a formula", "Use numeric.")
+        return plan
+
+    @cached_property
+    def laws(self) -> dict[Law, sp.Expr]:
+        """The reliability of each distinct law at the time ``t``."""
+        return {law: self.own(law.formula(self.t)) for law in self.plan.items()}
+
+    def own(self, formula: sp.Expr) -> sp.Expr:
+        """The formula with the system's own symbol for each name that it has."""
+        if all(self._symbols.get(s.name, s) == s for s in formula.free_symbols):
+            return formula
+        return symbols.by_name(formula, self._symbols)
+
+    @cached_property
+    def positive(self) -> set[sp.Expr]:
+        """The symbols and expressions that the laws take to be positive."""
+        found = {self._symbols[name] for name, d in domains(self.system).items() if d.low >= 0}
+        for law in walk(self.system):
+            if isinstance(law, NamedLaw):
+                values = [v for name, v in law.parameters.items() if law.domains[name].low >= 0]
+                values += [law.high - law.low] if isinstance(law, Uniform) else []
+                found.update(self.own(v) for v in values if is_formula(v) and v.free_symbols)
+            elif isinstance(law, Law):
+                found.update(_forced_positive(self.own(law.formula(self.t)), self.t))
+        return found
+
+    @cached_property
+    def signs(self) -> Signs:
+        """What is known of the parameters' signs."""
+        return Signs(self.positive)
+
+    def require_time(self, what: str) -> None:
+        """Refuse ``what``, a quantity of the lifetime, if time plays no part."""
+        if self.plan and not depends_on_time(self.system):
+            raise ModelError(
+                f"Time plays no part in this system, so it has no {what}: its members are all "
+                "fixed probabilities. Give them lifetime laws, such as Exponential(rate)."
+            )
+
+    def laws_at(self, time: sp.Expr) -> dict[Law, sp.Expr]:
+        """The reliability of each distinct law at a time, which may be 0 or ∞."""
+        if time == self.t:
+            return self.laws
+        if time is sp.oo:
+            return {law: self._final(formula) for law, formula in self.laws.items()}
+        values = {}
+        for law in self.plan.items():
+            value = self.own(law.formula(time))
+            if time == 0:
+                value = value.replace(self._is_power_of_zero, lambda _: sp.S.Zero)
+            values[law] = self.at(self.laws[law], time) if _is_undefined(value) else value
+        return values
+
+    def _is_power_of_zero(self, part: sp.Basic) -> bool:
+        return part.is_Pow and part.base == 0 and self.signs.is_positive(part.exp)
+
+    def _final(self, formula: sp.Expr) -> sp.Expr:
+        terms = late_terms(formula, self.t, self.signs)
+        value = None if terms is None else final_value(terms, self.signs)
+        return self.at(formula, sp.oo) if value is None else self.signs.restored(value)
+
+    def at(self, formula: sp.Expr, time: sp.Expr) -> sp.Expr:
+        """A formula in ``t`` at another time, as a limit from within life where need be."""
+        if time == self.t or self.t not in formula.free_symbols:
+            return formula
+        if time is not sp.oo or formula.has(AppliedUndef):
+            value = self.put(formula, time if time.is_Symbol else self.own(time))
+            if not _is_undefined(value):
+                return value
+        return self._limit(formula, time)
+
+    def put(self, formula: sp.Expr, time: sp.Expr) -> sp.Expr:
+        """The formula with ``time`` in the place of ``t``, and no more."""
+        if formula.has(sp.Derivative, sp.Integral, sp.RootSum):
+            value = formula.subs(self.t, time)
+        else:
+            value = formula.xreplace({self.t: time})
+        return value.replace(self._is_power_of_zero, lambda _: sp.S.Zero) if time == 0 else value
+
+    def _limit(self, formula: sp.Expr, time: sp.Expr) -> sp.Expr:
+        found = cases([formula], self.t, self.signs.is_positive)
+        if len(found) == 1 and time in (0, sp.oo):
+            (formula,) = found[0].intervals[0 if time == 0 else -1].formulas
+        if nodes_in(formula) <= _MOST_NODES_IN_A_LIMIT and not formula.has(sp.Piecewise):
+            age = sp.Dummy(positive=True)
+            assumed = self.signs.assumed(formula).subs(self.t, age)
+            try:
+                value = sp.limit(assumed, age, time) if _has_known_signs(assumed) else sp.nan
+            except (NotImplementedError, ValueError, TypeError, sp.PoleError, RecursionError):
+                value = sp.nan
+            if not _is_undefined(value) and not value.has(sp.Limit, sp.AccumBounds, age):
+                return self.signs.restored(value)
+        raise SymrelError(
+            f"The value at t = {time} is a limit that can't be found for sure: {brief(formula)}. "
+            "Give the parameters values, or use numeric."
+        )
+
+    def closed_form(self, time: sp.Expr, form: str = "auto", *, fails: bool = False) -> sp.Expr:
+        """The reliability at a time, or the unreliability if ``fails``."""
+        if time.free_symbols and time != self.t:
+            return self.at(self.closed_form(self.t, form, fails=fails), time)
+        laws = self.laws_at(time)
+        if all(formula.is_Rational for formula in laws.values()):
+            works = rational(self.plan, laws)
+            return 1 - works if fails else works
+        if form == "expanded":
+            return self._expanded(laws, fails)
+        if form == "compact":
+            return Compact(self.plan, laws).pair()[fails]
+        return self._readable(laws, fails)
+
+    def _expanded(self, laws: Laws, fails: bool) -> sp.Expr:
+        def solved(formulas: Any) -> sp.Expr:
+            works = polynomial(self.plan, dict(zip(laws, formulas, strict=True)), self.t)
+            return expanded(works.ring.one - works if fails else works)
+
+        found = cases(list(laws.values()), self.t, lambda x: self.signs.is_positive(x))
+        # At a jump, only the law's own formula says to which side the instant belongs.
+        if len(found) > 1 or not self._are_continuous(found[0].intervals):
+            return solved(laws.values())
+        intervals = found[0].intervals
+        return joined(intervals, [solved(piece.formulas) for piece in intervals], self.t)
+
+    def _are_continuous(self, intervals: Any) -> bool:
+        return all(
+            before == after or sp.cancel(self.put(before - after, second.start)) == 0
+            for first, second in zip(intervals, intervals[1:], strict=False)
+            for before, after in zip(first.formulas, second.formulas, strict=True)
+        )
+
+    def _readable(self, laws: Laws, fails: bool) -> sp.Expr:
+        """The expanded form, unless the compact one is much shorter."""
+        try:
+            compact = Compact(self.plan, laws)
+        except LimitError:
+            try:
+                return self._expanded(laws, fails)
+            except LimitError as error:
+                advice = "Use numeric for numbers; the compact form is too long as well."
+                raise LimitError(str(error).replace(INSTEAD, advice)) from None
+        try:
+            with with_limits(terms=min(limit("terms"), int(compact.size.nodes) + 100)):
+                long = self._expanded(laws, fails)
+        except LimitError:
+            return compact.pair()[fails]
+        is_few = len(sp.Add.make_args(long)) <= _FEW_TERMS and all(map(_is_simple, laws.values()))
+        return long if is_few or nodes_in(long) <= compact.size.nodes else compact.pair()[fails]
+
+
+def _is_simple(formula: sp.Expr) -> bool:
+    return not formula.is_Add and not isinstance(formula, sp.Piecewise)
+
+
+def _is_undefined(value: sp.Expr) -> bool:
+    return value.has(sp.nan, sp.zoo)
+
+
+def _has_known_signs(formula: sp.Expr) -> bool:
+    """SymPy's limits can be wrong where they turn on a sign that it doesn't know."""
+    exponents = [p.exp for p in formula.atoms(sp.Pow)]
+    return all(s.is_positive for s in formula.free_symbols) and all(e.is_number for e in exponents)
+
+
+def _forced_positive(formula: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
+    """The c and k of a reliability exp(-c*t**k), which would rise or pass 1 if either weren't."""
+    clock = formula.as_independent(t, as_Add=False)[1]
+    found = monomial(-clock.args[0], t) if isinstance(clock, sp.exp) else None
+    if not found:
+        return []
+    rate, shape = found
+    is_scaled = rate.is_Pow and rate.exp == shape
+    return [part for part in (rate.base if is_scaled else rate, shape) if part.free_symbols]

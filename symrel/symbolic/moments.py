@@ -1,0 +1,218 @@
+"""Moments of the lifetime, and the mean residual life, integrated term by term."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra import symbols
+from symrel.algebra.expansions import drawn_out, tidy
+from symrel.algebra.integrals import Area, Piece, area, by_cases, pieces_of
+from symrel.algebra.pieces import cases
+from symrel.algebra.polynomials import Element
+from symrel.algebra.signs import Signs
+from symrel.algebra.tails import final_hazard
+from symrel.errors import ModelError, SymrelError
+from symrel.model.layout import require_monotone
+from symrel.model.scalars import NONNEGATIVE, brief, exact
+from symrel.symbolic.exact import polynomial
+from symrel.symbolic.forms import Formulas, checked_time
+
+_MOST_TERMS_TO_SQUARE = 4
+
+
+def mttf(system: Any) -> sp.Expr:
+    r"""Mean time to failure, :math:`\int_0^\infty R(t)\,dt`, or ``oo`` if that diverges.
+
+    >>> from symrel import Exponential, copies, parallel
+    >>> mttf(parallel(copies(Exponential(sp.Symbol("a")), 2)))
+    3/(2*a)
+    """
+    return _Lifetime(system, "mttf").moment(sp.S.One)
+
+
+def moment(system: Any, r: Any) -> sp.Expr:
+    r"""The moment :math:`E[T^r] = \int_0^\infty r t^{r-1} R(t)\,dt`, for any order r ≥ 0.
+
+    It is an unevaluated ``Integral`` where no closed form is known.
+
+    >>> from symrel import Lomax
+    >>> moment(Lomax(shape=sp.Symbol("a"), scale=1), 2)
+    Piecewise((2/((a - 2)*(a - 1)), a > 2), (oo, True))
+    """
+    order = exact(NONNEGATIVE.checked(r, "The order r of a moment"))
+    if any(symbol.name == "t" for symbol in order.free_symbols):
+        raise ModelError(f"The order r of a moment can't depend on time, but it is {brief(r)}.")
+    life = _Lifetime(system, "moment", order)
+    return sp.S.One if order == 0 else life.moment(life.formulas.own(order))
+
+
+def variance(system: Any) -> sp.Expr:
+    r"""The variance of the lifetime, :math:`E[T^2] - E[T]^2`; ``oo`` if :math:`E[T^2]` is.
+
+    >>> from symrel import Exponential, copies, parallel
+    >>> variance(parallel(copies(Exponential(sp.Symbol("a")), 2)))
+    5/(4*a**2)
+    """
+    return _Lifetime(system, "variance").spread(lambda value: value)
+
+
+def std(system: Any) -> sp.Expr:
+    """The standard deviation of the lifetime, the square root of its variance.
+
+    >>> from symrel import Exponential, copies, parallel
+    >>> std(parallel(copies(Exponential(sp.Symbol("a")), 2)))
+    sqrt(5)/(2*a)
+    """
+    return _Lifetime(system, "std").spread(_root)
+
+
+def mean_residual_life(system: Any, t: Any = symbols.t) -> sp.Expr:
+    r"""The mean life left to a system that works at ``t``, :math:`\int_t^\infty R(s)\,ds / R(t)`.
+
+    It is 0 once the system has surely failed.
+
+    >>> from symrel import Lomax
+    >>> mean_residual_life(Lomax(shape=3, scale=10))
+    t/2 + 5
+    """
+    life = _Lifetime(system, "mean_residual_life")
+    time = life.formulas.t if t is symbols.t else checked_time(t)
+    if time is sp.oo:
+        return life.final_residual()
+    return life.formulas.at(life.residual(), time) if time != 0 else life.first_residual()
+
+
+class _Lifetime:
+    """A system's reliability as terms, for each order in which its times of change can lie."""
+
+    def __init__(self, system: Any, what: str, order: sp.Expr = sp.S.One) -> None:
+        self.formulas = formulas = Formulas(system)
+        formulas.require_time(what)
+        require_monotone(formulas.system, what)
+        self.t = formulas.t
+        self.signs = Signs([*formulas.positive, formulas.own(order)])
+        self.cases = [
+            (condition, pieces_of(intervals, self._polynomial, self.signs))
+            for condition, intervals in cases(
+                list(formulas.laws.values()), self.t, self.signs.is_positive
+            )
+        ]
+
+    def _polynomial(self, laws: list[sp.Expr]) -> Element:
+        formulas = self.formulas
+        return polynomial(formulas.plan, dict(zip(formulas.laws, laws, strict=True)), self.t)
+
+    @cached_property
+    def works(self) -> sp.Expr:
+        return self.formulas.closed_form(self.t)
+
+    def _area(self, pieces: Sequence[Piece], order: sp.Expr) -> Area:
+        found = area(pieces, self.signs, self.signs.assumed(order))
+        if found is None:
+            integrand = order * self.t ** (order - 1) * self.works
+            return Area(sp.Integral(integrand, (self.t, 0, sp.oo)), sp.true)
+        return found
+
+    def _by_cases(self, value_of: Callable[[list[Piece]], sp.Expr]) -> sp.Expr:
+        restored = self.signs.restored
+        return by_cases([(restored(value_of(pieces)), test) for test, pieces in self.cases])
+
+    def moment(self, order: sp.Expr) -> sp.Expr:
+        return self._by_cases(lambda pieces: self._area(pieces, order).formula())
+
+    def spread(self, shape: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+        """``shape`` of the variance."""
+
+        def value_of(pieces: list[Piece]) -> sp.Expr:
+            second = self._area(pieces, sp.Integer(2))
+            if second.converges is sp.false:
+                return sp.oo
+            first = self._area(pieces, sp.S.One)
+            if first.converges is sp.false:
+                return sp.oo
+            converges = first.converges if second.converges is sp.true else second.converges
+            return Area(shape(_less_square(second.value, first.value)), converges).formula()
+
+        return self._by_cases(value_of)
+
+    def residual(self) -> sp.Expr:
+        """The mean residual life at ``t``."""
+        age = sp.Dummy(positive=True)
+
+        def value_of(pieces: list[Piece]) -> sp.Expr:
+            if not any(piece.terms for piece in pieces):
+                raise ModelError("This system never works, so it has no mean residual life.")
+            values = [self._residual_within(pieces[i:], age) for i in range(len(pieces))]
+            if None in values:
+                return self._residual_integral()
+            ends = [self.t < piece.end for piece in pieces[:-1]]
+            return by_cases(list(zip(values, [*ends, True], strict=True))).xreplace({age: self.t})
+
+        return self._by_cases(value_of)
+
+    def _residual_within(self, pieces: Sequence[Piece], age: sp.Symbol) -> sp.Expr | None:
+        """The mean residual life at an age within the first of the pieces."""
+        first, *later = pieces
+        if not first.terms:
+            return sp.S.Zero
+        left = area([first._replace(start=age), *later], self.signs)
+        if left is None or left.converges is sp.false:
+            return left and sp.oo
+        works = sp.Add(*(term.at(age) for term in first.terms))
+        return Area(_ratio(left.value, works, age), left.converges).formula()
+
+    def _residual_integral(self) -> sp.Expr:
+        taken = {symbol.name for symbol in self.works.free_symbols}
+        name = next(
+            name for i in range(len(taken) + 1) if (name := f"s_{i}" if i else "s") not in taken
+        )
+        later = sp.Symbol(name)
+        left = sp.Integral(self.formulas.put(self.works, later), (later, self.t, sp.oo))
+        return left / self.works
+
+    def first_residual(self) -> sp.Expr:
+        works = self.formulas.closed_form(sp.S.Zero)
+        if works == 0:
+            raise ModelError("This system never works, so it has no mean residual life.")
+        return self.moment(sp.S.One) / works
+
+    def final_residual(self) -> sp.Expr:
+        """By l'Hôpital's rule, 1 over the limit of the hazard."""
+
+        def value_of(pieces: list[Piece]) -> sp.Expr:
+            rate = final_hazard(pieces[-1].terms, self.signs)
+            if rate is None:
+                raise SymrelError(
+                    "The mean residual life at t = oo is a limit that can't be found for sure. "
+                    "Give a finite time."
+                )
+            return sp.piecewise_fold(1 / rate).xreplace({sp.zoo: sp.oo})
+
+        return self._by_cases(value_of)
+
+
+def _less_square(second: sp.Expr, first: sp.Expr) -> sp.Expr:
+    difference = second - first**2
+    is_short = max(len(sp.Add.make_args(part)) for part in (first, second)) <= _MOST_TERMS_TO_SQUARE
+    if is_short and difference.is_Add and difference.is_rational_function():
+        merged = sp.factor(difference)
+        if sp.count_ops(merged) <= sp.count_ops(difference):
+            return merged
+    return drawn_out(difference)
+
+
+def _root(value: sp.Expr) -> sp.Expr:
+    # The root of a long fraction would have SymPy search it for square factors.
+    if value.as_coeff_Mul(rational=True)[0].q.bit_length() > 10_000:
+        return sp.Pow(value, sp.S.Half, evaluate=False)
+    return sp.sqrt(value)
+
+
+def _ratio(left: sp.Expr, works: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    if works.is_rational_function(t) and left.is_rational_function(t):
+        return sp.factor(left / works)
+    if not works.is_Add:
+        return sp.powsimp(drawn_out(tidy(left / works, t)), combine="exp")
+    return drawn_out(tidy(left, t)) / drawn_out(tidy(works, t))
