@@ -85,7 +85,10 @@ class TextPrinter(StrPrinter):
             return f"1/{below}"
         if below == "e":
             below = 'Symbol("e")'
-        return f"{below}^{self.parenthesize(exponent, PRECEDENCE['Pow'])}"
+        above = self.parenthesize(exponent, PRECEDENCE["Pow"])
+        # R^n(t) would be read as R(t)^n.
+        is_call = isinstance(exponent, sp.core.function.AppliedUndef)
+        return f"{below}^({above})" if is_call else f"{below}^{above}"
 
     def _print_MatPow(self, expr: sp.MatPow) -> str:
         return "^".join(self.parenthesize(part, PRECEDENCE["Pow"]) for part in expr.args)

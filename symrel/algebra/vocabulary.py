@@ -1,4 +1,4 @@
-"""The names that the model language knows. Its parser looks them up, and its printer avoids them."""
+"""The names of the model language. Its parser looks them up, and its printer avoids them."""
 
 import re
 
@@ -10,7 +10,7 @@ def _words(text: str) -> frozenset[str]:
 #: Public functions of symrel that build a system, or a row of members.
 BUILDERS = _words("""
     Exponential Weibull Gompertz Lomax Gamma LogNormal Uniform Survival MultiState Ageing
-    Component copies at_level substitute dual
+    Component copies at_level substitute dual negation
     series parallel k_out_of_n consecutive_f consecutive_g nfk
     network from_path_sets from_cut_sets weighted_k_out_of_n r_within_k m_consecutive_f lattice_f
 """)
@@ -28,17 +28,17 @@ READERS = _words("column rows")
 
 #: SymPy's functions of the same names, whose arguments are all formulas.
 FUNCTIONS = _words("""
-    exp log ln sqrt cbrt Abs sign floor ceiling Min Max Mod re im arg conjugate
+    exp log Abs sign floor ceiling Min Max Mod re im arg conjugate
     sin cos tan cot sec csc asin acos atan acot atan2 sinh cosh tanh coth asinh acosh atanh acoth
-    factorial factorial2 binomial RisingFactorial FallingFactorial harmonic fibonacci lucas
+    factorial factorial2 RisingFactorial FallingFactorial harmonic fibonacci lucas
     gamma loggamma uppergamma lowergamma digamma polygamma zeta polylog lerchphi LambertW
     erf erfc erfi erfinv erfcinv Ei expint E1 li Si Ci Shi Chi besseli besselj besselk bessely
     exp_polar Heaviside DiracDelta KroneckerDelta
 """)
 
-#: What the language defines itself, in :mod:`symrel.language.functions`.
+#: What the language defines itself, in ``language/functions.py``.
 FORMS = _words("""
-    sum product min max abs ceil len diff Symbol Function Beta
+    sum product min max abs ceil ln sqrt cbrt binomial len diff Symbol Function Beta
     Integral Derivative Sum Product Subs Lambda Piecewise RootSum CRootOf hyper meijerg Matrix
     Eq Ne And Or Not
 """)
@@ -56,7 +56,7 @@ GREEK = tuple(
     )
 )
 
-_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
 def is_letter(name: str) -> bool:

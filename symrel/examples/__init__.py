@@ -1,0 +1,26 @@
+"""The bundled model files."""
+
+from pathlib import Path
+
+from symrel.errors import ModelError, suggestion
+
+_FOLDER = Path(__file__).parent
+
+
+def names() -> list[str]:
+    """The names of the examples, in alphabetical order.
+
+    >>> "radar" in names()
+    True
+    """
+    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
+def text(name: str) -> str:
+    """The model file of the example of that name."""
+    if name not in names():
+        raise ModelError(
+            f"There is no example {name}.{suggestion(name, names())} "
+            f"The examples are {', '.join(names())}."
+        )
+    return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")

@@ -1,0 +1,155 @@
+"""The value of a call: of a definition, of a function of the language, or of an undefined one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from symrel.algebra.vocabulary import BUILDERS, CALLABLE, READERS, RESULTS
+from symrel.errors import ModelError
+from symrel.language import arithmetic
+from symrel.language.functions import call_mathematical, call_public, condition, place_of_time
+from symrel.language.grammar import NAMES
+from symrel.language.scope import LOOP_OVER_T, Task, Variables
+from symrel.language.source import Syntax
+from symrel.lazy import sp
+from symrel.model.members import Row, as_system
+from symrel.model.scalars import is_formula
+
+if TYPE_CHECKING:
+    from symrel.language.interpreter import Interpreter
+
+#: What a call costs, in steps, beside the limits that the function itself keeps.
+_BUILDER_STEPS, _MEMBER_STEPS, _RESULT_STEPS = 15, 3, 2000
+
+
+def call(run: Interpreter, node: Syntax, variables: Variables) -> Task:
+    """The value of a node of the kind ``call``."""
+    head, *parts = node.parts
+    name = head.value if head.kind in NAMES else ""
+    definition = run.scope.definitions.get(name)
+    is_defined = definition is not None and definition.parameters is not None
+    is_known = head.kind == "NAME" and name in CALLABLE and not is_defined
+    if is_known and name in BUILDERS | RESULTS | READERS:
+        return (yield from _public(run, name, parts, variables))
+    if any(part.kind == "keyword" for part in parts):
+        raise ModelError(f"{head.text} takes its arguments in order, without names.")
+    if is_known:
+        return (yield from _mathematical(run, name, parts, variables))
+    arguments = yield from run.values(parts, variables)
+    if is_defined:
+        return (yield from run.expand(name, arguments, variables))
+    function = sp.Symbol(name) if name and name not in variables else (yield head, variables)
+    if is_formula(function) and function.is_Symbol:
+        function = sp.Function(function.name)
+    if not isinstance(function, sp.core.function.UndefinedFunction):
+        raise ModelError(
+            f"{head.text} isn't a function. For a product, write * before the bracket."
+        )
+    return run.budget.checked(function(*map(arithmetic.formula, arguments)))
+
+
+def _public(run: Interpreter, name: str, parts: Sequence[Syntax], variables: Variables) -> Task:
+    arguments: list[Any] = []
+    keywords: dict[str, Any] = {}
+    for place, part in enumerate(parts):
+        # A system is a function of all time, also where t has a value.
+        inner = _timeless(variables) if name in RESULTS and place == 0 else variables
+        if part.kind != "keyword":
+            if keywords:
+                raise ModelError(f"In {name}, {part.text} needs a name, as the one before it has.")
+            arguments.append((yield part, inner))
+        elif (keyword := part.parts[0].value) in keywords:
+            raise ModelError(f"In {name}, {keyword} is given twice.")
+        else:
+            keywords[keyword] = yield part.parts[1], inner
+    given = [*arguments, *keywords.values()]
+    if name in BUILDERS:
+        run.budget.spend(_BUILDER_STEPS + _MEMBER_STEPS * sum(_size(run, v) for v in given))
+        return call_public(name, arguments, keywords)
+    run.budget.spend(_RESULT_STEPS)
+    if name in READERS:
+        arguments[:1] = map(run.scope.path, arguments[:1])
+        if "path" in keywords:
+            keywords["path"] = run.scope.path(keywords["path"])
+        return run.budget.checked(call_public(name, arguments, keywords))
+    if run.on_system and given:
+        run.on_system(as_system(given[0]))
+    if "t" in variables and (place := place_of_time(name)) and "t" not in keywords:
+        keywords |= {} if len(arguments) > place else {"t": variables["t"]}
+    return call_public(name, arguments, keywords)
+
+
+def _size(run: Interpreter, value: Any) -> int:
+    if isinstance(value, list | tuple):
+        return max(len(value), run.budget.size(value))
+    return len(value.children) if isinstance(value, Row) else run.budget.size(value)
+
+
+def _timeless(variables: Variables) -> Variables:
+    if "t" not in variables or LOOP_OVER_T in variables:
+        return variables
+    return {name: value for name, value in variables.items() if name != "t"}
+
+
+def _mathematical(
+    run: Interpreter, name: str, parts: Sequence[Syntax], variables: Variables
+) -> Task:
+    if name == "Piecewise" and all(p.kind == "tuple" and len(p.parts) == 2 for p in parts):
+        return (yield from _piecewise(run, parts, variables))
+    if name in ("sum", "product") and len(parts) == 1 and _is_over_one_range(parts[0]):
+        return (yield from _over_range(run, name, parts[0], variables))
+    if name in ("Integral", "Derivative", "diff"):
+        return (yield from _calculus(run, name, parts, variables))
+    return call_mathematical(run.budget, name, (yield from run.values(parts, variables)))
+
+
+def _calculus(run: Interpreter, name: str, parts: Sequence[Syntax], variables: Variables) -> Task:
+    """An integral or a derivative. Where t has a value, that is put in afterwards."""
+    from symrel.algebra.symbols import by_name
+
+    timeless = _timeless(variables)
+    value = call_mathematical(run.budget, name, (yield from run.values(parts, timeless)))
+    if timeless is variables:
+        return value
+    time = {"t": arithmetic.formula(variables["t"])}
+    return run.budget.checked(run.budget.watched(by_name, value, time))
+
+
+def _piecewise(run: Interpreter, pairs: Sequence[Syntax], variables: Variables) -> Task:
+    """Only the pieces that may apply are worked out, so that a recurrence can have a start."""
+    pieces: list[tuple[Any, Any]] = []
+    for pair in pairs:
+        test = condition((yield pair.parts[1], variables))
+        if test is not False:
+            pieces.append(((yield pair.parts[0], variables), test))
+        if test is True:
+            break
+    if pairs and not pieces:
+        raise ModelError("No condition of this Piecewise holds. End it with (..., true).")
+    if pieces and pieces[0][1] is True:
+        return pieces[0][0]
+    return call_mathematical(run.budget, "Piecewise", pieces)
+
+
+def _is_over_one_range(node: Syntax) -> bool:
+    if node.kind != "comprehension" or len(node.parts) != 2:
+        return False
+    loop = node.parts[1]
+    return len(loop.value) == 1 and loop.parts[0].kind == "range"
+
+
+def _over_range(run: Interpreter, name: str, node: Syntax, variables: Variables) -> Task:
+    """A sum or a product, which stays a ``Sum`` or ``Product`` if an end isn't a number."""
+    term, loop = node.parts
+    ends = yield from run.values(loop.parts[0].parts, variables)
+    if all(arithmetic.rational(end) is not None for end in ends):
+        return call_mathematical(run.budget, name, [(yield node, variables)])
+    # The index mustn't capture a symbol of its name that a variable holds.
+    held = [*ends, *variables.values()]
+    taken = {s.name for value in held if is_formula(value) for s in value.free_symbols}
+    index = loop.value[0]
+    while index in taken or index == "t":
+        index += "1"
+    value = yield term, {**variables, loop.value[0]: sp.Symbol(index)}
+    return call_mathematical(run.budget, name.title(), [value, (sp.Symbol(index), *ends)])

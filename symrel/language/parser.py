@@ -1,0 +1,26 @@
+"""The model language: an expression in, its value out. No text is ever run as Python."""
+
+from typing import Any
+
+from symrel.errors import ModelError
+from symrel.language.containers import exported
+from symrel.language.interpreter import Interpreter
+from symrel.language.scope import Scope
+from symrel.language.source import Source
+from symrel.model.scalars import brief
+
+
+def parse(text: str) -> Any:
+    """The value of an expression in the model language: a formula, a system or a list.
+
+    Numbers are exact, and unknown names are symbols without assumptions.
+
+    >>> parse("3p^2(1-p) + 0.5e^(-λt)")
+    3*p**2*(1 - p) + exp(-lambda*t)/2
+    >>> parse("series(Exponential(lambda[j]) for j in 1..2)")
+    series(Exponential(lambda_1), Exponential(lambda_2))
+    """
+    if not isinstance(text, str):
+        raise ModelError(f"parse reads a string, not {brief(text)}.")
+    scope = Scope()
+    return exported(Interpreter(scope).run(scope.tree(Source(text)), {}))
