@@ -1,0 +1,104 @@
+"""Naming a sum of rates that recurs: Λ = λ₁ + λ₂ + λ₃ + λ₄."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import count, groupby
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrel.render.layout import Statement, first_used, natural
+
+# Below this many mentions of its rates, a name costs the reader more than it saves.
+_FEWEST_MENTIONS = 6
+
+
+def abbreviate(formulas: Sequence[sp.Basic]) -> tuple[list[sp.Basic], dict[sp.Symbol, sp.Expr]]:
+    """The formulas with a name for each sum of rates that recurs, and what the names stand for.
+
+    >>> a, b, c, t = sp.symbols("a b c t")
+    >>> abbreviate([sp.exp(-2 * (a + b + c) * t), 1 / (a + b + c)])
+    ([exp(-2*Lambda*t), 1/Lambda], {Lambda: a + b + c})
+    """
+    groups = _inseparable_rates(formulas)
+    if not groups:
+        return list(formulas), {}
+    names = _free_names(formulas, len(groups))
+    # A group occurs only as its sum, so one of its rates can stand for the whole.
+    replacements = {rate: sp.S.Zero for group in groups for rate in group}
+    replacements |= {group[0]: name for group, name in zip(groups, names, strict=True)}
+    meanings = {name: sp.Add(*group) for group, name in zip(groups, names, strict=True)}
+    return [_replaced(formula, replacements) for formula in formulas], meanings
+
+
+def grouped_steps(
+    steps: Sequence[Any],
+) -> Iterator[tuple[str, list[Statement], dict[sp.Symbol, sp.Expr]]]:
+    """Each reason of a derivation with its equations, and with the names that they first use."""
+    sides, meanings = abbreviate([side for step in steps for side in step.equation.args])
+    equations = zip(steps, map(Statement, sides[::2], sides[1::2]), strict=True)
+    for reason, group in groupby(equations, lambda pair: pair[0].reason):
+        statements = [statement for _, statement in group]
+        yield reason, statements, first_used(meanings, statements)
+
+
+def _inseparable_rates(formulas: Sequence[sp.Basic]) -> list[list[sp.Symbol]]:
+    """Groups of symbols that occur only in the same sums, and there with the same cofactors."""
+    places: dict[sp.Symbol, list[tuple[sp.Expr, frozenset[sp.Expr]]]] = defaultdict(list)
+    loose, rates = set(), set()
+    pending = [(formula, False) for formula in formulas]
+    while pending:
+        part, is_rate = pending.pop()
+        is_rate = is_rate or isinstance(part, sp.exp) or (part.is_Pow and part.exp.is_negative)
+        if part.is_Symbol:
+            loose |= part.free_symbols
+        elif not part.is_Add:
+            pending += [(argument, is_rate) for argument in part.args]
+        else:
+            for factors in map(sp.Mul.make_args, part.args):
+                for factor in factors:
+                    if factor.is_Symbol and not factor.args and len(set(factors)) == len(factors):
+                        places[factor].append((part, frozenset(factors) - {factor}))
+                        rates |= {factor} if is_rate else set()
+                    else:
+                        pending.append((factor, is_rate))
+    groups = defaultdict(list)
+    for symbol in sorted(rates - loose, key=lambda symbol: natural(symbol.name)):
+        is_plain = not symbol.is_integer and symbol.name not in ("t", "n")
+        if is_plain and all(len(set(total.args)) == len(total.args) for total, _ in places[symbol]):
+            groups[frozenset(places[symbol])].append(symbol)
+    return [
+        group
+        for group in groups.values()
+        if min(len(group), len(places[group[0]])) > 1
+        and len(group) * len(places[group[0]]) >= _FEWEST_MENTIONS
+    ]
+
+
+def _free_names(formulas: Sequence[sp.Basic], wanted: int) -> list[sp.Symbol]:
+    taken = {
+        atom.name.replace("Λ", "Lambda").replace("_", "")
+        for formula in formulas
+        for atom in formula.atoms(sp.Symbol, AppliedUndef, sp.MatrixSymbol)
+    }
+    if wanted == 1 and "Lambda" not in taken:
+        return [sp.Symbol("Lambda")]
+    free = (number for number in count(1) if f"Lambda{number}" not in taken)
+    return [sp.Symbol(f"Lambda_{next(free)}") for _ in range(wanted)]
+
+
+def _replaced(formula: sp.Basic, replacements: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """Like ``xreplace``, but what was left unevaluated to show a step stays so."""
+    if not (formula.is_Add or formula.is_Mul or formula.is_Pow or formula.is_Relational):
+        return formula.xreplace(replacements)
+    parts = [_replaced(part, replacements) for part in formula.args]
+    if all(new is old for new, old in zip(parts, formula.args, strict=True)):
+        return formula
+    if not formula.is_Relational and formula.func(*formula.args) == formula:
+        return formula.func(*parts)
+    if formula.is_Add:
+        parts = [part for part in parts if part != 0]
+    elif formula.is_Mul and 0 in parts:
+        return sp.S.Zero
+    return formula.func(*parts, evaluate=False)
