@@ -1,0 +1,6 @@
+"""``python -m symrel``."""
+
+from symrel.cli.main import main
+
+if __name__ == "__main__":
+    main()

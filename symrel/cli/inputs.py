@@ -1,0 +1,98 @@
+"""Reading a command's model, with the flags that change it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from symrel.errors import ModelError
+from symrel.language.files import open_model
+from symrel.language.parser import parse
+from symrel.model.levels import at_level
+from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Scalar, is_formula, scalar
+from symrel.model.tree import System
+from symrel.model.values import depends_on_time, substitute
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A model as the flags have changed it. ``settings`` names the values that ``--set`` gave."""
+
+    system: System
+    values: dict[str, Scalar]
+    settings: frozenset[str]
+    time: Scalar | None
+    title: str | None
+    critical: int | None
+    permitted_risk: Scalar | None
+
+
+def read_subject(
+    argument: str,
+    settings: list[str] | None,
+    critical: int | None = None,
+    permitted_risk: float | None = None,
+) -> Subject:
+    """The model that ``MODEL`` names, with its values checked."""
+    model = open_model(argument)
+    if model.system is None:
+        raise ModelError(f"{argument} has no system. For its claims, use symrel verify.")
+    given = dict(map(_setting, settings or []))
+    time = given.pop("t", None)
+    if time is not None:
+        NONNEGATIVE.checked(time, "The time t")
+        if not depends_on_time(model.system):
+            raise ModelError("--set gives t a value, but time plays no part in this model.")
+    values = {**model.system_values, **given}
+    substitute(model.system, values)
+    if critical is not None:
+        at_level(model.system, critical)
+    if permitted_risk is not None:
+        PROBABILITY.checked(permitted_risk, "The permitted risk")
+    return Subject(
+        model.system,
+        values,
+        frozenset(given),
+        time,
+        model.title,
+        model.critical if critical is None else critical,
+        model.permitted_risk if permitted_risk is None else permitted_risk,
+    )
+
+
+def read_times(text: str | None) -> list[Any] | None:
+    """The times that ``--times`` gives: START:STOP:STEP, or a list with commas."""
+    from symrel.numerics.times import time_range
+
+    if text is None:
+        return None
+    if ":" not in text:
+        times = (read_number(part, "--times") for part in text.split(","))
+        return [NONNEGATIVE.checked(time, "A time") for time in times]
+    if text.count(":") != 2:
+        raise ModelError(f"--times takes START:STOP:STEP, such as 0:7:0.5, not {text!r}.")
+    return time_range(*(read_number(part, "--times") for part in text.split(":")))
+
+
+def read_number(text: str, where: str) -> Scalar:
+    """A number in the model language, such as ``1e-4`` or ``1/3``."""
+    number = scalar(read_expression(text, where), f"{where}: {text.strip()!r}")
+    if is_formula(number) and not number.is_number:
+        raise ModelError(f"{where} needs a number, not {text.strip()!r}.")
+    return number
+
+
+def read_expression(text: str, where: str) -> Any:
+    """Part of a flag, in the model language."""
+    try:
+        return parse(text)
+    except ModelError as error:
+        raise ModelError(f"{where}: {error}") from None
+
+
+def _setting(setting: str) -> tuple[str, Scalar]:
+    name, equals, value = (part.strip() for part in setting.partition("="))
+    if not (name and equals and value):
+        raise ModelError(f"--set takes NAME=VALUE, such as lambda_1=1e-4, not {setting!r}.")
+    # The language knows that λ₁ and lambda[1] are lambda_1.
+    symbol = read_expression(name, "--set")
+    name = symbol.name if getattr(symbol, "is_Symbol", False) else name
+    return name, read_number(value, f"--set {name}")

@@ -1,0 +1,110 @@
+"""One result for each part of a quantity: each state, component, set or initial value."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+
+import sympy as sp
+
+from symrel.limits import require
+
+_SETS_SHOWN = 100
+
+
+@dataclass(frozen=True)
+class Result:
+    """``label``, ``sign``, ``formula``: one line of an answer. ``keys`` says which part it is."""
+
+    quantity: str
+    label: Any
+    formula: Any = None
+    value: Any = None
+    level: int | None = None
+    sign: str = "="
+    keys: dict[str, Any] = field(default_factory=dict)
+
+    def part(self, label: Any, formula: Any, **keys: Any) -> "Result":
+        """A result of the same quantity."""
+        return replace(self, label=label, formula=formula, keys={**self.keys, **keys})
+
+    def named(self, name: str, *arguments: Any) -> sp.Expr:
+        """A label with this result's level as its last argument."""
+        arguments += () if self.level is None else (self.level,)
+        return sp.Function(name)(*arguments) if arguments else sp.Symbol(name)
+
+
+def parts(blank: Result, whole: Any, abridged: bool) -> list[Result]:
+    """What the library gave for a quantity, as one result or several."""
+    if blank.quantity in ("minimal_cut_sets", "minimal_path_sets"):
+        return list(_sets(blank, whole, abridged))
+    if blank.quantity in _SPLITTERS:
+        return list(_SPLITTERS[blank.quantity](blank, whole))
+    return [replace(blank, formula=whole)]
+
+
+def _states(blank: Result, formulas: list[Any]) -> Iterator[Result]:
+    for state, formula in enumerate(formulas):
+        at_state = replace(blank, level=state)
+        label = at_state.named(blank.label.name, *blank.label.args)
+        yield at_state.part(label, formula, index=state)
+
+
+def _components(blank: Result, formulas: dict[str, Any]) -> Iterator[Result]:
+    for name, formula in formulas.items():
+        yield blank.part(blank.named(f"I_{name}"), formula, component=name)
+
+
+def _signature(blank: Result, chances: list[Any]) -> Iterator[Result]:
+    for place, chance in enumerate(chances, start=1):
+        yield blank.part(blank.named(f"s_{place}"), chance, index=place)
+
+
+def _survival_signature(blank: Result, chances: dict[tuple[int, ...], Any]) -> Iterator[Result]:
+    name = "Phi" if blank.level is None else f"Phi_{blank.level}"
+    for working, chance in chances.items():
+        yield blank.part(sp.Function(name)(*working), chance, index=list(working))
+
+
+def _sets(blank: Result, sets: Any, abridged: bool) -> Iterator[Result]:
+    if not abridged:
+        what = f"There are {sets.count:,} sets, too many to list"
+        require("rows", sets.count, what, "The text format gives their number and the smallest.")
+    places = {name: place for place, name in enumerate(sets.names)}
+    if abridged:
+        yield blank.part(blank.named("count"), sp.Integer(sets.count), count=sets.count)
+    for place, names in enumerate(islice(sets, _SETS_SHOWN if abridged else None), start=1):
+        label = blank.named(f"{blank.label.name}_{place}")
+        members = tuple(sorted(names, key=places.__getitem__))
+        yield blank.part(label, members, index=place, count=sets.count)
+
+
+def _recurrence(blank: Result, recurrence: Any) -> Iterator[Result]:
+    left = recurrence.equation.lhs
+    yield blank.part(left, recurrence.equation, index=None, valid_from=recurrence.valid_from)
+    for size, formula in recurrence.initial.items():
+        yield blank.part(left.func(size), formula, index=int(size))
+
+
+def _asymptotic(blank: Result, leading: Any) -> Iterator[Result]:
+    label = blank.named("R" if leading.of == "reliability" else "F")
+    yield replace(blank, sign="~").part(
+        label, leading.expression, index="expression", of=leading.of
+    )
+    is_open = leading.root.is_Symbol and not leading.polynomial.has(leading.root)
+    name = leading.root if is_open else blank.named("root")
+    if not is_open:
+        yield blank.part(name, leading.root, index="root")
+    polynomial = sp.Function("P")(leading.variable)
+    yield blank.part(polynomial, leading.polynomial.as_expr(), index="polynomial", root=name.name)
+
+
+_SPLITTERS: dict[str, Any] = {
+    "reliability_vector": _states,
+    "state_probabilities": _states,
+    "importance": _components,
+    "signature": _signature,
+    "survival_signature": _survival_signature,
+    "recurrence": _recurrence,
+    "asymptotic": _asymptotic,
+}

@@ -1,0 +1,78 @@
+"""``symrel plot``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symrel.cli import options
+from symrel.cli.output import check_target, note, write_whole
+from symrel.cli.running import running
+from symrel.errors import ModelError
+
+_FORMATS = ("png", "svg", "pdf")
+
+
+def plot(
+    model: options.ModelArgument,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")
+    ],
+    quantity: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--quantity",
+            "-q",
+            metavar="NAME",
+            help="reliability, unreliability, density, hazard, risk or importance. "
+            "Repeat it for more panels.",
+        ),
+    ] = None,
+    level: options.Level = None,
+    settings: options.Settings = None,
+    times: options.Times = None,
+    logx: Annotated[bool, typer.Option("--logx", help="A logarithmic horizontal axis.")] = False,
+    logy: Annotated[bool, typer.Option("--logy", help="A logarithmic vertical axis.")] = False,
+    measure: options.Measure = "birnbaum",
+    critical: options.Critical = None,
+    permitted_risk: options.PermittedRisk = None,
+    limit: options.Limits = None,
+) -> None:
+    """Plot a model to a file.
+
+    \b
+    Examples:
+      symrel plot cover -o cover.pdf
+      symrel plot radar -q unreliability --logx --logy -o early.svg
+      symrel plot "k_out_of_n(2, copies(p, 3))" -o vote.png
+    """
+    with running(limit):
+        suffix = output.suffix.lower().lstrip(".")
+        if suffix not in _FORMATS:
+            raise ModelError(f"The name {output} must end in .png, .svg or .pdf.")
+        check_target(output)
+
+        from symrel.cli.inputs import read_subject, read_times
+        from symrel.render import figures, plots
+
+        subject = read_subject(model, settings, critical, permitted_risk)
+        has_risk = subject.critical is not None and level is None
+        quantities = quantity or ["reliability", *["risk"] * has_risk]
+        figure, panels = figures.panels(len(quantities), subject.title)
+        for name, ax in zip(quantities, panels, strict=True):
+            plots.plot(
+                subject.system,
+                subject.values,
+                name,
+                ax,
+                times=read_times(times),
+                level=level,
+                critical=subject.critical,
+                permitted_risk=subject.permitted_risk,
+                logx=logx,
+                logy=logy,
+                measure=measure,
+                t=subject.time,
+            )
+        write_whole(output, figures.to_bytes(figure, suffix))
+    note(f"Wrote {output}")

@@ -1,0 +1,65 @@
+"""What surrounds every command's work: its limits, its spinner, and how it ends if it fails."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+import typer
+
+from symrel.cli.output import note
+from symrel.errors import ModelError, SymrelError
+from symrel.limits import with_limits
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+@contextmanager
+def running(limits: list[str] | None = None) -> Iterator[None]:
+    """Work under the ``--limit`` flags. An error ends in a message and an exit status."""
+    try:
+        with with_limits(**dict(map(_limit, limits or []))), _spinner():
+            yield
+    except SymrelError as error:
+        fail(str(error))
+    except OSError as error:
+        fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except MemoryError:
+        fail("There is not enough memory for this. Numbers need far less than formulas do.")
+    except RecursionError:
+        fail("A formula is nested too deeply. Try --form expanded, or symrel table for numbers.")
+    except KeyboardInterrupt:
+        note("Interrupted.")
+        raise typer.Exit(INTERRUPTED) from None
+
+
+def fail(message: str) -> NoReturn:
+    """End the command for bad input."""
+    note(f"Error: {message}")
+    raise typer.Exit(BAD_INPUT)
+
+
+def _limit(setting: str) -> tuple[str, int]:
+    match = re.fullmatch(r"\s*(\w+)\s*=\s*([0-9][0-9_,]{0,40})(?:[eE]([0-9]{1,2}))?\s*", setting)
+    if not match:
+        raise ModelError(f"--limit takes NAME=N, such as terms=1000000, not {setting!r}.")
+    return match[1], int(re.sub("[_,]", "", match[2])) * 10 ** int(match[3] or 0)
+
+
+@contextmanager
+def _spinner() -> Iterator[None]:
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield
+        return
+    import subprocess
+
+    from symrel.cli import spinner
+
+    command = [sys.executable, "-I", "-S", spinner.__file__]
+    # Leaving the block closes the pipe, and waits until the spinner has wiped its line.
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=sys.stderr, stderr=subprocess.DEVNULL
+    ):
+        yield
