@@ -60,10 +60,8 @@ def body(sheet: Sheet, header: Row) -> list[Row]:
             advice = "Put a cell in quotes if it holds the separator"
             if sheet.separator == ",":
                 advice = "If the numbers have decimal commas, separate the cells with semicolons"
-            raise sheet.error(
-                row.number,
-                f"there are {max(row.cells) + 1} cells, but the header has {header.width}. {advice}.",
-            )
+            counts = f"there are {max(row.cells) + 1} cells, but the header has {header.width}"
+            raise sheet.error(row.number, f"{counts}. {advice}.")
         if row.cells == header.cells:
             raise sheet.error(
                 row.number, "the header appears again. Keep one table, with one header."
