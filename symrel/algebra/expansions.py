@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
-from itertools import compress
+from itertools import compress, islice
 from math import gcd, lcm
 from typing import Any
 
@@ -15,7 +15,9 @@ from symrel.algebra.polynomials import Element, Ring, Variable
 #: Variables by their places in the ring, each with its exponent.
 Powers = Sequence[tuple[int, int]]
 
-_MOST_TERMS_TO_FACTOR = 40
+_MOST_NODES_TO_FACTOR = 300
+_MOST_SYMBOLS_TO_FACTOR = 5
+_HIGHEST_DEGREE_TO_FACTOR = 40
 
 
 def tidy(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
@@ -64,7 +66,27 @@ def drawn_out(formula: sp.Expr) -> sp.Expr:
     if not common:
         return formula
     rest = sp.Add(*(sp.Mul(*(f for f in term if f not in common)) for term in terms))
-    return sp.Mul(*_content_and_rest(rest), *common)
+    content, whole = _content_and_rest(rest)
+    # Clearing many different denominators would only make the numbers longer.
+    is_cleared = any(
+        term.as_coeff_Mul()[0].as_numer_denom()[1] == content.q for term in sp.Add.make_args(rest)
+    )
+    return sp.Mul(content, whole, *common) if is_cleared else sp.Mul(rest, *common)
+
+
+def factored(formula: sp.Expr) -> sp.Expr:
+    """A short rational function of a few symbols in factors; any other formula as it is.
+
+    SymPy's ``factor`` takes each root or function for a further variable, and then minutes.
+    """
+    parts = list(islice(sp.preorder_traversal(formula), _MOST_NODES_TO_FACTOR + 1))
+    if len(parts) > _MOST_NODES_TO_FACTOR or len(formula.free_symbols) > _MOST_SYMBOLS_TO_FACTOR:
+        return formula
+    degree = sum(abs(p.exp) if p.exp.is_Integer else sp.oo for p in set(parts) if p.is_Pow)
+    is_rational = all(
+        p.is_Symbol or p.is_Rational or p.is_Add or p.is_Mul or p.is_Pow for p in parts
+    )
+    return sp.factor(formula) if is_rational and degree <= _HIGHEST_DEGREE_TO_FACTOR else formula
 
 
 def _content_and_rest(total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -80,8 +102,8 @@ def _shortened(terms: list[sp.Expr]) -> Sequence[sp.Expr]:
     if not total.is_Add:
         return [total]
     fractions = [p for p in total.atoms(sp.Pow) if p.base.is_Add and p.exp.is_negative]
-    if fractions and len(terms) <= _MOST_TERMS_TO_FACTOR and total.is_rational_function():
-        return [sp.factor(total)]
+    if fractions:
+        return [factored(total)]
     total = sp.factor_terms(total, clear=False, sign=False) if total.free_symbols else total
     return [part for factor in sp.Mul.make_args(total) for part in _content_and_rest(factor)]
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symrel.algebra.expansions import drawn_out, terms_of
+from symrel.algebra.expansions import drawn_out, factored, terms_of
 from symrel.algebra.kernels import tail, total
 from symrel.algebra.pieces import Interval, cases
 from symrel.algebra.polynomials import Element, Ring
@@ -105,7 +105,9 @@ def area(pieces: Sequence[Piece], signs: Signs, power: sp.Expr = sp.S.One) -> Ar
     if sp.And(settles, converges) is sp.false:
         return Area(sp.oo, sp.false)
     value = total(_between(piece, signs) for piece in (*early, last._replace(terms=late)))
-    return None if value is None else Area(drawn_out(value), sp.And(settles, converges))
+    if value is None:
+        return None
+    return Area(factored(value) if early else drawn_out(value), sp.And(settles, converges))
 
 
 def _vanishes(term: Term, power: sp.Expr, signs: Signs) -> bool:
@@ -136,7 +138,7 @@ def _between(piece: Piece, signs: Signs) -> sp.Expr | None:
     if end is sp.oo:
         return sp.Add(*(part for value in values for part in _spread(value)))
     value = sp.Add(*values)
-    return sp.factor(value) if value.is_rational_function() else sp.expand_mul(value)
+    return sp.expand_mul(value) if value.has(sp.Function) else factored(value)
 
 
 def _spread(value: sp.Expr) -> Sequence[sp.Expr]:

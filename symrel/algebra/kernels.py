@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterable
 
 import sympy as sp
 
-from symrel.algebra.terms import Term
+from symrel.algebra.expansions import factored
+from symrel.algebra.terms import Term, power
 
 Kernel = Callable[[Term, sp.Expr], "sp.Expr | None"]
 
 _MOST_POLES = 24
+_LONG_RISE = 1000
 _ONE = sp.S.One
 
 
@@ -23,7 +25,20 @@ def tail(term: Term, x: sp.Expr) -> sp.Expr | None:
     """
     kernel = _KERNELS.get(frozenset(term.kinds))
     value = kernel(term, x) if kernel else None
-    return None if value is None else term.constant * value
+    if value is None:
+        return None
+    return _cancelled(term.constant, value) if term.gammas else term.constant * value
+
+
+def _cancelled(constant: sp.Expr, value: sp.Expr) -> sp.Expr:
+    """The product, with Γ(a + 1)/Γ(a) as a, and the powers of one base as one."""
+    parts = []
+    for part in sp.Add.make_args(value):
+        part *= constant
+        calls = [c for c in part.atoms(sp.gamma) if abs(c.args[0].as_coeff_Add()[0]) < _LONG_RISE]
+        part = part.xreplace({call: sp.expand_func(call) for call in calls})
+        parts.append(sp.powsimp(part, combine="exp"))
+    return sp.Add(*parts)
 
 
 def total(values: Iterable[sp.Expr | None]) -> sp.Expr | None:
@@ -51,7 +66,7 @@ def _weibull(term: Term, x: sp.Expr) -> sp.Expr | None:
     order = (term.degree + 1) / shape
     # Terms whose rates are multiples of one sum then merge.
     content, rest = rate.primitive()
-    scale = content**-order * rest**-order
+    scale = power(content, -order) * rest**-order
     if x == 0:
         return sp.gamma(order + 1) / (term.degree + 1) * scale
     return sp.uppergamma(order, sp.Mul(content, rest, x**shape)) / shape * scale
@@ -119,7 +134,7 @@ def _partial_fractions(term: Term, x: sp.Expr) -> sp.Expr | None:
     for scale, order in orders.items():
         rest = s**degree * sp.Mul(*((c / (c + s)) ** a for c, a in orders.items() if c != scale))
         for j in range(order):
-            weight = sp.factor(rest.subs(s, -scale)) * scale**j / sp.factorial(j)
+            weight = factored(rest.subs(s, -scale)) * scale**j / sp.factorial(j)
             single = {scale: order - j}
             parts.append(Term(weight, term.degree - degree, term.rates, orders=single))
             rest = rest.diff(s)

@@ -60,6 +60,15 @@ def cases(
     ]
 
 
+def is_continuous(intervals: Sequence[Interval], t: sp.Symbol) -> bool:
+    """Whether each formula is seen to have no jump from one interval to the next."""
+    return all(
+        before == after or sp.cancel((before - after).subs(t, second.start)) == 0
+        for first, second in pairwise(intervals)
+        for before, after in zip(first.formulas, second.formulas, strict=True)
+    )
+
+
 def joined(intervals: Sequence[Interval], values: Sequence[sp.Expr], t: sp.Symbol) -> sp.Expr:
     """The function of ``t`` that has each value on its interval."""
     if len(values) == 1:

@@ -1,14 +1,17 @@
 """A product of functions of time, taken apart into the kinds of factor that laws are made of."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from symrel.algebra.polynomials import split
+from symrel.algebra.polynomials import require_digits, split
 from symrel.algebra.signs import Signs
 
 _MOST_TAILS = 10_000
+_LOW_ROOT = 12
+_TRIAL_DIVISORS = 2**15
 
 
 @dataclass
@@ -76,6 +79,19 @@ def term_of(factors: Iterable[sp.Expr], t: sp.Symbol, signs: Signs) -> Term:
     return term
 
 
+def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """``base**exponent``, for a positive base, without the huge integers that SymPy may form."""
+    number, rest = base.as_coeff_Mul(rational=True)
+    if not exponent.is_Rational or number <= 0:
+        return base**exponent
+    require_digits(math.log2(max(number.p, number.q)) * (abs(exponent.p) // exponent.q))
+    if exponent.q <= _LOW_ROOT:
+        return number**exponent * rest**exponent
+    # SymPy gathers all primes under one root, each to a power as high as the root's index.
+    primes = sp.factorrat(number, limit=_TRIAL_DIVISORS)
+    return sp.Mul(*(sp.Integer(p) ** (e * exponent) for p, e in primes.items()), rest**exponent)
+
+
 def monomial(formula: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """``(c, k)`` if the formula is ``c * t**k`` for t > 0."""
     constant, rest = split(formula, t)
@@ -88,7 +104,7 @@ def monomial(formula: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
         inner = monomial(factor.base, t) if is_power else None
         if inner is None:
             return None
-        constant, degree = constant * inner[0] ** factor.exp, degree + inner[1] * factor.exp
+        constant, degree = constant * power(inner[0], factor.exp), degree + inner[1] * factor.exp
     return constant, degree
 
 

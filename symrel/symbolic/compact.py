@@ -17,6 +17,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpz_poly
 
+from symrel.algebra.expansions import tidy
 from symrel.algebra.polynomials import require_digits
 from symrel.engine.chain import Chain
 from symrel.engine.plan import Plan, Step
@@ -71,14 +72,24 @@ def nodes_in(formula: sp.Expr) -> int:
 class Compact:
     """The compact form of a plan. ``size`` is known before ``pair`` builds it."""
 
-    def __init__(self, plan: Plan[Law], laws: Laws) -> None:
-        self._plan, self._laws = plan, laws
+    def __init__(self, plan: Plan[Law], laws: Laws, t: sp.Symbol) -> None:
+        self._plan, self._laws, self._t = plan, laws, t
         self._counts = {step.slot: _working_counts(step) for step in plan.steps}
         self.size = self._solve(_size_of, _combined_size)[0]
 
     def pair(self) -> tuple[sp.Expr, sp.Expr]:
         """The reliability and the unreliability."""
-        return self._solve(sp.sympify, lambda operation, parts: operation(*parts))
+        return self._solve(sp.sympify, self._combined)
+
+    def _combined(self, operation: Any, parts: Sequence[sp.Expr]) -> sp.Expr:
+        if operation is sp.Add:
+            return sp.Add(*parts)
+        factors = [factor for part in parts for factor in sp.Mul.make_args(part)]
+        decays = [factor for factor in factors if isinstance(factor, sp.exp)]
+        others = (factor for factor in factors if not isinstance(factor, sp.exp))
+        if len(decays) > 1:
+            decays = [tidy(sp.exp(sp.Add(*(decay.args[0] for decay in decays))), self._t)]
+        return sp.Mul(*decays, *others)
 
     def _solve(self, lift: Callable[[Any], Any], combine: Callable[..., Any]) -> tuple[Any, Any]:
         one, zero = lift(sp.S.One), lift(sp.S.Zero)

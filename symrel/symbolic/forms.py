@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from symrel.algebra import symbols
 from symrel.algebra.expansions import expanded
 from symrel.algebra.integrals import late_terms
-from symrel.algebra.pieces import cases, joined
+from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.polynomials import INSTEAD
 from symrel.algebra.signs import Signs
 from symrel.algebra.tails import final_value
@@ -120,12 +120,19 @@ class Formulas:
         for law in self.plan.items():
             value = self.own(law.formula(time))
             if time == 0:
-                value = value.replace(self._is_power_of_zero, lambda _: sp.S.Zero)
+                value = self._at_start(value)
             values[law] = self.at(self.laws[law], time) if _is_undefined(value) else value
         return values
 
-    def _is_power_of_zero(self, part: sp.Basic) -> bool:
-        return part.is_Pow and part.base == 0 and self.signs.is_positive(part.exp)
+    def _at_start(self, value: sp.Expr) -> sp.Expr:
+        """A formula's value at t = 0, with what the signs of the parameters decide in it."""
+        is_positive = self.signs.is_positive
+        powers = (p for p in value.atoms(sp.Pow) if p.base == 0 and is_positive(p.exp))
+        decided = dict.fromkeys(powers, sp.S.Zero)
+        for test in value.atoms(sp.Lt, sp.Gt, sp.Le, sp.Ge):
+            if is_positive(test.gts - test.lts) or is_positive(test.lts - test.gts):
+                decided[test] = sp.sympify(is_positive(test.gts - test.lts))
+        return value.xreplace(decided)
 
     def _final(self, formula: sp.Expr) -> sp.Expr:
         terms = late_terms(formula, self.t, self.signs)
@@ -148,7 +155,7 @@ class Formulas:
             value = formula.subs(self.t, time)
         else:
             value = formula.xreplace({self.t: time})
-        return value.replace(self._is_power_of_zero, lambda _: sp.S.Zero) if time == 0 else value
+        return self._at_start(value) if time == 0 else value
 
     def _limit(self, formula: sp.Expr, time: sp.Expr) -> sp.Expr:
         found = cases([formula], self.t, self.signs.is_positive)
@@ -179,7 +186,7 @@ class Formulas:
         if form == "expanded":
             return self._expanded(laws, fails)
         if form == "compact":
-            return Compact(self.plan, laws).pair()[fails]
+            return Compact(self.plan, laws, self.t).pair()[fails]
         return self._readable(laws, fails)
 
     def _expanded(self, laws: Laws, fails: bool) -> sp.Expr:
@@ -189,22 +196,15 @@ class Formulas:
 
         found = cases(list(laws.values()), self.t, lambda x: self.signs.is_positive(x))
         # At a jump, only the law's own formula says to which side the instant belongs.
-        if len(found) > 1 or not self._are_continuous(found[0].intervals):
+        if len(found) > 1 or not is_continuous(found[0].intervals, self.t):
             return solved(laws.values())
         intervals = found[0].intervals
         return joined(intervals, [solved(piece.formulas) for piece in intervals], self.t)
 
-    def _are_continuous(self, intervals: Any) -> bool:
-        return all(
-            before == after or sp.cancel(self.put(before - after, second.start)) == 0
-            for first, second in zip(intervals, intervals[1:], strict=False)
-            for before, after in zip(first.formulas, second.formulas, strict=True)
-        )
-
     def _readable(self, laws: Laws, fails: bool) -> sp.Expr:
         """The expanded form, unless the compact one is much shorter."""
         try:
-            compact = Compact(self.plan, laws)
+            compact = Compact(self.plan, laws, self.t)
         except LimitError:
             try:
                 return self._expanded(laws, fails)

@@ -5,7 +5,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.algebra import symbols
-from symrel.algebra.expansions import drawn_out, tidy
+from symrel.algebra.expansions import drawn_out, factored, tidy
 from symrel.algebra.integrals import late_terms
 from symrel.algebra.tails import final_hazard
 from symrel.errors import ModelError
@@ -143,5 +143,5 @@ def _relative_fall(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
             rates.append(exponent * _relative_fall(base, t))
         elif base.has(t):
             rate = exponent * _fall(base, t) / base
-            rates.append(sp.factor(rate) if base.is_polynomial(t) else rate)
+            rates.append(factored(rate) if base.is_polynomial(t) else rate)
     return sp.Add(*rates)

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.algebra import symbols
-from symrel.algebra.expansions import drawn_out, tidy
+from symrel.algebra.expansions import drawn_out, factored, tidy
 from symrel.algebra.integrals import Area, Piece, area, by_cases, pieces_of
 from symrel.algebra.pieces import cases
 from symrel.algebra.polynomials import Element
@@ -16,10 +16,9 @@ from symrel.algebra.tails import final_hazard
 from symrel.errors import ModelError, SymrelError
 from symrel.model.layout import require_monotone
 from symrel.model.scalars import NONNEGATIVE, brief, exact
+from symrel.symbolic.compact import nodes_in
 from symrel.symbolic.exact import polynomial
 from symrel.symbolic.forms import Formulas, checked_time
-
-_MOST_TERMS_TO_SQUARE = 4
 
 
 def mttf(system: Any) -> sp.Expr:
@@ -65,7 +64,8 @@ def std(system: Any) -> sp.Expr:
     >>> std(parallel(copies(Exponential(sp.Symbol("a")), 2)))
     sqrt(5)/(2*a)
     """
-    return _Lifetime(system, "std").spread(_root)
+    life = _Lifetime(system, "std")
+    return life.spread(lambda value: _root(value, life.signs))
 
 
 def mean_residual_life(system: Any, t: Any = symbols.t) -> sp.Expr:
@@ -195,24 +195,21 @@ class _Lifetime:
 
 def _less_square(second: sp.Expr, first: sp.Expr) -> sp.Expr:
     difference = second - first**2
-    is_short = max(len(sp.Add.make_args(part)) for part in (first, second)) <= _MOST_TERMS_TO_SQUARE
-    if is_short and difference.is_Add and difference.is_rational_function():
-        merged = sp.factor(difference)
-        if sp.count_ops(merged) <= sp.count_ops(difference):
-            return merged
-    return drawn_out(difference)
+    return min(drawn_out(difference), factored(difference), key=nodes_in)
 
 
-def _root(value: sp.Expr) -> sp.Expr:
+def _root(value: sp.Expr, signs: Signs) -> sp.Expr:
     # The root of a long fraction would have SymPy search it for square factors.
     if value.as_coeff_Mul(rational=True)[0].q.bit_length() > 10_000:
         return sp.Pow(value, sp.S.Half, evaluate=False)
-    return sp.sqrt(value)
+    root = sp.sqrt(value)
+    sizes = [(size, sign * size.args[0]) for size in root.atoms(sp.Abs) for sign in (1, -1)]
+    return root.xreplace({size: part for size, part in sizes if signs.is_positive(part)})
 
 
 def _ratio(left: sp.Expr, works: sp.Expr, t: sp.Symbol) -> sp.Expr:
     if works.is_rational_function(t) and left.is_rational_function(t):
-        return sp.factor(left / works)
+        return factored(left / works)
     if not works.is_Add:
         return sp.powsimp(drawn_out(tidy(left / works, t)), combine="exp")
     return drawn_out(tidy(left, t)) / drawn_out(tidy(works, t))

@@ -1,0 +1,104 @@
+"""Results for a system with the states 0 to z, from the two-state system at each level.
+
+The definitions are those of S. Guze and K. Kołowrocki for multi-state ageing systems. A two-state
+system has z = 1.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra import symbols
+from symrel.algebra.expansions import drawn_out, tidy
+from symrel.algebra.integrals import integral
+from symrel.errors import ModelError
+from symrel.model.laws import Exponential
+from symrel.model.levels import at_level, top_state
+from symrel.model.structures import series
+from symrel.model.tree import System
+from symrel.model.values import depends_on_time
+from symrel.symbolic.forms import Formulas
+from symrel.symbolic.functions import reliability, unreliability
+from symrel.symbolic.moments import mttf
+from symrel.symbolic.quantiles import first_time
+
+
+def reliability_vector(system: Any, t: Any = symbols.t) -> list[sp.Expr]:
+    """R(t, u) for u = 0 to z: the probability that the system is in state u or better.
+
+    >>> from symrel import MultiState, copies, series
+    >>> reliability_vector(series(copies(MultiState([0.1, 0.4, 0.5]), 2)))
+    [1, 81/100, 1/4]
+    """
+    return [reliability(at_level(system, u), _time(system, t)) for u in range(_top(system) + 1)]
+
+
+def state_probabilities(system: Any, t: Any = symbols.t) -> list[sp.Expr]:
+    """p(t, u) = R(t, u) - R(t, u + 1) for u = 0 to z: the probability of being in state u.
+
+    >>> from symrel import MultiState, copies, series
+    >>> state_probabilities(series(copies(MultiState([0.1, 0.4, 0.5]), 2)))
+    [19/100, 14/25, 1/4]
+    """
+    return [below - above for below, above in pairwise([*reliability_vector(system, t), 0])]
+
+
+def mean_time_in_state(system: Any, u: int) -> sp.Expr:
+    """The mean time that the system spends in state ``u``, M(u) - M(u + 1).
+
+    >>> from symrel import Ageing, Exponential
+    >>> mean_time_in_state(Ageing([Exponential(1), Exponential(4)]), 1)
+    3/4
+    """
+    level = _ageing_level(system, u)
+    if not depends_on_time(system):
+        raise ModelError(
+            "Time plays no part in this system, so it has no mean time in a state. "
+            "Give it members that age, such as Ageing([Exponential(1), Exponential(4)])."
+        )
+    if u == _top(system):
+        return mttf(level)
+    longer, shorter = mttf(level), mttf(_ageing_level(system, u + 1))
+    if not any(mean is sp.oo or mean.has(sp.Piecewise) for mean in (longer, shorter)):
+        return drawn_out(longer - shorter)
+    # Both means may be infinite while the time between them is not.
+    whole = Formulas(system)
+    return integral(tidy(state_probabilities(system)[int(u)], whole.t), whole.t, whole.positive)
+
+
+def risk(system: Any, critical: int, t: Any = symbols.t) -> sp.Expr:
+    """The probability 1 - R(t, critical) that the system is below the critical state at ``t``.
+
+    >>> from symrel import Ageing, Exponential
+    >>> risk(Ageing([Exponential(1), Exponential(4)]), 2)
+    1 - exp(-4*t)
+    """
+    return unreliability(at_level(system, critical), _time(system, t))
+
+
+def time_to_risk(system: Any, critical: int, delta: Any) -> sp.Expr:
+    """The first time at which the risk reaches ``delta``: exact where it can be, else a ``Float``.
+
+    >>> from symrel import Ageing, Exponential
+    >>> time_to_risk(Ageing([Exponential(1), Exponential(4)]), 2, 0.5)
+    log(2)/4
+    """
+    return first_time(_ageing_level(system, critical), delta, "The permitted risk delta")
+
+
+def _top(system: Any) -> int:
+    return top_state(system) or 1
+
+
+def _time(system: Any, t: Any) -> Any:
+    """One symbol for time at all levels, although only some may hold the user's own."""
+    return Formulas(system).t if t is symbols.t else t
+
+
+def _ageing_level(system: Any, u: int) -> System:
+    """The system at a level, in which time plays a part if it does at any level."""
+    level = at_level(system, u)
+    if depends_on_time(system) and not depends_on_time(level):
+        return series(level, Exponential(0))
+    return level

@@ -1,0 +1,146 @@
+"""Quantiles of the lifetime: exact where the reliability can be inverted, else in floats."""
+
+from contextlib import suppress
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+from sympy.core.function import AppliedUndef
+
+from symrel.algebra.integrals import by_cases
+from symrel.algebra.inverses import in_one_variable, invert, root_below_one
+from symrel.algebra.terms import monomial
+from symrel.errors import LimitError, ModelError
+from symrel.limits import limit, with_limits
+from symrel.model.laws import NamedLaw
+from symrel.model.layout import require_monotone
+from symrel.model.scalars import PROBABILITY, brief, exact
+from symrel.model.values import parameters
+from symrel.symbolic.compact import Compact
+from symrel.symbolic.exact import polynomial
+from symrel.symbolic.forms import Formulas
+
+_DIGITS = 30
+# A formula that can be inverted is short, so the search for one gives up early.
+_MOST_TERMS = 5000
+_CORNERS = (sp.Piecewise, sp.Min, sp.Max, sp.Heaviside, sp.Abs, sp.floor, sp.ceiling, sp.sign)
+
+
+def quantile(system: Any, q: Any) -> sp.Expr:
+    r"""The first time by which a fraction ``q`` has failed, :math:`\inf\{t : F(t) \ge q\}`.
+
+    It is exact where it can be, else a ``Float`` of 30 digits, and ``oo`` if that many never fail.
+    Where symbols only set the scale of time, they stay in the result beside the ``Float``.
+
+    >>> from symrel import Exponential, copies, k_out_of_n
+    >>> quantile(k_out_of_n(2, copies(Exponential(sp.Symbol("a")), 3)), 0.5)
+    log(2)/a
+    >>> quantile(k_out_of_n(2, copies(Exponential(1), 3)), 0.1)
+    0.2179...
+    """
+    return first_time(system, q, "The fraction q of a quantile")
+
+
+def first_time(system: Any, q: Any, what: str) -> sp.Expr:
+    """:func:`quantile`, with ``what`` as the name of ``q`` in errors."""
+    formulas = Formulas(system)
+    level = formulas.own(exact(PROBABILITY.checked(q, what)))
+    if any(symbol.name == "t" for symbol in level.free_symbols):
+        raise ModelError(f"{what} can't depend on time, but it is {brief(q)}.")
+    formulas.require_time("quantiles")
+    require_monotone(formulas.system, "quantile")
+    if level == 0:
+        return sp.S.Zero
+    laws = formulas.laws.values()
+    unknown = {str(call) for formula in laws for call in formula.atoms(AppliedUndef)}
+    if not unknown:
+        with suppress(LimitError), with_limits(terms=min(limit("terms"), _MOST_TERMS)):
+            if (time := _closed_form(formulas, 1 - level)) is not None:
+                return time
+    unknown |= {*parameters(formulas.system), *map(str, level.free_symbols)}
+    if unknown:
+        raise ModelError(
+            f"No closed form is known for this quantile, and a number needs values for "
+            f"{brief(sorted(unknown))[1:].rstrip(']')}. Use substitute, or numeric(system, values)."
+        )
+    return _numeric(formulas.system, level)
+
+
+def _numeric(system: Any, level: sp.Expr) -> sp.Expr:
+    from symrel.numerics.evaluator import numeric
+
+    time = numeric(system, digits=_DIGITS).quantile(level)
+    return sp.Float(time, _DIGITS) if time else sp.S.Zero
+
+
+def _closed_form(formulas: Formulas, value: sp.Expr) -> sp.Expr | None:
+    """The first time at which the reliability is down to ``value``."""
+    first, last = formulas.closed_form(sp.S.Zero), formulas.closed_form(sp.oo)
+    # Only a formula with a corner can come to rest at a finite time.
+    rests = any(formula.has(*_CORNERS) for formula in formulas.laws.values())
+    at_once = sp.false if first == 1 else first <= value
+    never = last > value if rests else last >= value
+    never = sp.false if last == 0 and value.free_symbols else never
+    if sp.true in (at_once, never):
+        return by_cases([(sp.S.Zero, at_once), (sp.oo, True)])
+    if not all(_has_positive_bases(formulas, law) for law in formulas.laws):
+        return None
+    time = _inverse(formulas, value)
+    if time is None:
+        return None
+    time = formulas.signs.restored(time)
+    return sp.Piecewise((0, at_once), (sp.oo, never), (time, True))
+
+
+def _has_positive_bases(formulas: Formulas, law: Any) -> bool:
+    t, signs = formulas.t, formulas.signs
+    return isinstance(law, NamedLaw) or all(
+        power.exp == -1 or monomial(power.base, t) or signs.is_positive(power.base.subs(t, 0))
+        for power in formulas.laws[law].atoms(sp.Pow)
+        if t in power.base.free_symbols
+    )
+
+
+def _inverse(formulas: Formulas, value: sp.Expr) -> sp.Expr | None:
+    t, signs = formulas.t, formulas.signs
+
+    def solved(formula: sp.Expr, value: sp.Expr) -> sp.Expr | None:
+        return invert(signs.assumed(formula), signs.assumed(value), t, signs)
+
+    with suppress(LimitError):
+        if (time := solved(Compact(formulas.plan, formulas.laws, t).pair()[0], value)) is not None:
+            return time
+    found = _in_one_law(formulas)
+    if found is None:
+        return None
+    chance, x = found
+    root = root_below_one(chance, value)
+    if root is None and x.free_symbols != {t} and value.is_number and 0 < value < 1:
+        root = _bisected(chance, value)
+        time = solved(x, root)
+        return time and time.xreplace({f: sp.Float(f, _DIGITS) for f in time.atoms(sp.Float)})
+    return None if root is None else solved(x, root)
+
+
+def _in_one_law(formulas: Formulas) -> Any:
+    """The reliability as a polynomial in one function of time, which falls from at most 1."""
+    laws, t = formulas.laws, formulas.t
+    moving = [law for law, formula in laws.items() if not formula.is_Rational]
+    if len(moving) == 1:
+        x = sp.Dummy()
+        found = in_one_variable(polynomial(formulas.plan, {**laws, moving[0]: x}, t))
+        return found and (found[0], found[1].xreplace({x: laws[moving[0]]}))
+    if all(isinstance(laws[law], sp.exp) for law in moving):
+        return in_one_variable(polynomial(formulas.plan, laws, t))
+    return None
+
+
+def _bisected(chance: Any, value: sp.Expr) -> sp.Float:
+    """The x in (0, 1) at which a rising polynomial has the value, right in 1 - x too."""
+    low, high = fmpq(0), fmpq(1)
+    while (high - low) * 10 ** (_DIGITS + 5) > min(low, 1 - high):
+        middle = (low + high) / 2
+        at = chance(middle)
+        is_below = sp.Rational.from_coprime_ints(int(at.p), int(at.q)) < value
+        low, high = (middle, high) if is_below else (low, middle)
+    return sp.Float(sp.Rational(int(low.p), int(low.q)), len(str(low.q)) + 1)
