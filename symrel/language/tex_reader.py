@@ -210,7 +210,7 @@ def _operation(budget: Budget, node: Node, values: Sequence[Any]) -> Any:
 
 def _root(budget: Budget, radicand: Any, degree: Any) -> Any:
     exponent = arithmetic.power(budget, degree, -1)
-    if formula(radicand).is_negative and formula(degree).is_odd:
+    if formula(degree).is_odd and budget.watched(lambda: formula(radicand).is_negative):
         # In print an odd root of a negative number is the real one; in SymPy it is complex.
         return -arithmetic.power(budget, -radicand, exponent)
     return arithmetic.power(budget, radicand, exponent)

@@ -100,7 +100,7 @@ def _on(
     waiting = enumerate(points)
     pending: dict[Future[Any], int] = {}
     finished: SimpleQueue[Future[Any]] = SimpleQueue()
-    results = {}
+    results: dict[int, Any] = {}
     try:
         while len(results) < len(points):
             for index, point in islice(waiting, _IN_FLIGHT - len(pending)):

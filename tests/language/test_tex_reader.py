@@ -21,6 +21,7 @@ READINGS = {
     r"{a+1 \over b} c + {n \choose k}": (a + 1) / b * c + sp.binomial(n, k),
     r"\binom{n}{k}p^k q^{n-k}": sp.binomial(n, k) * p**k * q ** (n - k),
     r"\sqrt2x + \sqrt[3]{a+b} + x^\frac12": sp.sqrt(2) * x + sp.cbrt(a + b) + sp.sqrt(x),
+    r"\sqrt[3]{-8}": -2,
     r"x^23": 3 * x**2,
     r"x_12": 2 * sp.Symbol("x_1"),
     r"-x^2 - -a": a - x**2,
