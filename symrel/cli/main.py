@@ -11,6 +11,7 @@ from symrel.cli.example import example
 from symrel.cli.output import emit, forgive_streams
 from symrel.cli.plot import plot
 from symrel.cli.table import table
+from symrel.cli.verify import verify
 
 app = typer.Typer(
     add_completion=False,
@@ -19,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (derive, table, plot, example):
+for command in (derive, table, plot, verify, example):
     app.command()(command)
 
 
@@ -46,6 +47,7 @@ def symrel(
       symrel derive "parallel(copies(Exponential(lambda), 3))" --format latex
       symrel table cover --level 2 --times 0:7:0.5 --format csv
       symrel plot cover -o cover.pdf
+      symrel verify paper.toml
       symrel example radar > mine.toml
     """
 

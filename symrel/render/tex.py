@@ -150,4 +150,4 @@ def _stacked(rows: list[str]) -> str:
 
 def _is_from(x: Any, package: str) -> bool:
     first = x[0] if isinstance(x, list | tuple) and x else x
-    return any(type(item).__module__.startswith(package) for item in (x, first))
+    return any(str(type(item).__module__).startswith(package) for item in (x, first))
