@@ -1,5 +1,7 @@
 """Reading a command's model, with the flags that change it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
