@@ -2,6 +2,7 @@ from .algebra.symbols import t as t
 from .errors import LimitError as LimitError
 from .errors import ModelError as ModelError
 from .errors import SymrelError as SymrelError
+from .formats.openpsa import read_fault_tree as read_fault_tree
 from .formats.sheets import column as column
 from .formats.sheets import rows as rows
 from .language.files import Model as Model
@@ -28,9 +29,12 @@ from .model.logic import dual as dual
 from .model.logic import from_cut_sets as from_cut_sets
 from .model.logic import from_path_sets as from_path_sets
 from .model.logic import negation as negation
+from .model.markov import Markov as Markov
+from .model.markov import Repairable as Repairable
 from .model.members import Component as Component
 from .model.members import copies as copies
 from .model.networks import network as network
+from .model.spares import standby as standby
 from .model.structures import consecutive_f as consecutive_f
 from .model.structures import consecutive_g as consecutive_g
 from .model.structures import k_out_of_n as k_out_of_n
@@ -69,6 +73,7 @@ from .symbolic.multistate import risk as risk
 from .symbolic.multistate import state_probabilities as state_probabilities
 from .symbolic.multistate import time_to_risk as time_to_risk
 from .symbolic.quantiles import quantile as quantile
+from .symbolic.repairs import availability as availability
 from .symbolic.signatures import signature as signature
 from .symbolic.signatures import survival_signature as survival_signature
 from .symbolic.sizes import asymptotic as asymptotic

@@ -15,6 +15,7 @@ DEFAULTS: Mapping[str, int] = {
     "digits": 100_000,
     "steps": 5_000_000,
     "nodes": 3_000_000,
+    "states": 1_500,
     "sweep": 2_000_000_000,
     "terms": 200_000,
     "rows": 1_000_000,

@@ -108,27 +108,30 @@ def enclose(formula: sp.Expr, point: Point) -> arb:
 
     The ball isn't finite where the formula has no real value, or the precision is too low.
     """
-    ball = _Enclosure(point).of(formula)
+    ball = Enclosure(point).of(formula)
     if point and not ball.is_exact() and (not ball.is_finite() or ball.contains(0)):
         # Balls can't show that 3/10 - t is 0, or that erfc(log t) is 2 at t = 0. SymPy can.
         small = all(max(abs(x.p), x.q).bit_length() < 64 for x in point.values())
         if small and not _has_huge_power(formula, point):
-            exactly = _Enclosure({}).of(_at(formula, point))
+            exactly = Enclosure({}).of(_at(formula, point))
             return exactly if exactly.is_finite() else ball
     return ball
 
 
-class _Enclosure:
+class Enclosure:
+    """Balls around formulas at one point. A part that they share is computed once."""
+
     def __init__(self, point: Point) -> None:
         self._point = point
         self._known: dict[sp.Basic, arb] = {}
 
     def of(self, formula: sp.Basic) -> arb:
         if formula not in self._known:
-            self._known[formula] = self._computed(formula)
+            self._known[formula] = self.computed(formula)
         return self._known[formula]
 
-    def _computed(self, formula: sp.Basic) -> arb:
+    def computed(self, formula: sp.Basic) -> arb:
+        """The ball of a formula that isn't yet known."""
         if formula.is_Rational or formula.is_Float:
             exact = sp.Rational(formula)
             return arb(fmpq(exact.p, exact.q))
@@ -183,7 +186,7 @@ def _at(formula: sp.Basic, point: Point) -> sp.Basic:
 
 def _has_huge_power(formula: sp.Expr, point: Point) -> bool:
     """Whether SymPy, given the point, would write out a number with very many digits."""
-    enclosure = _Enclosure(point)
+    enclosure = Enclosure(point)
     exponents = [power.exp for power in formula.atoms(sp.Pow) if power.base.free_symbols]
     exponents += [power.exp for power in formula.atoms(sp.Pow) if power.exp.free_symbols]
     exponents += [call.args[0] for call in formula.atoms(sp.gamma, sp.factorial, sp.uppergamma)]

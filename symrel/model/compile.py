@@ -11,21 +11,23 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from symrel.engine.chain import Chain
-from symrel.engine.diagram import Diagram, DiagramBuilder
+from symrel.engine.circuits import Gate, circuit_diagram
+from symrel.engine.diagram import Diagram
 from symrel.engine.plan import Plan, Run, Step
 from symrel.errors import ModelError
-from symrel.limits import require
 from symrel.model.laws import Law
 from symrel.model.levels import Levels, top_state
 from symrel.model.members import Component, Copies, Members, Probabilities, as_system, concrete
 from symrel.model.modules import Part, Vertex, modules, size_of
+from symrel.model.repair import to_first_failure
+from symrel.model.sharing import circuit_of
 from symrel.model.structures import Rule
 from symrel.model.tree import Node, System, fold
 
 
 def compile_system(system: Any) -> Plan[Law]:
     """The sweeps that give a two-state system's reliability from that of its laws."""
-    return _Compiler(as_system(system)).plan
+    return _Compiler(to_first_failure(as_system(system))).plan
 
 
 def require_two_state(system: System) -> None:
@@ -104,50 +106,11 @@ class Planner:
         return self._step(self._graph(rule, sum(map(size_of, members))), members)
 
     def _shared(self, module: Vertex) -> int:
-        """One diagram over the modules and components inside, layered in reading order."""
-        builder = DiagramBuilder()
-        layers: list[Run | range] = []
-        functions: dict[Vertex, int] = {}
-
-        def new_layer(slot: int) -> int:
-            layers.append(Run(slot, 1))
-            return builder.member(len(layers) - 1)
-
-        path = [(module, iter(self._bundled(module)), list[int]())]
-        while path:
-            gate, parts, members = path[-1]
-            for part in parts:
-                if not isinstance(part, Vertex):
-                    require(
-                        "nodes", size_of(part), "Too many members stand beside shared components"
-                    )
-                    slots = part if isinstance(part, range) else [part.slot] * part.times
-                    members.extend(map(new_layer, slots))
-                elif part in functions:
-                    members.append(functions[part])
-                elif part.slot is not None:
-                    members.append(functions.setdefault(part, new_layer(part.slot)))
-                else:
-                    path.append((part, iter(self._bundled(part)), []))
-                    break
-            else:
-                functions[gate] = builder.compose(self._graph(gate.rule, len(members)), members)
-                path.pop()
-                if path:
-                    path[-1][2].append(functions[gate])
-        return self._step(builder.diagram(functions[module]), layers)
-
-    def _bundled(self, gate: Vertex) -> Sequence[Part]:
-        """The gate's parts, with those that nothing else uses made one, where its rule allows."""
-
-        def is_private(part: Part) -> bool:
-            return not isinstance(part, Vertex) or (part.slot is not None and part.uses == 1)
-
-        private = [part for part in gate.parts if is_private(part)]
-        if not gate.rule.associative or sum(map(size_of, private)) < 2:
-            return gate.parts
-        shared = [part for part in gate.parts if not is_private(part)]
-        return [Run(self.independent(gate.rule, private), 1), *shared]
+        """One diagram over the modules and components inside."""
+        slots, rules = circuit_of(module, self.independent)
+        gates = [Gate(self._graph(r, len(inputs)), inputs, r.associative) for r, inputs in rules]
+        diagram, order = circuit_diagram(len(slots), gates)
+        return self._step(diagram, [Run(slots[leaf], 1) for leaf in order])
 
     def _graph(self, rule: Rule, size: int) -> Chain | Diagram:
         if (rule, size) not in self._graphs:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Self
 
@@ -34,6 +34,26 @@ class Law(System):
         """The reliability at a time t ≥ 0."""
         raise NotImplementedError
 
+    def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
+        """The law's parameters, each with the domain that it must lie in."""
+        return iter(())
+
+    @property
+    def inner(self) -> Sequence[System]:
+        """The systems that the law is made from. They are no members of a structure around it."""
+        return ()
+
+
+def timeless(value: Any, domain: Domain, what: str) -> Scalar:
+    """A parameter, which must lie in the domain and not depend on time."""
+    number: Any = domain.checked(value, what)
+    if is_formula(number) and any(symbol.name == "t" for symbol in number.free_symbols):
+        raise ModelError(
+            f"{what} can't depend on time, but it is {text(number)}. "
+            "For a reliability function of your own, use Survival."
+        )
+    return number
+
 
 class NamedLaw(Law):
     """A law with parameters, which ``domains`` lists in the order of the fields."""
@@ -49,13 +69,10 @@ class NamedLaw(Law):
             value = getattr(self, name)
             if value is None and self._is_optional(name):
                 continue
-            what = f"The {name} of {type(self).__name__}"
-            self.__dict__[name] = value = domain.checked(value, what)
-            if is_formula(value) and any(symbol.name == "t" for symbol in value.free_symbols):
-                raise ModelError(
-                    f"{what} can't depend on time, but it is {text(value)}. "
-                    "For a reliability function of your own, use Survival."
-                )
+            self.__dict__[name] = timeless(value, domain, f"The {name} of {type(self).__name__}")
+
+    def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
+        return ((value, self.domains[name]) for name, value in self.parameters.items())
 
     def _is_optional(self, name: str) -> bool:
         return hasattr(type(self), name)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from symrel.errors import ModelError, SymrelError
 from symrel.lazy import sp
 from symrel.model.laws import Law, law
-from symrel.model.scalars import PROBABILITY, Scalar, brief, exact, is_formula, text
+from symrel.model.scalars import PROBABILITY, Domain, Scalar, brief, exact, is_formula, text
 from symrel.model.tree import Pieces, call
 
 _TRIAL_TIMES = np.concatenate([[0.0], 10.0 ** np.arange(-15, 16, 0.5)])
@@ -43,6 +43,10 @@ class Survival(Law):
         from symrel.algebra.symbols import by_name
 
         return by_name(exact(self.expr), {"t": t})
+
+    def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
+        if not self.depends_on_time:
+            yield from ((self.expr, PROBABILITY), (1 - self.expr, PROBABILITY))
 
     @property
     def own(self) -> tuple[Any, ...]:

@@ -153,6 +153,8 @@ def map_formulas(data: Any, change: Callable[[Any], Any]) -> Any:
         return data
     if type(data) is tuple:
         return tuple([map_formulas(part, change) for part in data])
+    if isinstance(data, Node):
+        return rewrite(data, lambda part: _with_formulas(part, change))
     if is_dataclass(data) and not isinstance(data, type):
         values = {f.name: map_formulas(getattr(data, f.name), change) for f in fields(data)}
         return replace(data, **values)
@@ -167,6 +169,19 @@ def separated(separator: str, items: Iterable[Pieces]) -> Pieces:
 def call(name: str, *arguments: Pieces) -> Pieces:
     """The pieces of ``name(argument, ...)``."""
     return [name, "(", *separated(", ", arguments), ")"]
+
+
+def _with_formulas(node: Node, change: Callable[[Any], Any]) -> Node:
+    is_changed = False
+
+    def noting(formula: Any) -> Any:
+        nonlocal is_changed
+        new = change(formula)
+        is_changed |= new != formula
+        return new
+
+    own = map_formulas(node.own, noting)
+    return node.assemble(own, node.children) if is_changed else node
 
 
 def _plain(formula: Any) -> Any:

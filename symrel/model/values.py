@@ -7,7 +7,7 @@ from typing import Any
 
 from symrel.errors import ModelError, suggestion
 from symrel.lazy import sp
-from symrel.model.laws import Law, NamedLaw
+from symrel.model.laws import Law
 from symrel.model.levels import MultiState
 from symrel.model.members import as_system
 from symrel.model.scalars import PROBABILITY, Domain, brief, exact, is_formula, scalar, text
@@ -131,9 +131,11 @@ def own_symbols(part: Node) -> dict[str, sp.Symbol]:
 
 
 def _constrained(part: Node) -> Iterator[tuple[Any, Domain]]:
-    if isinstance(part, NamedLaw):
-        yield from ((value, part.domains[name]) for name, value in part.parameters.items())
-    elif isinstance(part, Survival | MultiState):
+    if isinstance(part, Law):
+        yield from part.constraints()
+        for inner in part.inner:
+            yield from (found for node in walk(inner) for found in _constrained(node))
+    elif isinstance(part, MultiState):
         for probability in part.own:
             yield probability, PROBABILITY
             yield 1 - probability, PROBABILITY

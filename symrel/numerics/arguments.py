@@ -8,7 +8,8 @@ import numpy as np
 from symrel.errors import ModelError
 from symrel.lazy import sp
 from symrel.model.curves import at_points, parameter_values
-from symrel.model.laws import Floats, NamedLaw
+from symrel.model.laws import Floats, Law, NamedLaw
+from symrel.model.repair import has_repair
 from symrel.model.scalars import Domain, brief, exact, is_formula, scalar
 from symrel.model.survival import Survival
 from symrel.model.tree import System, walk
@@ -81,7 +82,9 @@ def go_in_together(system: System, arrays: Given) -> bool:
     """Whether one sweep in floats can take all these values, or each needs a system of its own."""
     if any(array.dtype == object for array in arrays.values()):
         return False
-    return not arrays or all(
+    if not arrays:
+        return True
+    return not has_repair(system) and all(
         isinstance(part, Survival) or (isinstance(part, NamedLaw) and part.has_free_parameters)
         for part in walk(system)
         if not arrays.keys().isdisjoint(own_symbols(part))
@@ -93,14 +96,8 @@ def check_values(system: System, arrays: Given) -> None:
     if not arrays:
         return
     _, values = flattened(arrays)
-    for law in walk(system):
-        if isinstance(law, NamedLaw):
-            bounded = [(value, law.domains[name]) for name, value in law.parameters.items()]
-        elif isinstance(law, Survival) and not law.depends_on_time:
-            bounded = [(law.expr, Domain("", low=0, high=1))]
-        else:
-            continue
-        for value, domain in bounded:
-            if is_formula(value):
-                for place in np.flatnonzero(~domain.holds(parameter_values(value, values)))[:1]:
-                    substitute(system, at_points(values, place))
+    bounded = (found for law in walk(system) if isinstance(law, Law) for found in law.constraints())
+    for value, domain in bounded:
+        if is_formula(value):
+            for place in np.flatnonzero(~domain.holds(parameter_values(value, values)))[:1]:
+                substitute(system, at_points(values, place))

@@ -19,7 +19,7 @@ from symrel.model.tree import walk
 from symrel.numerics.components import BallComponents, FloatComponents
 from symrel.numerics.evaluator import Evaluator
 from symrel.numerics.measures import Measure, no_lifetime
-from symrel.numerics.precise_moments import _weights as clenshaw_curtis
+from symrel.numerics.precise_moments import clenshaw_curtis
 
 _EDGES = np.linspace(-700.0, 700.0, 351)
 _LARGEST_DROP = 0.2

@@ -16,6 +16,7 @@ from symrel.model.curves import Arrays
 from symrel.model.laws import Floats, Law
 from symrel.model.layout import require_monotone
 from symrel.model.members import as_system
+from symrel.model.repair import as_available, has_repair
 from symrel.model.scalars import NONNEGATIVE, PROBABILITY, brief, exact, whole
 from symrel.model.tree import System
 from symrel.model.values import (
@@ -32,7 +33,7 @@ from symrel.numerics.floating import FloatSweep
 if TYPE_CHECKING:
     from symrel.numerics.precise import BallSweep
 
-CURVES = ("reliability", "unreliability", "density", "hazard")
+CURVES = ("reliability", "unreliability", "density", "hazard", "availability", "unavailability")
 _SUMMARIES = ("mttf", "variance", "std")
 
 
@@ -63,6 +64,14 @@ class Evaluator:
     def hazard(self, t: Any = None) -> Any:
         """f(t)/R(t). It is infinite once the system has surely failed."""
         return self._curve("hazard", t)
+
+    def availability(self, t: Any = None) -> Any:
+        """A(t), the probability that it works at time t. At infinity, the steady state."""
+        return self._available.reliability(t)
+
+    def unavailability(self, t: Any = None) -> Any:
+        """1 - A(t), with all its digits however small it is."""
+        return self._available.unreliability(t)
 
     def mttf(self) -> Any:
         """The mean time to failure, which is infinite if the system may never fail."""
@@ -131,6 +140,10 @@ class Evaluator:
 
         return BallSweep(self.plan)
 
+    @cached_property
+    def _available(self) -> Evaluator:
+        return Evaluator(as_available(self.system), self.arrays, self.digits)
+
     def times(self, t: Any) -> np.ndarray:
         """The argument ``t`` as a checked array. It may be None where time plays no part."""
         if t is None and depends_on_time(self.system):
@@ -174,7 +187,9 @@ class Evaluator:
         row = CURVES.index(quantity)
         if row < 2:
             return self.floats.probabilities(t, values)[row]
-        result = self.floats.in_chunks(lambda *at: rates.rates(self.plan, *at), t, values)[row - 2]
+        result = self.floats.in_chunks(lambda *at: rates.rates(self.floats, *at), t, values)[
+            row - 2
+        ]
         for place in np.flatnonzero(np.isnan(result)):
             point = {name: array[place] for name, array in values.items()}
             one = Evaluator(substitute(self.system, point), {}, 15)
@@ -245,7 +260,7 @@ def numeric(system: Any, values: Values | None = None, *, digits: int | None = N
     arguments.common_shape(arrays)
     system = substitute(system, {name: named[name] for name in named if name not in arrays})
     evaluator = Evaluator(system, arrays, digits)
-    if arguments.go_in_together(system, arrays):
+    if arguments.go_in_together(system, arrays) and not has_repair(system):
         evaluator.plan  # noqa: B018 - a system that has no numbers is refused now, not later.
         arguments.check_values(system, arrays)
     return evaluator

@@ -11,6 +11,7 @@ from symrel.engine.plan import Plan
 from symrel.model import curves
 from symrel.model.curves import Arrays
 from symrel.model.laws import Floats, Law, NamedLaw
+from symrel.numerics.members import LawCurves
 
 
 class FloatSweep:
@@ -19,6 +20,7 @@ class FloatSweep:
     def __init__(self, plan: Plan[Law]) -> None:
         self.plan = plan
         self._sweep = ArraySweep(plan)
+        self.curves = LawCurves()
         self._others: dict[Law, int] = {}
         self._kinds: dict[Any, tuple[list[NamedLaw], list[int]]] = defaultdict(lambda: ([], []))
         for law, slot in plan.singles.items():
@@ -51,7 +53,7 @@ class FloatSweep:
         for laws, slots in self._kinds.values():
             works[slots], fails[slots] = curves.named_probabilities(laws, t, values)
         for law, slot in self._others.items():
-            works[slot], fails[slot] = curves.probabilities(law, t, values)
+            works[slot], fails[slot] = self.curves.probabilities(law, t, values)
         row: Any
         for row, places in self.plan.rows.items():
             works[places.start : places.stop] = row.array[:, None]

@@ -5,12 +5,12 @@ panel, and R only falls, so no drop can hide between its nodes, however steep.
 """
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
 from symrel.errors import SymrelError
 from symrel.model.laws import Floats
+from symrel.numerics.chebyshev import halved, rule
 from symrel.numerics.floating import FloatSweep
 from symrel.numerics.rates import log_reliability
 
@@ -18,7 +18,6 @@ Curve = Callable[[Floats], Floats]
 
 _END = 700.0
 _EDGES = np.linspace(-_END, _END, 351)
-_DEGREE = 16
 _AIM, _ACCEPTED = 1e-12, 1e-10
 _MOST_ROUNDS, _MOST_PANELS = 70, 4000
 _LOG_NEGLIGIBLE = -42.0
@@ -87,7 +86,7 @@ def _log_works(sweep: FloatSweep, t: Floats) -> Floats:
     result = np.log(np.where(is_tiny, 1, works))
     if is_tiny.any():
         result[is_tiny] = sweep.in_chunks(
-            lambda late, _: log_reliability(sweep.plan, late), t[is_tiny], {}
+            lambda late, _: log_reliability(sweep, late), t[is_tiny], {}
         )[0]
     return result
 
@@ -133,10 +132,10 @@ def _log_integral(log_curve: Curve, log_weight: Curve, edges: Floats) -> tuple[f
         scale = max(scale, bound.max() - 300)
 
         def measured(low: Floats, high: Floats) -> Floats:
-            nodes, weights, last_terms = _rule()
-            u = (low[:, None] + (high - low)[:, None] * nodes).ravel()
+            nodes = rule(with_ends=True)
+            u = nodes.on(low, high).ravel()
             heights = np.exp(log_curve(u) + log_weight(u) - scale).reshape(len(low), -1)
-            value, error = heights @ weights, np.abs(heights @ last_terms).sum(axis=1)
+            value, error = heights @ nodes.mean, nodes.error(heights)
             return np.array([low, high, value * (high - low), error * (high - low)])
 
         panels = measured(edges[:-1][matters], edges[1:][matters])
@@ -145,24 +144,12 @@ def _log_integral(log_curve: Curve, log_weight: Curve, edges: Floats) -> tuple[f
             if error.sum() <= _AIM * value.sum() or len(low) > _MOST_PANELS:
                 break
             rough = error >= min(error.max(), _AIM * value.sum() / len(low))
-            middle = (low + high)[rough] / 2
-            halves = measured(np.append(low[rough], middle), np.append(middle, high[rough]))
+            halves = measured(*halved(low[rough], high[rough]))
             panels = np.hstack([panels[:, ~rough], halves])
         total, error = panels[2:].sum(axis=1)
         if not error <= _ACCEPTED * total < np.inf:
             raise SymrelError("The integral for this moment can't be found to nine digits.")
         return np.log(total) + scale, np.union1d(*panels[:2])
-
-
-@cache
-def _rule() -> tuple[Floats, Floats, Floats]:
-    """Clenshaw-Curtis on [0, 1]: nodes, weights, and the map to the last Chebyshev coefficients."""
-    from numpy.polynomial import chebyshev
-
-    x = chebyshev.chebpts2(_DEGREE + 1)
-    coefficients = np.linalg.inv(chebyshev.chebvander(x, _DEGREE))
-    means = [0 if k % 2 else 1 / (1 - k * k) for k in range(_DEGREE + 1)]
-    return (x + 1) / 2, means @ coefficients, coefficients[-3:].T
 
 
 def _exp(log: float) -> float:

@@ -8,18 +8,23 @@ from functools import cached_property
 
 import mpmath
 import sympy as sp
-from flint import arb, ctx
+from flint import arb, arb_mat, ctx
 
 from symrel.algebra.balls import enclose, is_tight, midpoint, precisions, tightened
 from symrel.algebra.symbols import t as time
 from symrel.engine.plan import Plan, solve
+from symrel.engine.sweep import require_work
 from symrel.errors import ModelError, SymrelError
 from symrel.model.curves import limit_at, slope
 from symrel.model.laws import Law
+from symrel.model.markov import StateLaw
 from symrel.model.scalars import brief
+from symrel.model.spares import ColdStandby
 
 # Times at which a density that has no value at 0 is taken to show its limit there.
 _EARLY = (sp.Rational(1, 10**600), sp.Rational(1, 10**1200))
+# What the exponential of a matrix of balls costs, for each cube of its size.
+_MATRIX_COST = 500
 
 
 @dataclass(slots=True)
@@ -65,7 +70,14 @@ class BallSweep:
 
     def __init__(self, plan: Plan[Law]) -> None:
         self.plan = plan
-        self._formulas = {law: law.formula(time) for law in plan.items()}
+        laws = plan.items()
+        for law in laws:
+            if isinstance(law, ColdStandby):
+                raise SymrelError(
+                    f"The convolution in {brief(law)} is right to eight digits, which is too few "
+                    "for this. Its moments are exact, from symrel.moment."
+                )
+        self._formulas = {law: law.formula(time) for law in laws if not isinstance(law, StateLaw)}
 
     @cached_property
     def _densities(self) -> dict[Law, sp.Expr]:
@@ -73,6 +85,8 @@ class BallSweep:
 
     def member(self, law: Law, t: sp.Expr) -> tuple[arb, arb]:
         """Balls around one law's R and F, at FLINT's working precision."""
+        if isinstance(law, StateLaw):
+            return _in_states(law, t)[:2]
         formula = self._formulas[law]
         works = _at(formula, t)
         if works < 0 or works > 1:
@@ -83,6 +97,12 @@ class BallSweep:
         if formula.func is sp.exp and works > 0.5:
             return works, -_at(formula.args[0], t).expm1()
         return works, 1 - works
+
+    def moving(self, law: Law, t: sp.Expr) -> tuple[arb, arb, arb]:
+        """Balls around one law's R, F and density."""
+        if isinstance(law, StateLaw):
+            return _in_states(law, t)
+        return (*self.member(law, t), _at(self._densities[law], t))
 
     def balls(self, t: sp.Expr) -> tuple[arb, arb]:
         """Balls around the system's R and F, at FLINT's working precision."""
@@ -103,11 +123,7 @@ class BallSweep:
             has_pole = t == 0 and not all(_at(f, t).is_finite() for f in self._densities.values())
         if has_pole:
             return self._first_rate(is_hazard, digits)
-
-        def member(law: Law) -> tuple[arb, arb, arb]:
-            return (*self.member(law, t), _at(self._densities[law], t))
-
-        value = rate(self.plan, member, is_hazard, digits)
+        value = rate(self.plan, lambda law: self.moving(law, t), is_hazard, digits)
         if mpmath.isnan(value):
             raise _unsure("hazard" if is_hazard else "density", t, digits)
         return value
@@ -127,6 +143,8 @@ class BallSweep:
         from symrel.numerics.rates import final_hazard
 
         def member(law: Law) -> tuple[mpmath.mpf, bool]:
+            if law not in self._formulas:
+                raise _unsure("hazard", sp.oo, digits)
             formula = self._formulas[law]
             last = limit_at(formula, sp.oo)
             hazard = limit_at(self._densities[law] / formula, sp.oo) if last == 0 else sp.S.Zero
@@ -135,6 +153,27 @@ class BallSweep:
 
         with mpmath.workdps(digits + 10):
             return mpmath.mpf(final_hazard(self.plan, member))
+
+
+def _in_states(law: StateLaw, t: sp.Expr) -> tuple[arb, arb, arb]:
+    """A Markov law's two probabilities and its density, from the exponential of its generator."""
+    if t is sp.oo:
+        works = law.formula(t)
+        return enclose(works, {}), enclose(1 - works, {}), arb(0)
+    process = law.watched
+    require_work(_MATRIX_COST * len(process) ** 3)
+    generator = arb_mat(len(process), len(process))
+    for state, moves in enumerate(process.moves):
+        for target, pace in moves.items():
+            generator[state, target] = enclose(pace, {})
+            generator[state, state] -= generator[state, target]
+    matrix = (generator * enclose(t, {})).exp()
+    row = arb_mat(1, len(process), matrix.tolist()[0])
+    down = [state for state in range(len(process)) if state not in process.up]
+    return tuple(  # type: ignore[return-value]
+        sum((part[0, state] for state in states), arb(0))
+        for part, states in ((row, process.up), (row, down), (row * generator, down))
+    )
 
 
 def _at(formula: sp.Expr, t: sp.Expr) -> arb:

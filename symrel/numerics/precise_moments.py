@@ -38,7 +38,7 @@ def moment(floats: FloatSweep, balls: BallSweep, r: sp.Expr, digits: int) -> mpm
             step *= 2
             if ends[-1] > _FURTHEST:
                 raise _unsure(digits)
-        total = _integral(integrand, list(pairwise(ends)), tolerance, digits)
+        total = adaptive_integral(integrand, list(pairwise(ends)), tolerance, digits)
         if abs(total / estimate - 1) > 1e-9 + 10.0**-digits:
             raise _unsure(digits)
         return total
@@ -66,7 +66,7 @@ def _works(balls: BallSweep, t: mpmath.mpf, slack: mpmath.mpf, digits: int) -> m
     raise _unsure(digits)
 
 
-def _integral(
+def adaptive_integral(
     integrand: Callable[[mpmath.mpf], mpmath.mpf],
     panels: list[tuple[mpmath.mpf, mpmath.mpf]],
     tolerance: mpmath.mpf,
@@ -75,7 +75,7 @@ def _integral(
     """Halves each panel until two Clenshaw-Curtis rules agree on it."""
     degree = 4 * max(digits // 2, 8)
     nodes = [(1 + mpmath.cospi(mpmath.mpf(j) / degree)) / 2 for j in range(degree + 1)]
-    fine, coarse = _weights(degree), _weights(degree // 2)
+    fine, coarse = clenshaw_curtis(degree), clenshaw_curtis(degree // 2)
     total = mpmath.mpf(0)
     for _ in range(_MOST_PANELS):
         low, high = panels.pop()
@@ -90,7 +90,7 @@ def _integral(
     raise _unsure(digits)
 
 
-def _weights(degree: int) -> list[mpmath.mpf]:
+def clenshaw_curtis(degree: int) -> list[mpmath.mpf]:
     """The Clenshaw-Curtis weights on [0, 1], for an even degree."""
     cosines = [mpmath.cospi(mpmath.mpf(j) / degree) for j in range(2 * degree)]
     evens = range(0, degree + 1, 2)

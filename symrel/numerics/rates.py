@@ -14,9 +14,9 @@ import numpy as np
 
 from symrel.engine.plan import Plan, solve
 from symrel.errors import SymrelError
-from symrel.model import curves
 from symrel.model.curves import Arrays
 from symrel.model.laws import Floats, Law
+from symrel.numerics.floating import FloatSweep
 
 _MOST_CANCELLED = 1e3
 
@@ -70,24 +70,25 @@ class _Least:
         return _Least(self.hazard + other.hazard)
 
 
-def log_reliability(plan: Plan[Law], t: Floats) -> Floats:
+def log_reliability(sweep: FloatSweep, t: Floats) -> Floats:
     """log R(t), also where R(t) is too small for a float."""
 
     def pair_of(law: Law) -> tuple[_Logarithm, _Logarithm]:
-        total = curves.cumulative_hazard(law, t, {})
+        total = sweep.curves.cumulative_hazard(law, t)
         return _Logarithm(-total), _Logarithm(_log_complement(-total))
 
     with np.errstate(divide="ignore", over="ignore"):
-        works, _ = solve(plan, pair_of, _Logarithm(0.0), _Logarithm(-np.inf))
+        works, _ = solve(sweep.plan, pair_of, _Logarithm(0.0), _Logarithm(-np.inf))
     return works.log + np.zeros_like(t)
 
 
-def rates(plan: Plan[Law], t: Floats, values: Arrays) -> Floats:
+def rates(sweep: FloatSweep, t: Floats, values: Arrays) -> Floats:
     """The density and the hazard, as two rows. NaN asks for a limit to be taken at t = 0.
 
     The hazard is infinite once the system has surely failed.
     """
-    members = {law: curves.hazards(law, t, values) for law in plan.items()}
+    plan = sweep.plan
+    members = {law: sweep.curves.hazards(law, t, values) for law in plan.items()}
     with np.errstate(all="ignore"):
         one, zero = _Trend(0.0, 0.0, 0.0), _Trend(-np.inf, 0.0, 0.0)
         works, _ = solve(plan, lambda law: _pair(*members[law]), one, zero, _from_the_smaller)

@@ -1,0 +1,117 @@
+"""Markov processes in continuous time, as a graph of states with rates."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from symrel.limits import require
+
+FAILED = "failed"
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """It starts in state 0, and can reach every state.
+
+    ``moves[i]`` maps each next state to a rate, a SymPy expression that isn't 0.
+    """
+
+    labels: tuple[Hashable, ...]
+    moves: tuple[Mapping[int, Any], ...]
+    up: frozenset[int]
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @property
+    def rates(self) -> list[Any]:
+        """The distinct rates."""
+        return list({rate: None for moves in self.moves for rate in moves.values()})
+
+    @cached_property
+    def live(self) -> list[int]:
+        """The states from which it can still work."""
+        return sorted(self.reaching(self.up))
+
+    @property
+    def recovers(self) -> bool:
+        """Whether it can work again after it has failed."""
+        return len(self.live) > len(self.up)
+
+    def reaching(self, targets: Iterable[int]) -> set[int]:
+        """The states from which one of the targets can be reached, and the targets."""
+        sources = defaultdict(list)
+        for state, moves in enumerate(self.moves):
+            for target in moves:
+                sources[target].append(state)
+        found = set(targets)
+        pending = list(found)
+        while pending:
+            new = set(sources[pending.pop()]) - found
+            found |= new
+            pending += new
+        return found
+
+    def until_failure(self) -> Process:
+        """The process stopped at its first failure."""
+        return stopped(
+            0, lambda i: self.moves[i].items(), self.up.__contains__, self.labels.__getitem__
+        )
+
+
+def explored(
+    start: Hashable,
+    moves_of: Callable[[Any], Iterable[tuple[Hashable, Any]]],
+    works: Callable[[Any], bool],
+    label: Callable[[Any], Hashable] = lambda state: state,
+) -> Process:
+    """The process of all states that ``moves_of``, which gives next states with rates, leads to."""
+    states, numbers = [start], {start: 0}
+    moves: list[dict[int, Any]] = []
+    for state in states:  # The list grows as states are found.
+        moves.append(own := {})
+        for target, rate in moves_of(state):
+            if rate != 0 and target != state:
+                if (number := numbers.setdefault(target, len(states))) == len(states):
+                    states.append(target)
+                    require_states(len(states))
+                own[number] = own[number] + rate if number in own else rate
+    up = frozenset(number for number, state in enumerate(states) if works(state))
+    return Process(tuple(map(label, states)), tuple(moves), up)
+
+
+def stopped(
+    start: Hashable,
+    moves_of: Callable[[Any], Iterable[tuple[Hashable, Any]]],
+    works: Callable[[Any], bool],
+    label: Callable[[Any], Hashable] = lambda state: state,
+) -> Process:
+    """As :func:`explored`, with all states that don't work made one, which is never left."""
+    end = object()
+    known: dict[Hashable, Hashable] = {}
+
+    def merged(state: Hashable) -> Hashable:
+        if state not in known:
+            known[state] = state if works(state) else end
+        return known[state]
+
+    return explored(
+        merged(start),
+        lambda state: () if state is end else ((merged(s), rate) for s, rate in moves_of(state)),
+        lambda state: state is not end,
+        lambda state: FAILED if state is end else label(state),
+    )
+
+
+def require_states(count: int) -> None:
+    """Refuse a process of that many states, if it is past the limit."""
+    require(
+        "states",
+        count,
+        "The Markov chain has too many states",
+        "Use fewer units, or identical ones; availability needs no joint chain.",
+    )

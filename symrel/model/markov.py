@@ -1,0 +1,178 @@
+"""Units that are given as a Markov chain."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import KW_ONLY
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+from symrel.algebra.processes import Process, explored
+from symrel.errors import ModelError, suggestion
+from symrel.lazy import sp
+from symrel.model.laws import Law, law, timeless
+from symrel.model.scalars import NONNEGATIVE, Domain, Scalar, brief, exact, is_formula, scalar, text
+from symrel.model.tree import Pieces, call
+
+if TYPE_CHECKING:
+    from symrel.algebra.resolvents import Resolvent
+
+
+class StateLaw(Law):
+    """A law whose curve is the probability that a Markov process is in a working state."""
+
+    @property
+    def process(self) -> Process:
+        """The unit's own chain, which may go on after a failure."""
+        raise NotImplementedError
+
+    @cached_property
+    def watched(self) -> Process:
+        """The process that gives the curve. For a reliability, it stops at the first failure."""
+        return self.process.until_failure()
+
+    @cached_property
+    def resolvent(self) -> Resolvent:
+        """The exact solution of the watched process."""
+        from symrel.algebra.resolvents import Resolvent
+
+        return Resolvent(self.watched)
+
+    def formula(self, t: sp.Expr) -> sp.Expr:
+        return self.resolvent.probability(t)
+
+
+@law
+class Markov(StateLaw):
+    """A unit that moves between states: ``transitions`` holds ``(from, to, rate)``.
+
+    It begins in ``start``, and works in the states ``up``. A state is a name, a number or a tuple.
+
+    >>> from symrel import mttf
+    >>> mttf(Markov([("new", "worn", 1), ("worn", "out", 2)], start="new", up=["new", "worn"]))
+    3/2
+    """
+
+    transitions: Sequence[tuple[Hashable, Hashable, Scalar]]
+    _: KW_ONLY
+    start: Hashable
+    up: Sequence[Hashable]
+
+    def __post_init__(self) -> None:
+        transitions = tuple(map(_transition, _listed(self.transitions, "transitions")))
+        states = {state: None for transition in transitions for state in transition[:2]}
+        start, up = _state(self.start), {_state(state) for state in _listed(self.up, "up")}
+        for state in (start, *up):
+            if state not in states:
+                near = suggestion(str(state), map(str, states))
+                raise ModelError(f"In Markov, no transition has the state {_spelled(state)}.{near}")
+        self.settle(transitions=transitions, start=start, up=tuple(s for s in states if s in up))
+
+    @cached_property
+    def process(self) -> Process:
+        moves = defaultdict(list)
+        for source, target, rate in self.transitions:
+            moves[source].append((target, exact(rate)))
+        return explored(self.start, moves.__getitem__, set(self.up).__contains__)
+
+    def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
+        return ((rate, NONNEGATIVE) for _, _, rate in self.transitions)
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return (self.transitions, self.start, self.up)
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(own[0], start=own[1], up=own[2])
+
+    def pieces(self) -> Pieces:
+        moves = (f"({_spelled(a)}, {_spelled(b)}, {text(rate)})" for a, b, rate in self.transitions)
+        return call(
+            "Markov",
+            [f"[{', '.join(moves)}]"],
+            [f"start={_spelled(self.start)}"],
+            [f"up=[{', '.join(map(_spelled, self.up))}]"],
+        )
+
+
+@law
+class Repairable(StateLaw):
+    """An exponential unit with its own repair crew. It starts in state 1, which works.
+
+    >>> from symrel import mttf, parallel
+    >>> unit = Repairable(*sp.symbols("a b"))
+    >>> mttf(parallel(unit, unit))
+    (3*a + b)/(2*a**2)
+    """
+
+    failure_rate: Scalar
+    repair_rate: Scalar
+
+    def __post_init__(self) -> None:
+        self.settle(
+            failure_rate=timeless(self.failure_rate, NONNEGATIVE, "The failure rate of Repairable"),
+            repair_rate=timeless(self.repair_rate, NONNEGATIVE, "The repair rate of Repairable"),
+        )
+
+    @cached_property
+    def process(self) -> Process:
+        moves = {1: [(0, exact(self.failure_rate))], 0: [(1, exact(self.repair_rate))]}
+        return explored(1, moves.__getitem__, bool)
+
+    def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
+        return ((rate, NONNEGATIVE) for rate in self.own)
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return (self.failure_rate, self.repair_rate)
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(*own)
+
+    def pieces(self) -> Pieces:
+        return call("Repairable", *([text(rate)] for rate in self.own))
+
+
+def _listed(given: Any, name: str) -> list[Any]:
+    if not isinstance(given, Iterable) or isinstance(given, str):
+        raise ModelError(f"In Markov, {name} must be a list, not {brief(given)}.")
+    return list(given)
+
+
+def _transition(given: Any) -> tuple[Hashable, Hashable, Scalar]:
+    if not isinstance(given, tuple | list) or len(given) != 3:
+        raise ModelError(f"In Markov, a transition is (from, to, rate), not {brief(given)}.")
+    source, target = map(_state, given[:2])
+    what = f"The rate from {_spelled(source)} to {_spelled(target)}"
+    if source == target:
+        raise ModelError(
+            f"{what} means nothing: a transition leads to another state. Leave it out."
+        )
+    return source, target, timeless(given[2], NONNEGATIVE, what)
+
+
+def _state(given: Any) -> Hashable:
+    """A state's label. In the model language a bare name is a symbol, and means its name."""
+    if isinstance(given, str):
+        return str(given)
+    if isinstance(given, tuple | list):
+        return tuple(map(_state, given))
+    if is_formula(given) and given.is_Symbol:
+        return given.name
+    try:
+        number = int(given) if isinstance(given, bool) else scalar(given, "A state")
+    except ModelError:
+        number = None
+    if not isinstance(number, int | float):
+        raise ModelError(f"In Markov, a state is a name, a number or a tuple, not {brief(given)}.")
+    return number
+
+
+def _spelled(state: Any) -> str:
+    if isinstance(state, tuple):
+        return f"({', '.join(map(_spelled, state))}{',' * (len(state) == 1)})"
+    return json.dumps(state, ensure_ascii=False) if isinstance(state, str) else text(state)

@@ -1,0 +1,193 @@
+"""Standby units: one member runs at a time, and the others wait as spares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+from symrel.algebra.processes import Process, require_states, stopped
+from symrel.errors import ModelError
+from symrel.lazy import sp
+from symrel.model.curves import slope
+from symrel.model.laws import Law, law, timeless
+from symrel.model.markov import StateLaw
+from symrel.model.members import Members, concrete, spelled
+from symrel.model.repair import FirstFailure, has_repair, not_markov
+from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Domain, Scalar, brief, exact, text
+from symrel.model.structures import listed
+from symrel.model.survival import Survival
+from symrel.model.tree import Pieces, System, call, separated
+
+_MOST_CONVOLVED = 30
+
+
+@law
+class Standby(Law):
+    """What :func:`standby` gives."""
+
+    members: tuple[System, ...]
+    switch: Scalar
+    dormant_rate: Scalar
+
+    def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
+        yield from ((self.switch, PROBABILITY), (self.dormant_rate, NONNEGATIVE))
+
+    @property
+    def inner(self) -> Sequence[System]:
+        return self.members
+
+    @cached_property
+    def lives(self) -> list[Law]:
+        """Each member as one law. Equal members are the same object."""
+        laws = {m: m if isinstance(m, Law) else FirstFailure(m) for m in self.members}
+        return [laws[member] for member in self.members]
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return (self.members, self.switch, self.dormant_rate)
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        unit: Any = standby(*own)  # Values can make it Markov, as a Gamma's shape does.
+        return unit
+
+    def pieces(self) -> Pieces:
+        options: list[Pieces] = [
+            [f"{name}={text(getattr(self, name))}"]
+            for name, default in (("switch", 1), ("dormant_rate", 0))
+            if getattr(self, name) != default
+        ]
+        return call("standby", ["[", *separated(", ", map(spelled, self.members)), "]"], *options)
+
+
+class MarkovStandby(Standby, StateLaw):
+    """Members that are all Markov. A state is that of the running member, and the spares left."""
+
+    @cached_property
+    def process(self) -> Process:
+        kinds = {member: kind for kind, member in enumerate(dict.fromkeys(self.members))}
+        chains = [FirstFailure(member).process for member in kinds]
+        switch, dormant = exact(self.switch), exact(self.dormant_rate)
+
+        def moves(state: tuple[int, tuple[int, ...]]) -> Iterator[tuple[Any, Any]]:
+            phase, (running, *spares) = state
+            for target, rate in chains[running].moves[phase].items():
+                if target in chains[running].up:
+                    yield (target, state[1]), rate
+                else:
+                    yield None, (1 - switch) * rate if spares else rate
+                    yield (0, tuple(spares)), switch * rate if spares else 0
+            ends = [i + 1 for i, kind in enumerate(spares) if spares[i + 1 : i + 2] != [kind]]
+            for start, end in zip([0, *ends], ends if dormant != 0 else [], strict=False):
+                yield (
+                    (phase, (running, *spares[:start], *spares[start + 1 :])),
+                    (end - start) * dormant,
+                )
+
+        def label(state: tuple[int, tuple[int, ...]]) -> str:
+            phase, left = state
+            is_counted = len(kinds) == 1 or dormant == 0
+            units = f"{len(left)} left" if is_counted else ", ".join(str(k + 1) for k in left)
+            chain = chains[left[0]]
+            return f"{units} ({chain.labels[phase]})" if len(chain.up) > 1 else units
+
+        for member, chain in zip(kinds, chains, strict=True):
+            if not chain.up:
+                raise _unsupported(
+                    f"a member that has failed from the start, as {brief(member)} has"
+                )
+            if dormant != 0 and len(chain.up) > 1 and member in self.members[1:]:
+                raise _not_exponential(member)
+        start = (0, tuple(kinds[member] for member in self.members))
+        return stopped(start, moves, lambda state: state is not None, label)
+
+
+class ColdStandby(Standby):
+    """Cold spares of any laws. The lifetime is a sum, so its law is a convolution."""
+
+    def formula(self, t: sp.Expr) -> sp.Expr:
+        from symrel.algebra.symbols import t as time
+
+        if t == 0:
+            return sp.S.One
+        curves = [life.formula(time) for life in self.lives]
+        taken = {s.name for f in (t, *curves, exact(self.switch)) for s in f.atoms(sp.Symbol)}
+        ages = (x for x in sp.numbered_symbols("u_", start=1) if x.name not in taken)
+        total, left, layers = sp.S.Zero, t, []
+        for curve in curves:
+            layers.append((curve, left, age := next(ages)))
+            left = left - age
+        for curve, left, age in reversed(layers):
+            later = -slope(curve).subs(time, age) * total
+            spares = sp.Integral(later, (age, 0, left)) if later != 0 else 0
+            total = curve.subs(time, left) + exact(self.switch) * spares
+        return total
+
+
+def standby(members: Iterable[Any], switch: Any = 1, dormant_rate: Any = 0) -> Standby:
+    """A unit whose members run one at a time, in order.
+
+    Each switch-over succeeds with probability ``switch``, and the unit fails if it doesn't. A
+    waiting spare fails at ``dormant_rate``, and is then passed over.
+
+    >>> from symrel import Exponential, mttf
+    >>> a, b, c = sp.symbols("a b c")
+    >>> mttf(standby([Exponential(a), Exponential(b)], switch=c))
+    c/b + 1/a
+    """
+    row = Members((listed(members, "standby"),))
+    if not concrete(row.size):
+        raise ModelError("standby needs at least one member.")
+    require_states(len(row))
+    units = tuple(row)
+    switch = timeless(switch, PROBABILITY, "The switch of standby")
+    dormant_rate = timeless(dormant_rate, NONNEGATIVE, "The dormant_rate of standby")
+    for member in dict.fromkeys(units):
+        _check(member)
+    others = [member for member in dict.fromkeys(units) if any(True for _ in not_markov(member))]
+    if not others:
+        unit = MarkovStandby(units, switch, dormant_rate)
+        unit.process  # noqa: B018 - what isn't supported is refused now.
+        return unit
+    if dormant_rate != 0:
+        raise _not_exponential(others[0])
+    if len(units) > _MOST_CONVOLVED:
+        raise _unsupported(f"more than {_MOST_CONVOLVED} members, unless they are all Markov")
+    return ColdStandby(units, switch, dormant_rate)
+
+
+def _check(member: System) -> None:
+    if member.names:
+        raise _unsupported(
+            f"the named component {next(iter(member.names))}, since a spare's life depends on the "
+            "others. Give its law, and put the whole standby in a Component if it is shared"
+        )
+    if has_repair(member):
+        raise _unsupported(f"repair, as in {brief(member)}. Write the unit as a Markov chain")
+    if isinstance(member, Survival):
+        if not member.depends_on_time:
+            raise _unsupported(f"a fixed probability such as {text(member.expr)}: it has no life")
+        if _may_jump(member):
+            raise _unsupported(f"{brief(member)}, which may jump or start below 1")
+    elif not isinstance(member, Law):
+        for inner in not_markov(member):
+            raise _unsupported(
+                f"a member that holds {brief(inner)}: only a law, or a structure of Markov laws"
+            )
+
+
+def _may_jump(law: Survival) -> bool:
+    """Whether some of the law's weight may lie on one instant, where a density would miss it."""
+    if law.formula(sp.Symbol("t")).has(sp.Piecewise, sp.Heaviside, sp.floor, sp.ceiling, sp.sign):
+        return True
+    first = law.formula(sp.S.Zero).replace(lambda x: x.is_Pow and x.base == 0, lambda _: sp.S.Zero)
+    return first not in (1, sp.nan) and not first.has(sp.core.function.AppliedUndef)
+
+
+def _unsupported(what: str) -> ModelError:
+    return ModelError(f"standby doesn't support {what}.")
+
+
+def _not_exponential(member: System) -> ModelError:
+    return _unsupported(f"a dormant_rate with {brief(member)}: warm spares must be exponential")
