@@ -1,13 +1,9 @@
-"""A derivation as data: equations, each with its reason."""
-
-from __future__ import annotations
+"""What a derivation is made of: equations with their reasons, and a transition graph."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy as sp
-
-from symrel.model.tree import System
+from sympy.printing.str import StrPrinter
 
 
 @dataclass(frozen=True)
@@ -18,7 +14,12 @@ class Step:
     reason: str
 
     def __str__(self) -> str:
-        return f"{self.reason}\n    {self.equation.lhs} = {self.equation.rhs}"
+        return f"{self.reason}\n    {self.statement}"
+
+    @property
+    def statement(self) -> str:
+        """The equation as text."""
+        return " = ".join(_Printer().doprint(side) for side in self.equation.args)
 
 
 @dataclass(frozen=True)
@@ -35,30 +36,11 @@ class Graph:
     up: tuple[int, ...]
 
 
-@dataclass(frozen=True)
-class Derivation:
-    """The steps that lead to a system's reliability.
+class _Printer(StrPrinter):
+    def _print_MatrixBase(self, matrix: sp.MatrixBase) -> str:
+        return matrix.table(self, rowsep="\n        ")
 
-    ``method`` is the one used for the outermost structure that needs any. ``graph`` is the
-    transition graph of the last Markov chain in the steps, if they have one.
-    """
-
-    system: System
-    method: str
-    steps: tuple[Step, ...]
-    graph: Graph | None = None
-
-    @cached_property
-    def result(self) -> sp.Expr:
-        """The reliability in the system's own symbols. It is computed when first asked for."""
-        from symrel.symbolic.functions import reliability
-
-        return reliability(self.system)
-
-    def __str__(self) -> str:
-        return "\n".join(f"{number}. {step}" for number, step in enumerate(self.steps, start=1))
-
-    def _repr_latex_(self) -> str:
-        from symrel.render.tex import notebook
-
-        return notebook(self)
+    def _print_MatrixElement(self, element: sp.Expr) -> str:
+        if element.parent.shape == (1, 1):
+            return self._print(element.parent)
+        return super()._print_MatrixElement(element)

@@ -1,0 +1,124 @@
+"""A system as blocks, inner ones first, with a name for each law and each subsystem."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrel.engine.chain import Chain
+from symrel.engine.plan import Plan, Step
+from symrel.engine.sweep import sweep
+from symrel.model.compile import compile_system
+from symrel.model.laws import Law, law
+from symrel.model.members import Component
+from symrel.model.structures import Parallel, Rule, Series, Structure
+from symrel.model.tree import Node, rewrite, walk
+from symrel.symbolic.derivations.paper import Block, Paper, require_steps
+
+
+@law
+class _Named(Law):
+    """A component's law. It equals no other component's, so the plan keeps them apart."""
+
+    name: str
+    law: Law
+
+    def formula(self, t: sp.Expr) -> sp.Expr:
+        return self.law.formula(t)
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return (self.name,)
+
+
+def blocks_of(paper: Paper) -> list[Block]:
+    """Write the steps that name the laws, and record the true value of each block."""
+    system = paper.formulas.system
+    plan = compile_system(rewrite(system, _with_name))
+    require_steps(plan.slots)
+    names = _named_laws(paper, plan)
+    rules = _Rules(system)
+    if not plan.steps or plan.result != plan.steps[-1].slot:
+        paper.define(paper.goal, names[plan.result], "The system is one component.")
+        return []
+    blocks = []
+    for number, step in enumerate(plan.steps, start=1):
+        subscript = number if len(plan.steps) > 2 else ""
+        is_system = step.slot == plan.result
+        name = names[step.slot] = paper.goal if is_system else paper.name("S", subscript)
+        runs = [(names[slot], times) for slot, times in step.runs()]
+        pairs = (((r := paper.value(member), 1 - r), times) for member, times in runs)
+        paper.mean(name, sweep(step.graph, pairs, paper.point.one, paper.point.zero)[0])
+        tag = "" if is_system else f"S{subscript}"
+        blocks.append(Block(name, tag, rules.of(step), step.graph, runs))
+    return blocks
+
+
+def is_name(formula: sp.Expr) -> bool:
+    """Whether a formula is as short as any name for it would be."""
+    return formula.is_Symbol or isinstance(formula, AppliedUndef)
+
+
+def named_law(paper: Paper, formula: sp.Expr, subscript: object) -> sp.Expr:
+    """A name for a member's reliability, which is the formula itself if that is one."""
+    if is_name(formula):
+        return formula
+    if formula.has(paper.formulas.t):
+        name = paper.name("R", subscript or 1)
+    else:
+        name = paper.name("p", subscript, is_timed=False)
+    paper.spelled[name] = formula
+    return paper.define(name, formula, "The members' reliabilities.")
+
+
+def _with_name(node: Node) -> Node:
+    if isinstance(node, Component) and isinstance(node.law, Law):
+        return Component(node.name, _Named(node.name, node.law))
+    return node
+
+
+def _named_laws(paper: Paper, plan: Plan[Law]) -> dict[int, sp.Expr]:
+    leaves = sorted(plan.leaves(), key=lambda leaf: leaf[1])
+    numbers: Iterator[object] = count(1) if len(leaves) > 1 else iter([""])
+    names, shared = {}, set()
+    for item, slot in leaves:
+        formula = paper.formulas.own(item.formula(paper.formulas.t))
+        label = item.name if isinstance(item, _Named) else ""
+        subscript = next(numbers)
+        if word := "".join(filter(str.isalnum, label)):
+            subscript = word
+        names[slot] = name = named_law(paper, formula, subscript)
+        if name in paper.labels:
+            shared.add(name)
+        paper.labels[name] = label
+    paper.labels = {name: it for name, it in paper.labels.items() if it and name not in shared}
+    return names
+
+
+class _Rules:
+    """Finds the rule of a step, which keeps only its chain. Rules with equal chains are alike."""
+
+    def __init__(self, system: Node) -> None:
+        self._by_size: dict[Any, dict[Rule, None]] = defaultdict(dict)
+        self._found: dict[Chain, Rule | None] = {}
+        for node in walk(system):
+            if isinstance(node, Structure) and not node.rule.positional:
+                self._by_size[node.members.size][node.rule] = None
+
+    def of(self, step: Step) -> Rule | None:
+        chain = step.graph
+        if not isinstance(chain, Chain):
+            return None
+        if chain not in self._found:
+            size = sum(times for _, times in step.runs())
+            # The plan also makes series and parallel steps of its own, from parts of longer ones.
+            rules = (*self._by_size[size], Series(), Parallel())
+            self._found[chain] = next((r for r in rules if _same(r.graph(size), chain)), None)
+        return self._found[chain]
+
+
+def _same(graph: Any, chain: Chain) -> bool:
+    return isinstance(graph, Chain) and vars(graph) == vars(chain)

@@ -1,0 +1,94 @@
+"""The last steps: the laws put in, the closed form and the mean lifetime, where they are short."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrel.algebra.expansions import tidy
+from symrel.errors import LimitError, SymrelError
+from symrel.limits import limit, with_limits
+from symrel.model.structures import Series
+from symrel.symbolic.compact import Compact, nodes_in
+from symrel.symbolic.derivations.paper import Block, Paper
+from symrel.symbolic.functions import reliability
+from symrel.symbolic.moments import mttf
+
+# What a reader will still look at.
+_MOST_TERMS = 300
+_MOST_NODES = 500
+_MOST_DIGITS = 200
+_MOST_SUBSYSTEMS = 6
+_MOST_INTEGRALS = 16
+
+
+def write_closing(paper: Paper, blocks: Sequence[Block]) -> None:
+    """Write as many of the last steps as the system allows."""
+    try:
+        with with_limits(terms=min(limit("terms"), _MOST_TERMS)):
+            formula = reliability(paper.formulas.system, form="expanded")
+    except LimitError:
+        return
+    if not _is_short(formula):
+        return
+    _subsystems(paper, blocks[:-1])
+    if blocks and formula != paper.steps[-1].equation.rhs:
+        reason = "With the laws put in." if paper.spelled else "Multiplied out."
+        if formula.is_Rational and not formula.is_Integer:
+            reason = f"With the numbers put in, that is about {formula.evalf(10)}."
+        paper.write(paper.goal, formula, reason)
+        paper.spelled[paper.goal] = Compact(
+            paper.formulas.plan, paper.formulas.laws, paper.formulas.t
+        ).pair()[0]
+    if paper.is_timed and not formula.has(AppliedUndef):
+        _mean_lifetime(paper, formula)
+
+
+def _is_short(formula: sp.Expr) -> bool:
+    numbers = formula.atoms(sp.Rational)
+    return nodes_in(formula) <= _MOST_NODES and all(
+        max(abs(number.p), number.q) < 10**_MOST_DIGITS for number in numbers
+    )
+
+
+def _subsystems(paper: Paper, blocks: Sequence[Block]) -> None:
+    """A series of laws is a law itself, such as one exponential with the sum of the rates."""
+    for block in blocks if len(blocks) <= _MOST_SUBSYSTEMS else ():
+        laws = [(paper.spelled.get(member), times) for member, times in block.runs]
+        if isinstance(block.rule, Series) and all(isinstance(law, sp.exp) for law, _ in laws):
+            formula = tidy(sp.Mul(*(law**times for law, times in laws)), paper.formulas.t)
+            paper.spelled[block.name] = formula
+            paper.write(block.name, formula, "With the laws put in.")
+
+
+def _mean_lifetime(paper: Paper, formula: sp.Expr) -> None:
+    t = paper.formulas.t
+    try:
+        mean = mttf(paper.formulas.system)
+    except SymrelError:
+        return  # The derivation is of the reliability, and stands without it.
+    if mean.has(sp.Integral) or not _is_short(mean):
+        return
+    name = paper.name("MTTF", is_timed=False)
+    area = sp.Integral(paper.goal, (t, 0, sp.oo))
+    paper.spelled[name] = mean
+    paper.mean(name, paper.value(mean))
+    paper.mean(area, paper.value(mean))
+    reason = "The mean time to failure, integrated term by term."
+    for written in dict.fromkeys([area, *_term_by_term(formula, t), mean]):
+        paper.write(name, written, reason)
+
+
+def _term_by_term(formula: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
+    """For a short sum of terms c·exp(-a·t), the sum of the c/a, not yet added up."""
+    areas = []
+    for term in formula.as_ordered_terms():
+        size, decay = term.as_independent(t, as_Add=False)
+        rate = -decay.args[0] / t if isinstance(decay, sp.exp) else t
+        if rate.has(t):
+            return []
+        multiple, unit = sp.factor_terms(rate).as_coeff_Mul()
+        areas.append((multiple, size / multiple / unit))
+    if not 1 < len(areas) <= _MOST_INTEGRALS:
+        return []
+    return [sp.Add(*(area for _, area in sorted(areas, key=lambda a: a[0])), evaluate=False)]

@@ -1,0 +1,121 @@
+"""A system with a symbol for its number of members: the chain, the recurrence and its solution."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import product
+from typing import Any
+
+import sympy as sp
+
+from symrel.engine.plan import solve
+from symrel.errors import ModelError
+from symrel.model.compile import compile_system
+from symrel.model.members import Copies
+from symrel.model.structures import Structure
+from symrel.model.survival import Survival
+from symrel.model.tree import System, walk
+from symrel.model.values import substitute
+from symrel.symbolic.derivations import markov
+from symrel.symbolic.derivations.blocks import named_law
+from symrel.symbolic.derivations.paper import Instance, Paper
+from symrel.symbolic.derivations.point import Value
+from symrel.symbolic.functions import reliability
+from symrel.symbolic.sizes import Recurrence, has_symbolic_count, recurrence
+from symrel.symbolic.sizes.parts import grows
+
+# Without a recurrence to say how many sizes settle a formula, it is checked below this size.
+_TRIAL_SIZES = 6
+_MOST_STATES = 25
+
+
+def write_general(paper: Paper, method: str | None) -> None:
+    """The steps for every size at once."""
+    system = paper.formulas.system
+    counts = [paper.formulas.own(row.times) for row in walk(system) if grows(row)]  # type: ignore[attr-defined]
+    symbols = sorted({symbol for count in counts for symbol in count.free_symbols}, key=str)
+    is_row = _is_row(system)
+    if method not in (None, "recurrence") and not (method == "markov" and is_row):
+        raise ModelError(
+            f'The method "{method}" needs a number of members here, but found {counts[0]}. '
+            "Give it a value, or leave the method out."
+        )
+    paper.goal = paper.name("R", *symbols)
+    paper.method = method or "recurrence"
+    short = _write_chain(paper, system, counts[0], method == "markov") if is_row else system
+    found = None
+    with suppress(ModelError) if method != "recurrence" else suppress():
+        found = recurrence(short)
+    if found is None:
+        sizes = product(range(_TRIAL_SIZES), repeat=len(symbols))
+        paper.generalise(paper.goal, _trials(paper, symbols, sizes))
+    else:
+        _write_recurrence(paper, symbols[0], found)
+    formula = reliability(short)
+    if found is None or all(len(total.limits) == 1 for total in formula.atoms(sp.Sum)):
+        generic = formula.xreplace(dict.fromkeys(formula.atoms(sp.Eq), sp.false))
+        reason = "Solved for every size"
+        reason += "." if generic == formula else ", at probabilities that make no divisor 0."
+        paper.write(paper.goal, generic, reason)
+
+
+def _is_row(system: Any) -> bool:
+    """Whether the system is one structure over one row of copies, and nothing else grows."""
+    if not isinstance(system, Structure) or len(parts := system.members.parts) != 1:
+        return False
+    return grows(parts[0]) and not has_symbolic_count(parts[0].member)
+
+
+def _write_chain(paper: Paper, system: Any, count: sp.Expr, is_wanted: bool) -> System:
+    """Name the member and show its matrix. The result is the system over that name."""
+    member = named_law(paper, paper.formulas.own(reliability(system.members.parts[0].member)), "")
+    states = markov.States(system.rule, count)
+    if is_wanted or 2 < len(states) <= _MOST_STATES:
+        markov.write_states(paper, "", states)
+        powers = [(markov.write_matrix(paper, states, member), count)]
+        markov.write_product(paper, paper.goal, "", states, powers)
+    return system.assemble(
+        system.own, [system.members.assemble((), [Copies(Survival(member), count)])]
+    )
+
+
+def _write_recurrence(paper: Paper, n: sp.Symbol, found: Recurrence) -> None:
+    left, right = found.equation.args
+    steps = {call: int(n - call.args[0]) for call in right.atoms(left.func)}
+    earlier = {j: paper.name("R", f"{n}-{j}") for j in steps.values()}
+    first = min(found.initial, default=found.valid_from)
+    # Two sequences with recurrences of orders a and b are equal if a + b of their terms are.
+    sizes = range(first, 2 * found.valid_from - first + 3)
+    cases = dict(zip(sizes, _trials(paper, [n], ((size,) for size in sizes)), strict=True))
+    for size in range(found.valid_from, sizes.stop):
+        cases[size] |= {name: cases[size - j][paper.goal] for j, name in earlier.items()}
+    paper.generalise(paper.goal, cases.values())
+    formula = right.xreplace({call: earlier[j] for call, j in steps.items()})
+    reason = f"The shortest recurrence that the chain obeys, for {n} ≥ {found.valid_from}."
+    if earlier:
+        paper.write(paper.goal, formula, reason)
+    for size, value in found.initial.items():
+        name = paper.name("R", size) if f"R_{size}" not in paper.taken else paper.name("CR", size)
+        paper.mean(name, paper.value(cases[size][paper.goal]))
+        paper.write(name, value, "The first sizes, directly.")
+
+
+def _trials(
+    paper: Paper, symbols: list[sp.Symbol], sizes: Iterable[tuple[int, ...]]
+) -> list[Instance]:
+    """The system at each of these sizes that it can have, with the engine's value."""
+    cases = []
+    for size in sizes:
+        given = dict(zip(symbols, map(sp.Integer, size), strict=True))
+        with suppress(ModelError):
+            value = _engine(paper, substitute(paper.formulas.system, given))
+            paper.mean(name := sp.Dummy(), value)
+            cases.append({paper.goal: name, **given})
+    return cases
+
+
+def _engine(paper: Paper, system: System) -> Value:
+    def pair(law: Any) -> tuple[Value, Value]:
+        works = paper.value(paper.formulas.own(law.formula(paper.formulas.t)))
+        return works, 1 - works
+
+    return solve(compile_system(system), pair, paper.point.one, paper.point.zero)[0]

@@ -1,0 +1,260 @@
+"""A structure imbedded in a Markov chain that reads its members in turn.
+
+The states of the (n, f, k) system, and the split of a ring, are those of Chang, Cui and Hwang.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+from sympy.matrices.expressions.matexpr import MatrixElement
+
+from symrel.engine.automata import FailureCount, Outcome
+from symrel.engine.chain import WORKS, Chain
+from symrel.engine.sweep import sweep
+from symrel.errors import SymrelError
+from symrel.model.scalars import Scalar
+from symrel.model.structures import NFK, ConsecutiveF, ConsecutiveG, KOutOfN, Rule
+from symrel.symbolic.derivations.paper import Block, Paper, require_steps, title
+from symrel.symbolic.derivations.steps import Graph
+from symrel.symbolic.sizes.spectra import endless_chain, minimal
+
+# With no more runs of like members than this, each run is a power of a matrix of its own.
+FEW_RUNS = 3
+_MOST_LABELS = 40
+_MOST_MEMBERS_IN_A_NUMBER = 60
+
+
+class States:
+    """The states that a chain reaches, in the order of its matrix: the absorbing ones last."""
+
+    def __init__(self, rule: Rule, size: Scalar, limited: Any = None) -> None:
+        """``limited`` is a chain for just that size, to fall back on."""
+        self.meaning = _meaning(rule, size)
+        try:
+            chain = endless_chain(rule, size)
+        except SymrelError:
+            if limited is None:
+                raise
+            chain = limited
+        self.chain: Chain = chain if self.meaning else minimal(chain)
+        reached = {self.chain.start: None}
+        pending = [self.chain.start]
+        for state in pending:
+            new = {self.chain.high[state], self.chain.low[state]} - reached.keys()
+            reached.update(dict.fromkeys(new))
+            pending.extend(new)
+        inner = sorted(state for state in reached if state > WORKS)
+        with suppress(TypeError):  # Labels that have no order stay as they were found.
+            inner = sorted(inner, key=self.chain.labels.__getitem__)  # type: ignore[arg-type]
+        self.order = inner + sorted((state for state in reached if state <= WORKS), reverse=True)
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+    def graph(self, works: sp.Expr, fails: sp.Expr) -> Graph:
+        """The transitions that a member with these chances makes."""
+        chain, place = self.chain, {state: i for i, state in enumerate(self.order)}
+        edges = []
+        for state, i in place.items():
+            high, low = place[chain.high[state]], place[chain.low[state]]
+            edges += [(i, high, sp.S.One)] if high == low else [(i, high, works), (i, low, fails)]
+        up = tuple(i for state, i in place.items() if chain.accepting[state])
+        return Graph(tuple(map(self._label, self.order)), tuple(edges), place[chain.start], up)
+
+    def _label(self, state: int) -> str:
+        label = self.chain.labels[state]
+        if isinstance(label, Outcome):
+            return "works" if label is Outcome.WORKS else "failed"
+        return str(label) if self.meaning else f"s{self.order.index(state) + 1}"
+
+    def matrix(self, works: sp.Expr, fails: sp.Expr) -> sp.ImmutableMatrix:
+        """The transition matrix of a member with these chances."""
+        entries = {(i, j): chance for i, j, chance in self.graph(works, fails).edges}
+        return sp.ImmutableMatrix(sp.SparseMatrix(len(self), len(self), entries))
+
+    def row(self, states: Any) -> sp.ImmutableMatrix:
+        """A row with 1 at these states of the chain."""
+        return sp.ImmutableMatrix([[int(state in states) for state in self.order]])
+
+
+def _meaning(rule: Rule, size: Scalar) -> str:
+    match rule:
+        case NFK(circular=False):
+            return "State (i, j) has i trailing failures, and j failures in all."
+        case ConsecutiveF(circular=False):
+            return "A state counts the trailing failures."
+        case ConsecutiveG(circular=False):
+            return "A state counts the trailing members that work."
+        case KOutOfN():
+            kind = "have failed" if isinstance(rule.automaton(size), FailureCount) else "work"
+            return f"A state counts the members that {kind}."
+    return ""
+
+
+def has_markov(block: Block) -> bool:
+    """Whether the block has a chain, which one with shared components or fixed places hasn't."""
+    return block.rule is not None
+
+
+def states_of(block: Block) -> States:
+    """The states of the block's chain. A ring that can be split needs only those of its line."""
+    rule: Any = block.rule
+    if _is_split(block):
+        return States(replace(rule, circular=False), block.size)
+    return States(rule, block.size, block.graph)
+
+
+def _is_split(block: Block) -> bool:
+    """A working ring of at least k members has one that works, where it can be cut."""
+    rule = block.rule
+    return isinstance(rule, ConsecutiveF | NFK) and rule.circular and block.size >= rule.k
+
+
+def write_markov(paper: Paper, block: Block) -> None:
+    """The states, the transition matrices and their product."""
+    states = states_of(block)
+    write_states(paper, block.tag, states)
+    if len(block.runs) <= FEW_RUNS and len(block.runs) < block.size:
+        distinct = list(dict.fromkeys(member for member, _ in block.runs))
+        names = {
+            member: write_matrix(paper, states, member, block.tag, i if len(distinct) > 1 else "")
+            for i, member in enumerate(distinct, start=1)
+        }
+        powers = [(names[member], times) for member, times in block.runs]
+    else:
+        powers = [(matrix, 1) for matrix in _general_matrix(paper, block, states)]
+    if _is_split(block):
+        _split_ring(paper, block, states, powers)
+    else:
+        write_product(paper, block.name, block.tag, states, powers)
+
+
+def write_states(paper: Paper, tag: str, states: States) -> None:
+    """Say what the states are."""
+    require_steps(len(states) ** 2 / 4)
+    labels = states.graph(sp.S.One, sp.S.Zero).states
+    reason = "A Markov chain reads the members in turn. "
+    reason += states.meaning or "Its state holds all that the outcome still depends on."
+    if states.meaning and len(labels) <= _MOST_LABELS:
+        reason += f" In order, the states are {', '.join(labels)}."
+    paper.define(paper.name("N", tag, is_timed=False), len(states), reason)
+
+
+def write_matrix(paper: Paper, states: States, member: sp.Expr, *subscripts: object) -> Any:
+    """Name the transition matrix of a member."""
+    fails = paper.complement(member)
+    paper.graph = states.graph(member, fails)
+    name = paper.matrix(len(states), len(states), _letter(paper), *subscripts)
+    reason = f"The transition matrix of a member of reliability {title(member)}."
+    return paper.define(name, states.matrix(member, fails), reason)
+
+
+def write_product(
+    paper: Paper, name: sp.Expr, tag: str, states: States, powers: Sequence[tuple[Any, Any]]
+) -> None:
+    """The chance that the chain ends in a working state."""
+    start = paper.matrix(1, len(states), "pi", tag, 0)
+    paper.define(start, states.row({states.chain.start}), "The state before the first member.")
+    product = _product(start, powers, _write_ends(paper, tag, states))
+    paper.write(name, product, "The chance of a working state after the last member.")
+
+
+def _letter(paper: Paper) -> str:
+    # Where there are lifetimes, Λ is a sum of rates and t is time.
+    return "M" if paper.is_timed else "Lambda"
+
+
+def _general_matrix(paper: Paper, block: Block, states: States) -> list[sp.MatrixSymbol]:
+    """One matrix for member t, which stands for a matrix for each member."""
+    require_steps(block.size * len(states) ** 2 / 100)
+    index = paper.fresh("i", "j", "l") if paper.is_timed else "t"
+    stem, is_timed = paper.stem(block.members)
+    members = block.members
+    if any(title(member) != f"{stem}_{i}" for i, member in enumerate(members, start=1)):
+        stem = paper.fresh("r" + block.tag)
+        names = (paper.name(stem, i, is_timed=is_timed) for i in range(1, block.size + 1))
+        pairs = zip(names, members, strict=True)
+        members = [paper.define(name, member, "The members in order.") for name, member in pairs]
+    works = paper.general(stem, index, is_timed)
+    fails = paper.name("F" if is_timed else "q", block.tag, index, is_timed=is_timed)
+    size, letter = len(states), _letter(paper)
+    general = paper.matrix(size, size, letter, block.tag, index)
+    cases = []
+    for place, member in enumerate(members, start=1):
+        matrix = paper.matrix(size, size, letter, block.tag, place)
+        paper.mean(matrix, paper.value(states.matrix(member, 1 - member)))
+        cases.append({works: member, fails: 1 - member, general: matrix})
+    reason = f"The transition matrix of member {index}, for {index} = 1 to {block.size}."
+    for name, formula in ((fails, 1 - works), (general, states.matrix(works, fails))):
+        paper.generalise(name, cases)
+        paper.write(name, formula, reason)
+    paper.graph = states.graph(works, fails)
+    return [case[general] for case in cases]
+
+
+def _write_ends(paper: Paper, tag: str, states: States) -> sp.MatrixSymbol:
+    up = {state for state in states.order if states.chain.accepting[state]}
+    return paper.define(
+        paper.matrix(1, len(states), "U", tag), states.row(up), "The working states."
+    )
+
+
+def _product(start: Any, powers: Sequence[tuple[Any, Any]], ends: Any) -> sp.Expr:
+    factors = (matrix if times == 1 else sp.MatPow(matrix, times) for matrix, times in powers)
+    return MatrixElement(sp.MatMul(start, *factors, sp.Transpose(ends)), 0, 0)
+
+
+def _split_ring(paper: Paper, block: Block, states: States, powers: list[tuple[Any, int]]) -> None:
+    """Part i is the chance that the ring works and ends in exactly i failed members."""
+    chain = states.chain
+    ends = _write_ends(paper, block.tag, states)
+    after_failures = [chain.start]
+    while (state := chain.low[after_failures[-1]]) > WORKS:
+        after_failures.append(state)
+    reason = (
+        "A working ring ends in one working member and i failed ones. Cut there, it is a line that "
+        "starts in the state after i failures."
+    )
+    starts = [
+        paper.define(paper.matrix(1, len(states), "pi", block.tag, i), states.row({state}), reason)
+        for i, state in enumerate(after_failures)
+    ]
+    parts = [paper.name("R", block.tag + "C", i) for i in range(len(starts))]
+    for i, (part, start) in enumerate(zip(parts, starts, strict=True)):
+        paper.mean(part, _part(block, i, paper.value, paper.point.one))
+        last, *failed = (
+            member for member, times in _cut(block.runs, i + 1)[1] for _ in range(times)
+        )
+        line = _product(start, _cut(powers, i + 1)[0], ends)
+        weight = sp.Mul(last, *(1 - member for member in failed))
+        paper.write(part, weight * line, "The part with i trailing failures, for each i.")
+    numbers = [paper.spelled.get(member, member) for member, _ in block.runs]
+    if block.size <= _MOST_MEMBERS_IN_A_NUMBER and all(number.is_Rational for number in numbers):
+        for i, part in enumerate(parts):
+            value = _part(block, i, paper.spelled.__getitem__, sp.S.One)
+            paper.write(part, value, f"Multiplied out, part {i} is about {value.evalf(9)}.")
+    paper.write(block.name, sp.Add(*parts), "The parts exclude one another.")
+
+
+def _part(block: Block, failures: int, value: Any, one: Any) -> Any:
+    """The engine's value of a part: the ring's own sweep, with the other outcomes left out."""
+    line, tail = _cut(block.runs, failures + 1)
+    last, *failed = (value(member) for member, times in tail for _ in range(times))
+    runs = [((value(member), 1 - value(member)), times) for member, times in line]
+    runs += [((last, 0 * one), 1), *(((0 * one, 1 - works), 1) for works in failed)]
+    return sweep(block.graph, runs, one, 0 * one)[0]
+
+
+def _cut(runs: Sequence[tuple[Any, int]], count: int) -> tuple[list[Any], list[Any]]:
+    """The runs without their last ``count`` members, and those members."""
+    before, after = list(runs), []
+    while count:
+        item, times = before.pop()
+        taken = min(times, count)
+        after.insert(0, (item, taken))
+        before += [(item, times - taken)] * (times > taken)
+        count -= taken
+    return before, after

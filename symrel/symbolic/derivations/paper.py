@@ -1,0 +1,219 @@
+"""The page on which a derivation is written, and what each name on it truly stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrel.algebra.identity import identical
+from symrel.engine.chain import Chain
+from symrel.engine.diagram import Diagram
+from symrel.limits import require
+from symrel.model.structures import Rule
+from symrel.model.survival import Survival
+from symrel.model.tree import System, walk
+from symrel.model.values import depends_on_time, parameters
+from symrel.symbolic.derivations.point import Point, Value
+from symrel.symbolic.derivations.steps import Graph, Step
+from symrel.symbolic.forms import Formulas
+
+#: What the names in a general statement stand for in one case of it.
+Instance = Mapping[sp.Basic, sp.Basic]
+
+# A step counts towards the limit "terms" as this many.
+_TERMS_IN_A_STEP = 10
+
+
+@dataclass(frozen=True)
+class Block:
+    """One structure over independent members, each given by the name of its reliability.
+
+    ``runs`` has each member with how many like it stand in a row. ``name`` is for the structure's
+    own reliability, and ``tag`` sets the names of its working apart from those of other blocks.
+    ``rule`` is None for a decision diagram.
+    """
+
+    name: sp.Expr
+    tag: str
+    rule: Rule | None
+    graph: Chain | Diagram
+    runs: Sequence[tuple[sp.Expr, int]]
+
+    @cached_property
+    def size(self) -> int:
+        """The number of members."""
+        return sum(times for _, times in self.runs)
+
+    @cached_property
+    def members(self) -> list[sp.Expr]:
+        """The members one by one."""
+        require_steps(self.size)
+        return [member for member, times in self.runs for _ in range(times)]
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether the members are all alike."""
+        return len(self.runs) == 1
+
+    @property
+    def subject(self) -> str:
+        """What a reason calls it."""
+        return "the subsystem" if self.tag else "the system"
+
+
+def require_steps(count: float) -> None:
+    """Refuse a derivation of that many steps, if it is past the limit."""
+    require(
+        "terms",
+        count * _TERMS_IN_A_STEP,
+        f"The derivation would be too long, at {_TERMS_IN_A_STEP} terms a step",
+        "Derive a smaller system, or one with a symbol for the number of copies.",
+    )
+
+
+def title(name: sp.Expr) -> str:
+    """A name without its time, for a reason."""
+    return name.name
+
+
+class Paper:
+    """Collects steps. Beside them it keeps the true value of each name at a random point.
+
+    Those values come from the engine and never from a step, so they can judge the steps.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.formulas = Formulas(system)
+        self.is_timed = depends_on_time(system)
+        self.point = Point()
+        self.steps: list[Step] = []
+        self.graph: Graph | None = None
+        self.method = "diagram"
+        #: The names of components, by the names of their reliabilities.
+        self.labels: dict[sp.Expr, str] = {}
+        #: Names with their formulas in the system's own symbols, where those are at hand.
+        self.spelled: dict[sp.Expr, sp.Expr] = {}
+        self._instances: dict[sp.Basic, Sequence[Instance]] = {}
+        self._generals: dict[tuple[str, str, bool], sp.Expr] = {}
+        self._complements: dict[sp.Expr, sp.Expr] = {}
+        self.taken = {"t", *parameters(system), *_functions(system)}
+        self.goal = self.name("R")
+
+    def fresh(self, *choices: str) -> str:
+        """The first of the choices that is not in use; if all are, the last with its letter twice."""
+        text = next((choice for choice in choices if choice not in self.taken), choices[-1])
+        while text in self.taken:
+            text = text[0] + text
+        self.taken.add(text)
+        return text
+
+    def name(self, *parts: object, is_timed: bool = True) -> sp.Expr:
+        """A new name for a probability: a stem and its subscripts, of time if that plays a part."""
+        text = self.fresh("_".join(str(part) for part in parts if part != ""))
+        return sp.Function(text)(self.formulas.t) if self.is_timed and is_timed else sp.Symbol(text)
+
+    @cached_property
+    def index(self) -> str:
+        """The letter for a number of members."""
+        return self.fresh("n", "m")
+
+    def stem(self, members: Sequence[sp.Expr]) -> tuple[str, bool]:
+        """The letter by which to speak of any of these members, and whether it takes the time."""
+        is_timed = any(member.has(self.formulas.t) for member in members)
+        stem = title(members[0]).partition("_")[0]
+        is_numbered = all(title(m) == f"{stem}_{i}" for i, m in enumerate(members, start=1))
+        return stem if is_numbered else "r", is_timed
+
+    def matrix(self, rows: int, columns: int, *parts: object) -> sp.MatrixSymbol:
+        """A new name for a matrix."""
+        return sp.MatrixSymbol(self.name(*parts).name, rows, columns)
+
+    def general(self, stem: str, place: str, is_timed: bool) -> sp.Expr:
+        """The name of the member at a place such as n-1, which any block may use."""
+        if (stem, place, is_timed) not in self._generals:
+            self._generals[stem, place, is_timed] = self.name(stem, place, is_timed=is_timed)
+        return self._generals[stem, place, is_timed]
+
+    def value(self, formula: sp.Basic) -> Value:
+        """The true value of a formula, which may hold names."""
+        return self.point.value(formula)
+
+    def mean(self, name: sp.Basic, value: Value) -> None:
+        """Record the true value of a name."""
+        self.point.known[name] = value
+
+    def write(self, name: sp.Basic, formula: Any, reason: str) -> None:
+        """Add a step about a name whose meaning is recorded."""
+        require_steps(len(self.steps))
+        self.steps.append(Step(sp.Eq(name, formula, evaluate=False), reason))
+
+    def define(self, name: sp.Basic, formula: Any, reason: str) -> Any:
+        """Add a step that gives a name its meaning, and return the name."""
+        self.mean(name, self.value(sp.sympify(formula, strict=True)))
+        self.write(name, formula, reason)
+        return name
+
+    def generalise(self, name: sp.Basic, instances: Iterable[Instance]) -> None:
+        """Record the cases that steps about a general name, such as R_n, speak of."""
+        self._instances[name] = list(instances)
+
+    def complement(self, works: sp.Expr) -> sp.Expr:
+        """A name for 1 less a member's reliability, defined when it is first asked for."""
+        if works not in self._complements:
+            stem, _, subscript = title(works).partition("_")
+            if stem in ("p", "R"):
+                parts = ["q" if stem == "p" else "F", subscript]
+            else:
+                parts = ["F" if isinstance(works, AppliedUndef) else "q", stem + subscript]
+            name = self.name(*parts, is_timed=isinstance(works, AppliedUndef))
+            self._complements[works] = self.define(name, 1 - works, "A member's chance of failure.")
+        return self._complements[works]
+
+    def confirms(self, steps: Iterable[Step]) -> bool:
+        """Whether each step is true and uses no name before its time, and the goal is reached."""
+        defined: set[sp.Basic] = set()
+        for step in steps:
+            if not isinstance(step.equation, sp.Eq):
+                return False
+            name, formula = step.equation.args
+            used = formula.atoms(sp.Symbol, AppliedUndef, sp.MatrixSymbol)
+            if any(part in self.point.known and part not in defined for part in used):
+                return False
+            cases = self._cases(name, used)
+            if not cases or not all(self._holds(*map(_putting(c), (name, formula))) for c in cases):
+                return False
+            # A general matrix defines each of its cases; a recurrence is applied step by step.
+            defined |= {name, *(case.get(name, name) for case in cases if name.is_Matrix)}
+        return self.goal in defined
+
+    def _cases(self, name: sp.Basic, used: set[sp.Basic]) -> Sequence[Instance]:
+        """A general statement speaks of the cases in which all its general names have a meaning."""
+        if name not in self._instances:
+            return [{}] if name in self.point.known else []
+        general = used & {part for case in self._instances[name] for part in case}
+        return [case for case in self._instances[name] if general <= case.keys()]
+
+    def _holds(self, name: sp.Basic, formula: sp.Basic) -> bool:
+        try:
+            if np.array_equal(self.value(name), self.value(formula)):
+                return True
+        except (ZeroDivisionError, ValueError, IndexError):  # No value, or matrices that don't fit.
+            return False
+        # The field knows no more of a law than the rules for exponents.
+        return name in self.spelled and identical(formula, self.spelled[name])
+
+
+def _putting(case: Instance) -> Any:
+    return lambda formula: formula.xreplace(case)
+
+
+def _functions(system: System) -> set[str]:
+    laws = (law for law in walk(system) if isinstance(law, Survival))
+    formulas = (law.expr for law in laws if isinstance(law.expr, sp.Expr))
+    return {call.name for formula in formulas for call in formula.atoms(AppliedUndef)}

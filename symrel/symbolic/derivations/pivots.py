@@ -1,0 +1,42 @@
+"""Any structure at all, by total probability along its decision diagram."""
+
+import sympy as sp
+
+from symrel.engine.chain import FAILED, WORKS, Chain
+from symrel.engine.unrolling import unrolled
+from symrel.symbolic.derivations.paper import Block, Paper, require_steps, title
+
+
+def write_pivots(paper: Paper, block: Block) -> None:
+    """A step for each node: the chance of working, given the members on the way to that node."""
+    members, graph = block.members, block.graph
+    diagram = unrolled(graph, block.size) if isinstance(graph, Chain) else graph
+    require_steps(len(paper.steps) + len(diagram))
+    if diagram.root <= WORKS:
+        outcome = "works" if diagram.root == WORKS else "has failed"
+        reason = f"Whatever its members do, {block.subject} {outcome}."
+        paper.write(block.name, diagram.root, reason)
+        return
+    names: dict[int, sp.Expr] = {FAILED: sp.S.Zero, WORKS: sp.S.One}
+    written = 0
+    for node in sorted(range(WORKS + 1, len(diagram)), key=lambda node: -diagram.layer[node]):
+        member = members[diagram.layer[node]]
+        formula = member * names[diagram.high[node]] + (1 - member) * names[diagram.low[node]]
+        if formula == member and node != diagram.root:
+            names[node] = member
+            continue
+        reason = _reason(paper, block, member, is_first=not written and node != diagram.root)
+        if node == diagram.root:
+            paper.write(block.name, formula, reason)
+        else:
+            written += 1
+            names[node] = paper.define(paper.name("P", block.tag, written), formula, reason)
+
+
+def _reason(paper: Paper, block: Block, member: sp.Expr, is_first: bool) -> str:
+    if member in paper.labels:
+        reason = f"Condition on whether {paper.labels[member]} works."
+    else:
+        reason = f"Condition on a member of reliability {title(member)}."
+    meaning = f"Each P is the chance that {block.subject} works, given the members named later. "
+    return meaning * is_first + reason

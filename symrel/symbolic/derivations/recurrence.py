@@ -1,0 +1,133 @@
+"""Consecutive systems on a line, each size from the smaller ones.
+
+For F systems this is Lemmas 1 to 4 of Guze and Theorem 1 of Guze and Kołowrocki, with the
+exponent j where Lemmas 2 and 4 print j - 1.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import sympy as sp
+from flint import fmpz_poly
+
+from symrel.engine.chain import Chain
+from symrel.engine.sweep import sweep
+from symrel.model.structures import ConsecutiveF, ConsecutiveG
+from symrel.symbolic.derivations.paper import Block, Paper, require_steps, title
+from symrel.symbolic.derivations.point import Value
+
+Names = Sequence[sp.Expr]
+#: From the last members' chances of working and of failing, and the smaller sizes, latest first.
+Formula = Callable[[Names, Names, Names], sp.Expr]
+
+# Up to these numbers of like members, every size, or else the last, is multiplied out too.
+_EVERY_POLYNOMIAL, _LAST_POLYNOMIAL = 10, 60
+
+
+def has_recurrence(block: Block) -> bool:
+    """Whether the block is a consecutive system on a line."""
+    return isinstance(block.rule, ConsecutiveF | ConsecutiveG) and not block.rule.circular
+
+
+def write_recurrence(paper: Paper, block: Block) -> None:
+    """State the recurrence, and apply it to each size in turn."""
+    assert isinstance(block.rule, ConsecutiveF | ConsecutiveG)
+    k, n, is_f = block.rule.k, block.size, isinstance(block.rule, ConsecutiveF)
+    depth = k if is_f else k + 1
+    require_steps(n * max(1, min(k, n) ** (2 if is_f and not block.is_uniform else 1) / 10))
+    works = block.members
+    fails = [paper.complement(works[0])] * n if block.is_uniform else [1 - r for r in works]
+    sizes = {m: paper.name("CR", block.tag, m) for m in range(int(is_f), n + 1)}
+    for m, value in enumerate(_prefixes(paper, block)):
+        if m in sizes:
+            paper.mean(sizes[m], value)
+    if n > k:
+        _state(paper, block, sizes, depth, _after_failures if is_f else _first_run)
+    for m, name in sizes.items():
+        if m < k:
+            outcome = "fail" if is_f else "work"
+            paper.write(name, int(is_f), f"With fewer than {k} members it can't {outcome}.")
+            continue
+        if m == k:
+            formula = 1 - sp.Mul(*fails[:k]) if is_f else sp.Mul(*works[:k])
+            reason = f"With {k} it " + (
+                "fails only if all do." if is_f else "works only if all do."
+            )
+        else:
+            last = (row[m - depth : m][::-1] for row in (works, fails))
+            smaller = [sizes[m - j] for j in range(1, depth + 1)]
+            formula = (_after_failures if is_f else _first_run)(*last, smaller)
+            reason = "The recurrence, for each size in turn."
+        paper.write(name, formula, reason)
+        if block.is_uniform and n <= (_LAST_POLYNOMIAL if m == n else _EVERY_POLYNOMIAL):
+            _multiply_out(paper, block, m, reason)
+    paper.write(block.name, sizes[n], f"{block.subject.capitalize()} has {_members(n)}.")
+
+
+def _members(count: int) -> str:
+    return "one member" if count == 1 else f"{count} members"
+
+
+def _after_failures(works: Names, fails: Names, smaller: Names) -> sp.Expr:
+    return sp.Add(*(sp.Mul(r, *fails[:j], smaller[j]) for j, r in enumerate(works)))
+
+
+def _first_run(works: Names, fails: Names, smaller: Names) -> sp.Expr:
+    return smaller[0] + sp.Mul(*works[:-1], fails[-1], 1 - smaller[-1])
+
+
+def _state(
+    paper: Paper, block: Block, sizes: dict[int, sp.Expr], depth: int, formula: Formula
+) -> None:
+    """The recurrence for any size n, with the cases that it stands for."""
+    k: int = block.rule.k  # type: ignore[union-attr]
+    n = paper.index
+    places = [n, *(f"{n}-{j}" for j in range(1, depth + 1))]
+    general = [paper.name("CR", block.tag, place) for place in places]
+    if block.is_uniform:
+        works, where = [block.members[0]] * depth, ""
+        fails = [paper.complement(works[0])] * depth
+    else:
+        stem, is_timed = paper.stem(block.members)
+        works = [paper.general(stem, place, is_timed) for place in places[:-1]]
+        fails, where = [1 - r for r in works], f", and {title(works[0])} that of member {n}"
+    paper.generalise(
+        general[0],
+        (
+            {name: sizes[m - j] for j, name in enumerate(general)}
+            | {name: block.members[m - j - 1] for j, name in enumerate(works) if where}
+            for m in range(k + 1, block.size + 1)
+        ),
+    )
+    if formula is _after_failures:
+        family, idea = "F", f"the last working member is followed by fewer than {k} failed ones"
+    else:
+        family, idea = "G", f"the first run of {k} ends either earlier or at member {n}"
+    reason = (
+        f"Consecutive {k}-out-of-{n}:{family}. {title(general[0])} is the reliability of the first "
+        f"{n} members{where}. For {n} > {k}, {idea}."
+    )
+    paper.write(general[0], formula(works, fails, general[1:]), reason)
+
+
+def _multiply_out(paper: Paper, block: Block, size: int, reason: str) -> None:
+    x = fmpz_poly([0, 1])
+    polynomial = sweep(block.graph, [((x, 1 - x), size)], x**0, 0 * x)[0]
+    member = block.runs[0][0]
+    formula = sp.Add(*(int(c) * member**power for power, c in enumerate(polynomial.coeffs())))
+    name, written = paper.steps[-1].equation.args
+    if formula != written:
+        paper.write(name, formula, reason)
+
+
+def _prefixes(paper: Paper, block: Block) -> Iterator[Value]:
+    """The true reliability of no members, of the first, of the first two, and so on."""
+    chain, zero = block.graph, paper.point.zero
+    assert isinstance(chain, Chain)
+    mass: dict[int, Any] = {chain.start: paper.point.one}
+    for member in [*block.members, sp.S.One]:
+        yield sum((here for state, here in mass.items() if chain.accepting[state]), zero)
+        works, before, mass = paper.value(member), mass, {}
+        for state, here in before.items():
+            for target, chance in ((chain.high[state], works), (chain.low[state], 1 - works)):
+                mass[target] = mass.get(target, zero) + here * chance
