@@ -8,6 +8,10 @@ from symrel.engine.chain import FAILED, WORKS, Chain
 from symrel.limits import require
 
 BELOW_ALL = sys.maxsize
+#: Remembered steps outnumber nodes, and this many take as much memory as one node.
+STEPS_PER_NODE = 2
+_STEPS_BETWEEN_CHECKS = 1000
+_UNKNOWN = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +31,29 @@ class Diagram:
         return len(self.layer)
 
 
+class Paused(Exception):
+    """A builder has used its allowance. With a larger one, the same call goes on where it was."""
+
+
 class DiagramBuilder:
     """A table of unique nodes, in which each Boolean function of the members is one number."""
 
     def __init__(self) -> None:
+        #: The steps taken so far. Each is remembered, so this measures memory too.
+        self.work = 0
+        self.allowance = sys.maxsize
         self._nodes = [(BELOW_ALL, FAILED, FAILED), (BELOW_ALL, WORKS, WORKS)]
         self._numbers: dict[tuple[int, int, int], int] = {}
         self._choices: dict[tuple[int, int, int], int] = {}
+        self._joins: tuple[dict[int, int], ...] = ({}, {})
 
     def member(self, layer: int) -> int:
         """The function that is true when that member works."""
         return self._node(layer, FAILED, WORKS)
+
+    def top(self, function: int) -> int:
+        """The first layer that a function reads."""
+        return self._nodes[function][0]
 
     def compose(self, graph: Chain | Diagram, members: Sequence[int]) -> int:
         """The function that is true when the graph accepts these functions' values."""
@@ -75,14 +91,15 @@ class DiagramBuilder:
                 high, low = results.pop(), results.pop()
                 choices[f, g, h] = node = self._node(layer, low, high)
                 results.append(node)
-                # Remembered choices outnumber nodes, and take as much memory each.
-                require_nodes(len(choices) // 2)
+                self._spend(1)
             elif f == WORKS or g == h:
                 results.append(g)
             elif f == FAILED:
                 results.append(h)
-            elif g == WORKS and h == FAILED:
-                results.append(f)
+            elif h == FAILED:
+                results.append(self._join(f, g, FAILED))
+            elif g == WORKS:
+                results.append(self._join(f, h, WORKS))
             elif (f, g, h) in choices:
                 results.append(choices[f, g, h])
             else:
@@ -93,14 +110,61 @@ class DiagramBuilder:
                 pending += [(f, g, h, top), (f1, g1, h1, None), (f0, g0, h0, None)]
         return results[0]
 
+    def _join(self, f: int, g: int, decisive: int) -> int:
+        """Both functions if ``decisive`` is FAILED, and either if it is WORKS.
+
+        A fault tree spends nearly all its time in this loop, so it makes no calls.
+        """
+        nodes, numbers, joins = self._nodes, self._numbers, self._joins[decisive]
+        counted = len(joins)
+        path: list[list[int]] = []
+        while True:
+            if f > g:
+                f, g = g, f
+            if f <= WORKS or f == g:
+                node: int | None = f if f == decisive else g
+            elif (node := joins.get(key := f << 32 | g)) is None:
+                (layer, f0, f1), (other, g0, g1) = nodes[f], nodes[g]
+                if layer < other:
+                    g0 = g1 = g
+                elif other < layer:
+                    layer, f0, f1 = other, f, f
+                path.append([key, layer, f1, g1, _UNKNOWN])
+                f, g = f0, g0
+                continue
+            assert node is not None
+            while path and (low := path[-1][4]) != _UNKNOWN:
+                key, layer, _, _, _ = path.pop()
+                if low != node:
+                    node = numbers.setdefault(triple := (layer, low, node), len(nodes))
+                    if node == len(nodes):
+                        nodes.append(triple)
+                joins[key] = node
+            if not path or len(joins) - counted > _STEPS_BETWEEN_CHECKS:
+                self._spend(len(joins) - counted)
+                counted = len(joins)
+                if not path:
+                    return node
+            _, _, f, g, _ = path[-1]
+            path[-1][4] = node
+
+    def _spend(self, steps: int) -> None:
+        self.work += steps
+        require_nodes(self.work // STEPS_PER_NODE)
+        if steps and self.work > self.allowance:
+            raise Paused
+
     def diagram(self, root: int) -> Diagram:
-        """The nodes that one function uses, numbered anew."""
-        used = {FAILED, WORKS, root}
-        for node in range(root, WORKS, -1):
-            if node in used:
-                used.update(self._nodes[node][1:])
-        number = {node: new for new, node in enumerate(sorted(used))}
-        layer, low, high = zip(*(self._nodes[node] for node in number), strict=True)
+        """The nodes that one function uses, numbered anew, the last layer first."""
+        nodes = self._nodes
+        used, pending = {FAILED, WORKS}, [root]
+        while pending:
+            if (node := pending.pop()) not in used:
+                used.add(node)
+                pending += nodes[node][1:]
+        ordered = sorted(used, key=lambda node: (-nodes[node][0], node))
+        number = {node: new for new, node in enumerate(ordered)}
+        layer, low, high = zip(*(nodes[node] for node in ordered), strict=True)
         return Diagram(
             number[root], layer, tuple(number[n] for n in low), tuple(number[n] for n in high)
         )
@@ -110,7 +174,6 @@ class DiagramBuilder:
             return low
         key = (layer, low, high)
         if key not in self._numbers:
-            require_nodes(len(self._nodes))
             self._numbers[key] = len(self._nodes)
             self._nodes.append(key)
         return self._numbers[key]

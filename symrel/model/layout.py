@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from symrel.engine.chain import Chain
 from symrel.engine.diagram import Diagram, DiagramBuilder
 from symrel.engine.monotony import harmful_repair, is_always_monotone
 from symrel.engine.plan import Plan, Run, Step
-from symrel.errors import ModelError
-from symrel.limits import require
+from symrel.errors import ModelError, SymrelError
+from symrel.limits import limit, require
 from symrel.model.compile import Planner, require_two_state
 from symrel.model.members import Component, Copies, Members, Probabilities, as_system, concrete
 from symrel.model.modules import Part, Vertex
 from symrel.model.structures import Structure
-from symrel.model.tree import Node, System, walk
+from symrel.model.tree import Node, System, rewrite, walk
+
+_LONGEST_EXAMPLE = 30
 
 
 @dataclass(frozen=True)
@@ -149,8 +151,26 @@ def require_monotone(system: Any, what: str) -> None:
     ``what`` names the result that needs a monotone system.
     """
     system = as_system(system)
-    if not _has_monotone_rules(system):
+    if _has_monotone_rules(system):
+        return
+    if not any(_is_long(part) for part in walk(system)):
         monotone_layout(system, what)
+        return
+    # The components can't be listed, so the example comes from a shorter system of the same kind.
+    for size in range(1, _LONGEST_EXAMPLE + 1):
+        shortened = rewrite(system, partial(_shortened, size))
+        monotone_layout(shortened, f"{what} (tried with {size} copies)")
+    raise SymrelError(f"{what} needs a monotone system, and this one can't be shown to be.")
+
+
+def _is_long(part: Node) -> bool:
+    if not isinstance(part, Copies):
+        return False
+    return not isinstance(part.times, int) or part.times > limit("range")
+
+
+def _shortened(size: int, part: Any) -> Node:
+    return Copies(part.member, size) if _is_long(part) else part
 
 
 def monotone_layout(system: Any, what: str) -> Layout:
