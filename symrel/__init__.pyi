@@ -80,6 +80,7 @@ from .symbolic.sizes import asymptotic as asymptotic
 from .symbolic.sizes import generating_function as generating_function
 from .symbolic.sizes import recurrence as recurrence
 from .verify.checker import check as check
+from .verify.claims import check_claims as check_claims
 from .verify.verdicts import Verdict as Verdict
 
 __version__: str

@@ -1,0 +1,125 @@
+"""Where the symbols of a claim may lie: from the user's word, or from the systems' laws."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra.balls import Point
+from symrel.algebra.identity import zero_of
+from symrel.algebra.identity_signs import Span
+from symrel.algebra.symbols import by_name, plain
+from symrel.errors import ModelError, SymrelError
+from symrel.model.levels import MultiState
+from symrel.model.members import Copies
+from symrel.model.scalars import brief, exact, is_formula
+from symrel.model.tree import System, walk
+from symrel.model.values import domains, name_of, parameters, substitute
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The points at which two formulas must agree."""
+
+    spans: Mapping[str, Span] = field(default_factory=dict)
+    #: Symbols that the others fix, as the last of a member's state probabilities is.
+    ties: Mapping[str, sp.Expr] = field(default_factory=dict)
+    #: Systems whose laws must accept the point: a span can't say that ``low < high``.
+    systems: tuple[System, ...] = ()
+
+    def span(self, name: str) -> Span:
+        """Where the symbol of that name lies."""
+        return self.spans.get(name, Span())
+
+    def admits(self, point: Point) -> bool:
+        """Whether each system can be built with these values."""
+        try:
+            for system in self.systems:
+                substitute(system, {k: point[k] for k in parameters(system) if k in point})
+        except SymrelError:
+            return False
+        return True
+
+
+def scope_of(systems: Iterable[System], given: Mapping[str, Span]) -> Scope:
+    """The scope that the systems' laws allow, with the ``given`` spans in place of theirs."""
+    systems = tuple(dict.fromkeys(systems))
+    spans: dict[str, Span] = {}
+    ties: dict[str, sp.Expr] = {}
+    for system in systems:
+        for name, domain in domains(system).items():
+            low, high = _end(domain.low, name), _end(domain.high, name)
+            old = spans.get(name, Span(low, high))
+            spans[name] = Span(max(low, old.low), min(high, old.high), old.whole)
+        for part in walk(system):
+            if isinstance(part, Copies) and is_formula(part.times):
+                spans |= {
+                    symbol.name: Span(whole=True) for symbol in exact(part.times).free_symbols
+                }
+            elif isinstance(part, MultiState):
+                ties = _with_tie(ties, plain(sp.Add(*map(exact, part.probabilities))) - 1)
+    for name, span in given.items():
+        spans[name] = replace(span, whole=span.whole or spans.get(name, span).whole)
+    return Scope(spans, ties, systems)
+
+
+def _with_tie(ties: dict[str, sp.Expr], nought: sp.Expr) -> dict[str, sp.Expr]:
+    zero = zero_of(by_name(nought, ties))
+    if zero is None or zero[0].name == "t":
+        return ties
+    new = {zero[0].name: zero[1]}
+    return {name: by_name(value, new) for name, value in ties.items()} | new
+
+
+def with_assumptions(scope: Scope, formulas: Iterable[sp.Expr]) -> Scope:
+    """The scope with whole numbers for symbols that are declared so, or that end a sum."""
+    spans = dict(scope.spans)
+    for formula in formulas:
+        sums = formula.atoms(sp.Sum, sp.Product)
+        ends = sp.Tuple(*(limit[1:] for total in sums for limit in total.limits)).free_symbols
+        for symbol in formula.free_symbols:
+            if symbol.is_nonpositive:
+                spans.setdefault(symbol.name, Span(-sp.oo, sp.S.Zero))
+            if symbol.is_integer or symbol in ends:
+                spans[symbol.name] = replace(spans.get(symbol.name, Span()), whole=True)
+    return replace(scope, spans=spans)
+
+
+def read_spans(domain: Any) -> dict[str, Span]:
+    """The spans that a user gives: for each symbol a pair, a SymPy set or a ``range``.
+
+    >>> read_spans({"p": (0, 1), "n": range(2, 9)})
+    {'p': Span(low=0, high=1, whole=False), 'n': Span(low=1, high=9, whole=True)}
+    """
+    if domain is None:
+        return {}
+    if not isinstance(domain, Mapping):
+        raise ModelError(f'domain must be like {{"p": (0, 1)}}, not {brief(domain)}.')
+    return {name_of(key): _span(given, name_of(key)) for key, given in domain.items()}
+
+
+def _span(given: Any, name: str) -> Span:
+    if isinstance(given, range):
+        given = sp.Range(given)
+    is_run = isinstance(given, sp.Range) and given and abs(given.step) == 1
+    if is_run or any(given is kind for kind in (sp.S.Naturals, sp.S.Naturals0, sp.S.Integers)):
+        return Span(given.inf - 1, given.sup + 1, whole=True)
+    ends = (given.inf, given.sup) if isinstance(given, sp.Interval) else given
+    if isinstance(ends, tuple | list) and len(ends) == 2:
+        low, high = (_end(end, name) for end in ends)
+        if low < high:
+            return Span(low, high)
+    raise ModelError(
+        f"The domain of {name} must be an interval (low, high) with low < high, not {brief(given)}."
+    )
+
+
+def _end(given: Any, name: str) -> sp.Expr:
+    if any(given == infinity for infinity in (math.inf, -math.inf)):
+        return sp.oo if given > 0 else -sp.oo
+    end = exact(given, f"An end of the domain of {name}")
+    if not end.is_Rational:
+        raise ModelError(f"The domain of {name} must end at a fraction or at oo, not {brief(end)}.")
+    return end

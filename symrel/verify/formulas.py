@@ -1,0 +1,98 @@
+"""Judging a printed formula: confirmed by a proof, wrong by a counterexample, or undecided."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import sympy as sp
+
+from symrel.algebra.balls import Point
+from symrel.algebra.identity import identical
+from symrel.algebra.symbols import by_name
+from symrel.errors import SymrelError
+from symrel.model.values import parameters
+from symrel.verify.counterexamples import Trial, trials
+from symrel.verify.diagnoses import diagnose, strays
+from symrel.verify.domains import Scope, with_assumptions
+from symrel.verify.values import decimal
+from symrel.verify.verdicts import CONFIRMED, UNDECIDED, WRONG, Finding, Verdict
+
+_NO_PROOF = "Neither a proof nor a counterexample was found."
+
+
+def judge_formula(true: sp.Expr, printed: sp.Expr, scope: Scope, explain: bool = True) -> Verdict:
+    """The verdict on a printed formula. A wrong one is diagnosed only with ``explain``."""
+    scope = with_assumptions(scope, [true, printed])
+    known = {name for system in scope.systems for name in parameters(system)} | {"t"}
+    findings = list(strays(true, printed, known if scope.systems else ()))
+    verdict = Verdict(UNDECIDED, true, printed)
+    doubt = _doubt(true, printed, scope)
+    if doubt is None:
+        return replace(verdict, verdict=CONFIRMED, findings=tuple(findings))
+    try:
+        for trial, point in islice(_counterexamples(true, printed, scope), 1):
+            findings += diagnose(true, printed, trial, point) if explain else []
+            return replace(
+                verdict,
+                verdict=WRONG,
+                counterexample=trial.assignment(point, [true, printed]),
+                decimals=_told_apart(trial, point),
+                findings=tuple(findings),
+            )
+    except SymrelError as error:
+        doubt += (f" {error}",)
+    return replace(verdict, findings=(*findings, doubt))
+
+
+def _doubt(true: sp.Expr, printed: sp.Expr, scope: Scope) -> Finding | None:
+    """Why the formulas aren't confirmed, if they aren't."""
+    if true.has(sp.nan, sp.zoo) or printed.has(sp.nan, sp.zoo):
+        side = "quantity" if true.has(sp.nan, sp.zoo) else "printed formula"
+        return (f"The {side} has no value: it divides by 0.",)
+    if true.has(sp.Float) or printed.has(sp.Float):
+        return ("A formula with a rounded number in it can't be proved exact.",)
+    try:
+        if not identical(by_name(true, scope.ties), by_name(printed, scope.ties), scope.spans):
+            return (_NO_PROOF,)
+    except SymrelError as error:
+        return (f"{_NO_PROOF} {error}",)
+    if true != printed and _lacks_values(true, printed, scope):
+        return ("The formulas agree formally, but the printed one has no real value in places.",)
+    return None
+
+
+def _lacks_values(true: sp.Expr, printed: sp.Expr, scope: Scope) -> bool:
+    """Whether the printed formula hides a 0/0, which a proof by multiplying out can miss."""
+    powers = printed.atoms(sp.Pow)
+    if not printed.has(sp.log) and all(part.exp.is_Integer and part.exp > 0 for part in powers):
+        return False
+    try:
+        for trial in islice(trials(true, printed, scope), 1):
+            for point in islice(trial.generic_points(), 1 if true.has(sp.Integral) else 3):
+                if not trial.value(trial.printed, point).is_finite():
+                    if trial.value(trial.true, point).is_finite():
+                        return True
+    except SymrelError:
+        pass  # A function with no numeric method: the proof has checked the denominators it saw.
+    return False
+
+
+def _counterexamples(
+    true: sp.Expr, printed: sp.Expr, scope: Scope
+) -> Iterator[tuple[Trial, Point]]:
+    for trial in trials(true, printed, scope):
+        yield from ((trial, point) for point in trial.points() if trial.differs(point))
+        # A difference may lie thousands of digits down.
+        for points in (trial.points(), trial.generic_points()):
+            yield from ((trial, x) for x in islice(points, 2) if trial.differs(x, tries=None))
+
+
+def _told_apart(trial: Trial, point: Point) -> tuple[str, str] | None:
+    """Both values at the point, to enough digits to show a difference that isn't minute."""
+    for digits in (6, 12, 24):
+        true, printed = (decimal(side, point, digits) for side in (trial.true, trial.printed))
+        if true is None or printed is None:
+            return None
+        if true != printed:
+            break
+    return true, printed

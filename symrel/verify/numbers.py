@@ -1,0 +1,203 @@
+"""Judging a printed number, and saying how a wrong one or a wrong column came about."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import sympy as sp
+
+from symrel.algebra.balls import Point
+from symrel.algebra.identity import identical
+from symrel.errors import LimitError
+from symrel.verify.numerals import Numeral, numeral
+from symrel.verify.values import NUMERICAL, balls, decimal, put_in
+from symrel.verify.verdicts import CONFIRMED, LAST_DIGIT, UNDECIDED, WRONG, Finding, Verdict
+
+_SHOWN_DIGITS = 15
+_FARTHEST_EXPONENT = 20_000
+
+
+def judge_number(formula: sp.Expr, point: Point, printed: Numeral) -> Verdict:
+    """The verdict on a number that is printed for the formula's value at the point."""
+    digits = max(_SHOWN_DIGITS, len(printed.digits) + 4)
+    true = put_in(formula, point)
+    if true.has(sp.nan, sp.zoo) and point.get("t") == 0 and sp.count_ops(formula) < 200:
+        true = _at_the_start(formula, point)
+    if not true.free_symbols:
+        formula, point = true, {}
+    shown = decimal(formula, point, digits)
+    verdict = _verdict(formula, point, printed, digits)
+    findings: list[Finding] = []
+    if verdict == UNDECIDED:
+        findings.append((_doubt(formula, shown),))
+    elif verdict != CONFIRMED:
+        findings += _causes(_rational(shown), printed, verdict)
+        findings += _size(formula, point, printed)
+    decimals = (shown, printed.text) if shown else None
+    return Verdict(verdict, true, printed.text, decimals=decimals, findings=tuple(findings))
+
+
+def _at_the_start(formula: sp.Expr, point: Point) -> sp.Expr:
+    """The limit as time falls to 0, which is what a table's first row means."""
+    time = sp.Dummy(positive=True)
+    try:
+        return sp.limit(put_in(formula, {**point, "t": time}), time, 0)
+    except (NotImplementedError, sp.PoleError, ValueError):
+        return sp.nan
+
+
+def _verdict(formula: sp.Expr, point: Point, printed: Numeral, digits: int) -> str:
+    if formula.is_infinite and formula.is_extended_real:
+        return WRONG
+    error = formula - printed.value
+    is_near = _is_within(error, point, printed.unit / 2, digits)
+    if is_near or is_near is None or not printed.unit:
+        return {True: CONFIRMED, False: WRONG, None: UNDECIDED}[is_near]
+    is_close = _is_within(error, point, printed.unit, digits, ties=False)
+    return {True: LAST_DIGIT, False: WRONG, None: UNDECIDED}[is_close]
+
+
+def _is_within(
+    error: sp.Expr, point: Point, bound: sp.Rational, digits: int, ties: bool = True
+) -> bool | None:
+    """Whether the error is surely below the bound in size, or surely not."""
+    for side in (1, -1):
+        excess = _sign(side * error - bound, point, digits)
+        if excess is None:
+            return None
+        if excess > 0 or (excess == 0 and not ties):
+            return False
+    return True
+
+
+def _sign(formula: sp.Expr, point: Point, digits: int) -> int | None:
+    if formula.is_Rational:
+        return int(sp.sign(formula))
+    for attempt, ball in enumerate(balls(formula, point, digits)):
+        if ball > 0 or ball < 0 or ball.is_zero():
+            return (ball > 0) - (ball < 0)
+        if attempt == 1 and ball.is_finite() and not formula.has(sp.Float):
+            try:
+                if identical(put_in(formula, point), 0):
+                    return 0
+            except LimitError:
+                pass  # More digits may still tell.
+    return None
+
+
+def _doubt(formula: sp.Expr, shown: str | None) -> str:
+    if shown is None:
+        return "No sure real value of the quantity could be found."
+    if formula.has(*NUMERICAL):
+        return "The quantity is known only numerically, to too few digits to settle this."
+    return "The two agree to thousands of digits, but no proof of equality was found."
+
+
+def _rational(shown: str | None) -> sp.Rational | None:
+    if (
+        shown is None
+        or "oo" in shown
+        or abs(int(shown.partition("e")[2] or 0)) > _FARTHEST_EXPONENT
+    ):
+        return None
+    mantissa, _, exponent = shown.partition("e")
+    return sp.Rational(mantissa) * sp.Integer(10) ** int(exponent or 0)
+
+
+def _size(formula: sp.Expr, point: Point, printed: Numeral) -> Iterator[Finding]:
+    error = decimal(printed.value - formula, point, 2)
+    if error and "oo" not in error:
+        yield (f"It is too {'low' if error[0] == '-' else 'high'} by {error.lstrip('-')}.",)
+
+
+def _causes(true: sp.Rational | None, printed: Numeral, verdict: str) -> Iterator[Finding]:
+    if true is None or not printed.value.is_Rational:
+        return
+    if verdict == LAST_DIGIT:
+        if abs(printed.value) < abs(true):
+            yield ("It is the true value truncated, not rounded.",)
+        return
+    if cause := _slip(true, printed):
+        yield cause
+    elif 0 <= true <= 1 and not 0 <= printed.value <= 1:
+        yield ("It lies outside [0, 1], so it can't be a probability.",)
+
+
+def _slip(true: sp.Rational, printed: Numeral) -> Finding | None:
+    """A slip that turns the true value into the printed one, unless chance would do as well."""
+    figures = len(printed.digits) if printed.unit else _SHOWN_DIGITS
+    slack = printed.unit / 2 or abs(printed.value) / 10**12
+    if printed.grouped is not None and abs(true - printed.grouped) <= sp.S.Half:
+        return ("Its comma was read as a decimal comma. Without the comma it is right.",)
+    if not printed.unit and printed.value in (0, 1) and abs(true - printed.value) < sp.S.Half:
+        return ("A bare 0 or 1 must be exact. A rounded value needs its decimals, as in 1.00.",)
+    if 0 <= true <= 1 and abs(1 - true - printed.value) <= slack:
+        return ("It is the complement: 1 minus the true value.",)
+    factor = _simple(printed.value / true, figures) if true and figures > 1 else None
+    if factor not in (None, 1) and abs(factor * true - printed.value) <= slack * max(
+        1, abs(factor)
+    ):
+        return ("It is the true value times a factor of ", factor, ".")
+    if printed.unit and figures > 1 and true * printed.value > 0:
+        return _digit_slip(str(sp.floor(abs(true) / printed.unit + sp.S.Half)), printed.digits)
+    return None
+
+
+def _digit_slip(right: str, printed: str) -> Finding | None:
+    length = max(len(right), len(printed))
+    pairs = list(zip(right.zfill(length), printed.zfill(length), strict=True))
+    places = [place for place, (one, other) in enumerate(pairs) if one != other]
+    if len(places) == 1:
+        belongs, found = pairs[places[0]]
+        return (f"One digit is wrong: {found} stands where {belongs} belongs.",)
+    if (
+        len(places) == 2
+        and places[1] - places[0] == 1
+        and pairs[places[0]] == pairs[places[1]][::-1]
+    ):
+        return (f"Two digits are swapped: {''.join(pairs[places[0]][::-1])} should be reversed.",)
+    return None
+
+
+def _simple(ratio: sp.Rational, figures: int) -> sp.Rational | None:
+    """The simple number nearest to the ratio. The fewer the figures, the simpler it must be."""
+    if not ratio:
+        return None
+    power = sp.Integer(10) ** round(float(sp.log(abs(ratio)).n() / sp.log(10).n()))
+    wholes = range(1, 3 if figures < 3 else 11)
+    candidates = [power, *(sp.Integer(n) ** side for n in wholes for side in (1, -1))]
+    if figures > 4:
+        candidates.append(sp.Rational(Fraction(abs(ratio.p), ratio.q).limit_denominator(12)))
+    simple = (c for c in candidates if c == power or 0 < c.p <= 24)
+    return sp.sign(ratio) * min(simple, key=lambda candidate: abs(candidate / abs(ratio) - 1))
+
+
+def column_factor(cells: Sequence[Verdict]) -> tuple[sp.Expr, list[int]] | None:
+    """A simple factor, such as 2t, by which several wrong cells are off, and their places."""
+    fitting: dict[sp.Expr, list[int]] = defaultdict(list)
+    for place, cell in enumerate(cells):
+        if cell.verdict == WRONG and cell.counterexample is None and cell.decimals:
+            for factor in _factors(cell, *cell.decimals):
+                fitting[factor].append(place)
+    best = max(fitting.items(), key=lambda item: len(item[1]), default=None)
+    return best if best and len(best[1]) > 1 else None
+
+
+def _factors(cell: Verdict, shown: str, text: str) -> Iterator[sp.Expr]:
+    true, printed = _rational(shown), numeral(text)
+    if not true or printed is None or len(printed.digits) < 2:
+        return
+    shapes = {sp.S.One: sp.S.One}
+    for name, value in cell.at.items():
+        if isinstance(value, sp.Rational) and value:
+            shapes |= {sp.Symbol(name) ** power: value**power for power in (1, -1, 2, -2)}
+    for shape, size in shapes.items():
+        constant = _simple(printed.value / (true * size), len(printed.digits))
+        # The authors may have multiplied a rounded value.
+        slack = printed.unit * max(1, abs((constant or 0) * size))
+        if (
+            constant
+            and constant * size != 1
+            and abs(constant * size * true - printed.value) <= slack
+        ):
+            yield constant * shape

@@ -1,0 +1,158 @@
+"""Balls around the values of all that a result can hold, numerical parts included."""
+
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from itertools import pairwise
+
+import mpmath
+import sympy as sp
+from flint import arb, ctx
+
+from symrel.algebra.balls import Enclosure, Point, enclose, is_tight, midpoint, precisions
+from symrel.algebra.identity import switches, zero_of
+from symrel.algebra.symbols import by_name
+from symrel.errors import ModelError, SymrelError
+from symrel.limits import require
+from symrel.numerics.precise_moments import adaptive_integral
+
+#: The parts whose values come with an estimate of their error, not a bound.
+NUMERICAL = (sp.Float, sp.Integral, sp.RootSum, sp.CRootOf)
+_UNEVALUATED = (sp.Sum, sp.Product, sp.Derivative, sp.Subs)
+_MOST_NUMERICAL_DIGITS = 60
+_SPARE_DIGITS = 5
+_LOG_RANGE = 300
+_HIGHEST_EXACT_POWER = 10_000
+
+
+def balls(formula: sp.Expr, point: Point, digits: int, tries: int | None = None) -> Iterator[arb]:
+    """Ever tighter balls around the formula's value, for as long as they can be had."""
+    is_numerical = formula.has(*NUMERICAL)
+    is_plain = not is_numerical and not formula.has(*_UNEVALUATED)
+    for bits in list(precisions(digits))[: 2 if is_numerical else tries]:
+        with ctx.workprec(bits):
+            ball = enclose(formula, point) if is_plain else _Estimate(point).of(formula)
+        yield ball
+
+
+def decimal(formula: sp.Expr, point: Point, digits: int) -> str | None:
+    """The value to that many digits, or to as many as are sure, without trailing zeros."""
+    ball = arb.nan()
+    for ball in balls(formula, point, digits):
+        if is_tight(ball, digits):
+            break
+    if not ball.is_finite():
+        return "oo" if ball > 0 else "-oo" if ball < 0 else None
+    if ball.contains(0):
+        return "0" if ball.rad() < 1e-300 else None
+    digits = max(1, min(digits, int(ball.rel_accuracy_bits() * 0.301)))
+    text = mpmath.nstr(midpoint(ball, digits), digits, min_fixed=-6, max_fixed=max(digits, 16))
+    return text.replace(".0e", "e").replace("e+", "e").removesuffix(".0")
+
+
+def put_in(formula: sp.Expr, point: Point) -> sp.Expr:
+    """The formula with the values in it, unless SymPy would write out a huge power."""
+    if not point:
+        return formula
+    for power in formula.atoms(sp.Pow):
+        exponent = by_name(power.exp, point) if not power.exp.has(sp.Pow) else power.exp
+        if exponent.is_Rational and abs(exponent) > _HIGHEST_EXACT_POWER:
+            return formula
+    return by_name(formula, point)
+
+
+def spelt(number: sp.Rational) -> str:
+    """A rational number as a decimal if it has a short one, and else as a fraction."""
+    text = format(Decimal(number.p) / Decimal(number.q), "f")
+    return text if len(text) < 20 and sp.Rational(text) == number else str(number)
+
+
+class _Estimate(Enclosure):
+    def computed(self, formula: sp.Basic) -> arb:
+        if formula.is_Float:
+            # Its last digits may have gone in the arithmetic that made it.
+            middle = super().computed(formula)
+            return middle + arb(0, abs(middle) * arb(2) ** (6 - formula._prec))
+        if not isinstance(formula, NUMERICAL + _UNEVALUATED):
+            return super().computed(formula)
+        if isinstance(formula, sp.Derivative):
+            return self._evaluated(formula, formula.doit(deep=False))
+        closed = by_name(formula, self._point)
+        if closed.free_symbols:
+            raise ModelError(f"The symbol {min(map(str, closed.free_symbols))} needs a value.")
+        digits = min(int(ctx.prec * 0.3), _MOST_NUMERICAL_DIGITS)
+        if isinstance(closed, sp.Integral):
+            return _quadrature(closed, digits)
+        if isinstance(closed, sp.RootSum | sp.CRootOf):
+            return _from_roots(closed, digits)
+        return self._evaluated(formula, _written_out(closed))
+
+    def _evaluated(self, formula: sp.Basic, simpler: sp.Basic) -> arb:
+        if simpler == formula:
+            raise SymrelError(f"There is no numeric method for this {type(formula).__name__}.")
+        return self.of(simpler)
+
+
+def _written_out(formula: sp.Basic) -> sp.Basic:
+    if not isinstance(formula, sp.Sum | sp.Product):
+        return formula.doit(deep=False) if isinstance(formula, sp.Subs) else formula
+    *inner, (index, low, high) = formula.limits
+    if not (low.is_Integer and high.is_Integer) or high < low - 1:
+        raise SymrelError("A sum or a product has a value here only between whole numbers.")
+    require("terms", 20 * (high - low), "A sum or a product is too long")
+    term = formula.func(formula.function, *inner) if inner else formula.function
+    terms = (term.subs(index, place) for place in range(low, high + 1))
+    return sp.Add(*terms) if isinstance(formula, sp.Sum) else sp.Mul(*terms)
+
+
+def _from_roots(formula: sp.Expr, digits: int) -> arb:
+    """A value that SymPy finds from a polynomial's roots, judged by finding it twice."""
+    try:
+        rough, fine = (sp.N(formula, digits * times).as_real_imag() for times in (1, 2))
+    except (mpmath.libmp.NoConvergence, sp.PolynomialError):
+        return arb.nan()
+    error = abs(fine[0] - rough[0]) + abs(fine[0]) / 10 ** (digits - _SPARE_DIGITS)
+    if not fine[0].is_Number or not abs(fine[1]) <= error:
+        return arb.nan()
+    return arb(str(fine[0]), str(10 * error))
+
+
+def _quadrature(integral: sp.Integral, digits: int) -> arb:
+    if len(integral.limits) != 1 or len(integral.limits[0]) != 3:
+        raise SymrelError("There is no numeric method for this Integral.")
+    x, low, high = integral.limits[0]
+    if not (low.is_Rational and (high.is_Rational or high is sp.oo) and low < high):
+        raise SymrelError(f"There is no numeric method for an Integral from {low} to {high}.")
+    kinks = {zero[1] for _, gap in switches(integral.function) if (zero := zero_of(gap))}
+    ends = [low, *sorted(kink for kink in kinks if kink.is_Rational and low < kink < high), high]
+    pieces = (_piece(integral.function, x.name, *pair, digits) for pair in pairwise(ends))
+    return sum(pieces, arb(0))
+
+
+def _piece(function: sp.Expr, name: str, low: sp.Expr, high: sp.Expr, digits: int) -> arb:
+    """The integral in a variable u that stretches both ends of the interval out for ever."""
+
+    def height(u: mpmath.mpf, digits: int = digits) -> mpmath.mpf:
+        grown = mpmath.exp(u)
+        s = sp.Integer(int(grown.man)) * sp.Integer(2) ** int(grown.exp)
+        x, slope = (s, s) if high is sp.oo else ((high - low) * s / (1 + s), s / (1 + s) ** 2)
+        slope *= 1 if high is sp.oo else high - low
+        for ball in balls(function, {name: low + x}, digits + 10, tries=4):
+            if is_tight(ball, digits + 5) or (ball.is_finite() and ball.rad() < 1e-300):
+                return midpoint(ball, digits + 5) * slope.p / slope.q
+        raise SymrelError("An integral's integrand has no sure value at some point.")
+
+    with mpmath.workdps(digits + 10):
+        edges, tolerance = _where_it_weighs(height, digits)
+        total = adaptive_integral(height, list(pairwise(edges)), tolerance, digits)
+        return arb(mpmath.nstr(total, digits + 5), mpmath.nstr(tolerance * 10**_SPARE_DIGITS))
+
+
+def _where_it_weighs(height: Callable, digits: int) -> tuple[list[mpmath.mpf], mpmath.mpf]:
+    """Panels that hold all of the integral that counts, and the error allowed in each."""
+    grid = [mpmath.mpf(u) for u in range(-_LOG_RANGE, _LOG_RANGE + 1, 3)]
+    heights = [abs(height(u, 1)) for u in grid]
+    tolerance = max(heights) * mpmath.mpf(10) ** -digits
+    heavy = [place for place, value in enumerate(heights) if value > tolerance]
+    if not heavy or heavy[0] == 0 or heavy[-1] == len(grid) - 1:
+        raise SymrelError("An integral can't be found: it may not converge.")
+    return grid[heavy[0] - 1 : heavy[-1] + 2], tolerance

@@ -1,0 +1,112 @@
+"""What a check finds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra.printing import to_text
+from symrel.errors import SymrelError
+
+CONFIRMED, LAST_DIGIT, UNDECIDED, WRONG = VERDICTS = (
+    "confirmed",
+    "last-digit",
+    "undecided",
+    "wrong",
+)
+
+#: A sentence whose formulas are kept apart from its words, so that they can be typeset.
+Finding = tuple[str | sp.Expr, ...]
+
+
+class Assignment(dict):
+    """Values by symbol or undefined function. A name will do as a key too."""
+
+    def __missing__(self, name: Any) -> Any:
+        for key, value in self.items():
+            if str(key) == str(name):
+                return value
+        raise KeyError(name)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The result of checking something printed. It is true only if that is confirmed.
+
+    ``verdict`` is ``"confirmed"``, ``"last-digit"``, ``"undecided"`` or ``"wrong"``. A table or a
+    theorem has one verdict in ``cells`` for each place that was tried, and takes their worst.
+    """
+
+    verdict: str
+    #: The true formula or exact number.
+    computed: sp.Expr | None = None
+    #: The printed formula as it was read, or the text of a printed number.
+    printed: sp.Expr | str | None = None
+    #: Values at which a wrong formula differs from the true one.
+    counterexample: Assignment | None = None
+    #: The true and the printed value in decimals: of a number, or at the counterexample.
+    decimals: tuple[str, str] | None = None
+    findings: tuple[Finding, ...] = ()
+    cells: tuple["Verdict", ...] = field(default=(), repr=False)
+    #: Where a cell lies in its table or its range.
+    at: dict[str, Any] = field(default_factory=dict)
+    #: The ranges over which a theorem was tried, as in "n = 3..12".
+    tried: str | None = None
+    label: str | None = None
+    #: What a claim's file gives as printed, if that is one string.
+    typed: str | None = None
+    expect: str | None = None
+    note: str | None = None
+    #: Why the claim couldn't be computed.
+    error: SymrelError | None = None
+
+    @property
+    def diagnosis(self) -> str | None:
+        """What is known of the fault, in words."""
+        sentences = (
+            "".join(part if isinstance(part, str) else to_text(part) for part in finding)
+            for finding in self.findings
+        )
+        return " ".join(sentences) or None
+
+    @property
+    def passes(self) -> bool:
+        """Whether the verdict is the one expected or, if none is, at worst ``last-digit``."""
+        allowed = (self.expect,) if self.expect else (CONFIRMED, LAST_DIGIT)
+        return self.error is None and self.verdict in allowed
+
+    def __bool__(self) -> bool:
+        return self.verdict == CONFIRMED
+
+    def __repr__(self) -> str:
+        shown = {"label": self.label, "counterexample": self.counterexample}
+        shown["diagnosis"] = self.diagnosis
+        given = "".join(f", {name}={value!r}" for name, value in shown.items() if value)
+        return f"Verdict({self.verdict!r}{given})"
+
+    def _repr_markdown_(self) -> str:
+        from symrel.render.verdicts import to_markdown
+
+        return to_markdown(self)
+
+    def _repr_latex_(self) -> str:
+        from symrel.render.verdicts import to_latex
+
+        return to_latex(self)
+
+
+@dataclass(frozen=True)
+class Paper:
+    """The verdicts on the claims of one file, and what the file says of itself."""
+
+    source: str
+    verdicts: tuple[Verdict, ...]
+    title: str | None = None
+    citation: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    """The first of the worst verdicts."""
+    return max(verdicts, key=lambda one: VERDICTS.index(one.verdict))
