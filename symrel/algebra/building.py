@@ -43,6 +43,14 @@ def exponential(exponent: Keyed) -> Keyed:
     return (_EXP, 1, exponent[0]), sp.Expr.__new__(sp.exp, exponent[1])
 
 
+def whole_power(base: Keyed, exponent: int) -> Keyed:
+    """A symbol, or a sum with no common factor, to a whole power other than 0 and 1."""
+    key, number = keyed(sp.Integer(exponent))
+    power = sp.Expr.__new__(sp.Pow, base[1], number)
+    power.is_commutative = True
+    return (_POW, 2, base[0], key), power
+
+
 def _joined(operation: Any, rank: tuple[int, str], parts: list[Keyed]) -> Keyed:
     if len(parts) < 2:
         return parts[0] if parts else keyed(operation.identity)
@@ -63,4 +71,4 @@ def _key(part: Any) -> Any:
     return (_rank(type(part).__name__), len(content), *map(_key, content))
 
 
-_ADD, _MUL, _EXP = map(_rank, ("Add", "Mul", "exp"))
+_ADD, _MUL, _POW, _EXP = map(_rank, ("Add", "Mul", "Pow", "exp"))

@@ -1,15 +1,16 @@
 """The expanded form as a paper prints it: one term for each exponent, common factors drawn out."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache, reduce
+from functools import cache
 from itertools import compress, islice
-from math import gcd, lcm
+from math import factorial, gcd, lcm
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 from sympy.core.function import AppliedUndef
 
-from symrel.algebra.building import Keyed, add, exponential, keyed, multiply
+from symrel.algebra.building import Keyed, add, exponential, keyed, multiply, whole_power
 from symrel.algebra.polynomials import Element, Ring, Variable
 
 #: Variables by their places in the ring, each with its exponent.
@@ -50,6 +51,19 @@ def expanded(element: Element) -> sp.Expr:
 def terms_of(element: Element) -> Iterator[tuple[sp.Rational, list[sp.Expr]]]:
     """Each term of a polynomial as its number and its factors, one for each base."""
     return _Writer(element.ring).terms(element)
+
+
+def exponential_moment(element: Element, order: int) -> sp.Expr | None:
+    """The integral of ``order * t**(order - 1)`` times a sum of terms ``c * exp(-rate*t)``.
+
+    It is None for any other polynomial. This commonest case needs no reasoning on signs.
+    """
+    t = element.ring.t
+    for base, constant, clock, sign in element.ring.units:
+        is_rate = constant is sp.S.One or (constant.is_Symbol and not constant.is_negative)
+        if base is not sp.E or clock != t or sign > 0 or not is_rate:
+            return None
+    return _Writer(element.ring).moment(element, order)
 
 
 def drawn_out(formula: sp.Expr) -> sp.Expr:
@@ -163,6 +177,24 @@ class _Writer:
             factors = [f for base, powers in by_base.items() for f in self._factors(base, powers)]
             yield sp.Rational(int(number.p), int(number.q)), factors
 
+    def moment(self, element: Element, order: int) -> sp.Expr | None:
+        # Terms whose rates are multiples of one sum merge.
+        weights: dict[tuple[tuple[int, int], ...], fmpq] = {}
+        for monomial, number in element.polynomial.terms():
+            powers = self._powers(monomial)
+            if not powers:
+                return None
+            content = gcd(*(size for _, size in powers))
+            rate = tuple((place, -size // content) for place, size in powers)
+            weights[rate] = weights.get(rate, 0) + number * fmpq(self._scale, content) ** order
+        terms = []
+        for rate, weight in weights.items():
+            weight *= factorial(order)
+            total = add([self._multiple(*power) for power in rate])
+            factors = [] if total[1] is sp.S.One else [whole_power(total, -order)]
+            terms += [self._times(int(weight.p), int(weight.q), factors)] if weight else []
+        return add(terms)[1]
+
     def _factors(self, base: sp.Expr, powers: Powers) -> Sequence[sp.Expr]:
         if base is sp.E and self._is_inert:
             return [exponential(self._exponent(powers))[1]]
@@ -186,7 +218,7 @@ class _Writer:
                     terms.append(self._times(size, self._scale, factors))
                 continue
             sizes = [size for _, size in group]
-            content = reduce(gcd, sizes) * (-1 if min(sizes) < 0 else 1)
+            content = gcd(*sizes) * (-1 if min(sizes) < 0 else 1)
             rate = add([self._multiple(place, size // content) for place, size in group])
             terms.append(self._times(content, self._scale, [rate, *clock]))
         return add(terms)

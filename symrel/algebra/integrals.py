@@ -69,7 +69,7 @@ def by_cases(branches: Sequence[tuple[sp.Expr, Any]]) -> sp.Expr:
 
 
 def pieces_of(
-    intervals: Sequence[Interval], combine: Callable[[list[sp.Expr]], Element], signs: Signs
+    intervals: Sequence[Interval], combine: Callable[[Sequence[sp.Expr]], Element], signs: Signs
 ) -> list[Piece]:
     """The terms, on each interval, of the polynomial that ``combine`` makes of its formulas."""
     return [

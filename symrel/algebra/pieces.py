@@ -16,14 +16,14 @@ class Interval(NamedTuple):
 
     start: sp.Expr
     end: sp.Expr
-    formulas: list[sp.Expr]
+    formulas: tuple[sp.Expr, ...]
 
 
 class Case(NamedTuple):
     """The intervals from 0 to ∞, if the parameters meet ``condition``."""
 
     condition: Any
-    intervals: list[Interval]
+    intervals: tuple[Interval, ...]
 
 
 def cases(
@@ -35,9 +35,9 @@ def cases(
 
     >>> t = sp.Symbol("t")
     >>> [tuple(piece) for piece in cases([sp.Max(0, 1 - t)], t, lambda x: x.is_positive)[0][1]]
-    [(0, 1, [1 - t]), (1, oo, [0])]
+    [(0, 1, (1 - t,)), (1, oo, (0,))]
     """
-    whole = [Case(sp.true, [Interval(sp.S.Zero, sp.oo, list(formulas))])]
+    whole = [Case(sp.true, (Interval(sp.S.Zero, sp.oo, tuple(formulas)),))]
     if not any(formula.has(sp.Piecewise, *_KINKS) for formula in formulas):
         return whole
     formulas = [_with_conditions(formula, t) for formula in formulas]
@@ -54,7 +54,7 @@ def cases(
     return [
         Case(
             sp.And(*(a <= b for a, b in pairwise(order) if (a, b) not in known)),
-            _intervals(formulas, order, switches),
+            tuple(_intervals(formulas, order, switches)),
         )
         for order in orders
     ]
@@ -133,5 +133,5 @@ def _intervals(formulas: Sequence[sp.Expr], order: list[sp.Expr], switches: Any)
             test: sp.true if (places[time] > places[start]) == holds_before else sp.false
             for test, (time, holds_before) in switches.items()
         }
-        intervals.append(Interval(start, end, [formula.xreplace(truths) for formula in formulas]))
+        intervals.append(Interval(start, end, tuple(f.xreplace(truths) for f in formulas)))
     return intervals

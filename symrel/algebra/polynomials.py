@@ -21,7 +21,7 @@ INSTEAD = 'Use numeric for numbers, or form="compact" or derivation for a formul
 
 _DIGITS_IN_A_BIT = math.log10(2)
 # A term counts as one more for each so many bits of its coefficient and its exponents.
-_BITS_IN_A_TERM = 2000
+BITS_IN_A_TERM = 2000
 # A product's size is known only from above, and most of its terms may merge.
 _SLACK = 20
 # The limit "sweep" counts operations on array elements. One on a term costs about this many.
@@ -113,7 +113,7 @@ class Ring:
 
     def require_size(self, terms: float, bits: float) -> None:
         """Refuse a polynomial of that size, or the work done so far, if it is past a limit."""
-        size = terms * (1 + (bits + self._exponent_bits) / _BITS_IN_A_TERM)
+        size = terms * (1 + (bits + self._exponent_bits) / BITS_IN_A_TERM)
         self._work += size * _TERM_COST
         require("terms", size, "The expanded form would have too many terms", INSTEAD)
         require("sweep", self._work, "The expanded form would take too long to work out", INSTEAD)
@@ -158,6 +158,10 @@ class Element:
         return Element(self.ring, product, bits)
 
     def __pow__(self, exponent: int) -> Element:
+        if len(self) > 1:
+            # A power of a sum has at least this many terms, and binomial coefficients.
+            exponent_bound = min(exponent, 10**18)
+            self.ring.require_size(exponent_bound + 1, exponent_bound)
         power = self.ring.one
         for digit in bin(exponent)[2:]:
             power = power * power * self if digit == "1" else power * power

@@ -10,28 +10,27 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from math import comb, log2
+from math import log2
 from operator import add, mul
 from typing import Any
 
 import sympy as sp
-from flint import fmpz_poly
 
 from symrel.algebra.expansions import tidy
-from symrel.algebra.polynomials import require_digits
+from symrel.algebra.polynomials import BITS_IN_A_TERM, require_digits
 from symrel.engine.chain import Chain
 from symrel.engine.plan import Plan, Step
-from symrel.engine.sweep import require_work, sweep
+from symrel.engine.sweep import sweep
 from symrel.errors import LimitError
 from symrel.limits import require
 from symrel.model.laws import Law
-from symrel.symbolic.exact import Laws, counter_of
+from symrel.symbolic.exact import Laws
+from symrel.symbolic.identical import counter_of, working_states
 
 _TOO_LONG = "The compact form would have too many terms"
 _INSTEAD = 'Use numeric for numbers, or form="expanded" or derivation for a formula.'
 # SymPy prints and compares by recursion, with about this many calls for each level.
 _CALLS_FOR_A_LEVEL = 8
-_BITS_IN_A_TERM = 2000
 
 
 @dataclass(frozen=True)
@@ -128,27 +127,10 @@ def _working_counts(step: Step) -> tuple[dict[int, int], bool] | None:
         return None
     n, counter = runs[0].times, counter_of(step)
     if counter:
-        limit = min(counter.limit, n + 1)
-        require("terms", limit * (1 + limit * log2(n + 1) / _BITS_IN_A_TERM), _TOO_LONG, _INSTEAD)
-        ways = {j if counter.counts_failures else n - j: comb(n, j) for j in range(limit)}
-        return ways, not counter.counts_failures
-    return dict(enumerate(map(int, _count_by_failures(step.graph, n).coeffs()))), False
-
-
-def _count_by_failures(chain: Chain, n: int) -> fmpz_poly:
-    """The polynomial in z whose coefficient of z**j counts the working states with j failures."""
-    require("terms", n * (1 + n // _BITS_IN_A_TERM), _TOO_LONG, _INSTEAD)
-    mass, work = {chain.start: fmpz_poly([1])}, 0
-    for _ in range(n):
-        after: dict[int, fmpz_poly] = {}
-        for state, ways in mass.items():
-            for target, moved in (chain.high[state], ways), (chain.low[state], ways.left_shift(1)):
-                if target:
-                    after[target] = after[target] + moved if target in after else moved
-            work += 200 + 10 * len(ways) * (1 + n // _BITS_IN_A_TERM)
-        require_work(work)
-        mass = after
-    return sum((ways for state, ways in mass.items() if chain.accepting[state]), fmpz_poly())
+        by_count = enumerate(counter.ways(n))
+        by_failures = {j if counter.counts_failures else n - j: ways for j, ways in by_count}
+        return by_failures, not counter.counts_failures
+    return dict(enumerate(map(int, working_states(step.graph, n).coeffs()))), False
 
 
 def _size_of(formula: sp.Expr) -> Size:
@@ -162,7 +144,7 @@ def _combined_size(operation: Any, parts: Sequence[Size]) -> Size:
     depth = max(part.depth for part in parts)
     if not depth:
         return total
-    nodes = 1 + sum(part.nodes + part.bits / _BITS_IN_A_TERM for part in parts)
+    nodes = 1 + sum(part.nodes + part.bits / BITS_IN_A_TERM for part in parts)
     return Size(nodes, depth + 1, total.bits)
 
 

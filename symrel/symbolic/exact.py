@@ -1,44 +1,34 @@
 """A plan solved in exact arithmetic, where the probability of failure is simply 1 - R."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from functools import reduce
+from itertools import zip_longest
 from math import log2
 from operator import mul
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy as sp
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from symrel.algebra.polynomials import Element, Ring, require_digits
-from symrel.engine.chain import FAILED, WORKS, Chain
+from symrel.engine.chain import Chain
 from symrel.engine.plan import Plan, Step
-from symrel.engine.sweep import require_work, sweep
+from symrel.engine.sweep import sweep
 from symrel.model.laws import Law
+from symrel.symbolic.identical import (
+    Counter,
+    bears_few_failures,
+    counter_of,
+    in_powers,
+    working_states,
+)
 
 Laws = Mapping[Law, sp.Expr]
 
-
-class Counter(NamedTuple):
-    """An automaton that stops at the ``limit``-th failed member, or else the working one."""
-
-    limit: int
-    counts_failures: bool
-
-
-def counter_of(step: Step) -> Counter | None:
-    """The counter that the step's automaton is, if it is one. Series and parallel count to 1."""
-    chain = step.graph
-    if not isinstance(chain, Chain):
-        return None
-    for onward, stay, end in (chain.low, chain.high, FAILED), (chain.high, chain.low, WORKS):
-        state, count = chain.start, 0
-        while state > WORKS and count < len(chain):
-            if stay[state] != state or chain.accepting[state] != (end == FAILED):
-                break
-            state, count = onward[state], count + 1
-        if state == end and count:
-            return Counter(count, end == FAILED)
-    return None
+# Beyond this many identical members, powers of a matrix of short polynomials beat counting.
+_MANY = 2000
 
 
 def polynomial(plan: Plan[Law], laws: Laws, t: sp.Symbol) -> Element:
@@ -52,23 +42,59 @@ def rational(plan: Plan[Law], laws: Laws) -> sp.Rational:
     """The system's reliability, where that of each law is a rational number."""
     bits = {slot: log2(laws[law].q) for law, slot in plan.leaves()}
     for step in plan.steps:
-        bits[step.slot] = sum(bits[slot] * times for slot, times in step.runs())
+        bits[step.slot] = sum(bits[slot] * times for slot, times in step.runs() if bits[slot])
         require_digits(bits[step.slot])
-    value = _solve(plan, lambda law: fmpq(laws[law].p, laws[law].q), fmpq(1), fmpq(0))
+    ratio = _solve(plan, lambda law: _Ratio(laws[law].p, laws[law].q), _Ratio(1, 1), _Ratio(0, 1))
+    value = fmpq(ratio.above, ratio.below)
     return sp.Rational.from_coprime_ints(int(value.p), int(value.q))
+
+
+class _Ratio:
+    """A fraction that is not reduced, which for long numbers would take nearly all the time."""
+
+    __slots__ = ("above", "below")
+
+    def __init__(self, above: Any, below: Any) -> None:
+        self.above, self.below = fmpz(above), fmpz(below)
+
+    def __add__(self, other: _Ratio) -> _Ratio:
+        # In a sweep one denominator mostly divides the other, so this is quick.
+        shared = self.below.gcd(other.below)
+        ours, theirs = self.below // shared, other.below // shared
+        return _Ratio(self.above * theirs + other.above * ours, self.below * theirs)
+
+    def __sub__(self, other: _Ratio) -> _Ratio:
+        return self + other * -1
+
+    def __mul__(self, other: _Ratio | int) -> _Ratio:
+        if isinstance(other, int):
+            return _Ratio(self.above * other, self.below)
+        return _Ratio(self.above * other.above, self.below * other.below)
+
+    def __pow__(self, exponent: int) -> _Ratio:
+        if self.below == 1 and exponent:
+            return self  # A whole probability is 0 or 1, and the exponent may be vast.
+        return _Ratio(self.above**exponent, self.below**exponent)
 
 
 def _solve(plan: Plan[Law], value_of: Callable[[Law], Any], one: Any, zero: Any) -> Any:
     values = {slot: value_of(law) for law, slot in plan.leaves()}
     for step in plan.steps:
         runs = [(values[slot], times) for slot, times in step.runs()]
-        counter = counter_of(step)
-        if counter and (counter.limit == 1 or len(runs) == 1):
-            values[step.slot] = _counted(counter, runs, one)
-        else:
-            pairs = (((works, one - works), times) for works, times in runs)
-            values[step.slot] = sweep(step.graph, pairs, one, zero)[0]
+        values[step.slot] = _step(step, runs, one, zero)
     return values[plan.result]
+
+
+def _step(step: Step, runs: list[tuple[Any, int]], one: Any, zero: Any) -> Any:
+    counter = counter_of(step)
+    if counter and (counter.limit == 1 or len(runs) == 1):
+        return _counted(counter, runs, one)
+    if len(runs) == 1 and isinstance(step.graph, Chain) and isinstance(one, Element):
+        ((works, n),) = runs
+        if not works.polynomial.is_constant() and (n < _MANY or not bears_few_failures(step.graph)):
+            return _composed(in_powers(working_states(step.graph, n), n), works)
+    pairs = (((works, one - works), times) for works, times in runs)
+    return sweep(step.graph, pairs, one, zero)[0]
 
 
 def _counted(counter: Counter, runs: list[tuple[Any, int]], one: Any) -> Any:
@@ -76,16 +102,27 @@ def _counted(counter: Counter, runs: list[tuple[Any, int]], one: Any) -> Any:
     if counter.limit == 1:
         below = reduce(mul, (chance**times for chance, times in passes), one)
     else:
-        below = _fewer_than(counter.limit, *passes[0], one)
+        below = _binomial(counter, *passes[0], one)
     return below if counter.counts_failures else one - below
 
 
-def _fewer_than(limit: int, passes: Any, trials: int, one: Any) -> Any:
-    """The binomial probability that fewer than ``limit`` trials don't pass, by Horner's rule."""
-    limit = min(limit, trials + 1)
-    require_work(limit**2)
-    total, misses, ways = one, one, 1
-    for count in range(1, limit):
-        misses, ways = misses * (one - passes), ways * (trials - count + 1) // count
-        total = total * passes + misses * ways
-    return total * passes ** (trials - limit + 1)
+def _binomial(counter: Counter, passes: Any, trials: int, one: Any) -> Any:
+    """The probability that the trials that don't pass stay below the limit, by Horner's rule."""
+    ways = counter.ways(trials)
+    rest = passes ** (trials + 1 - len(ways))
+    total, misses, miss = one, one, one - passes
+    for number in ways[1:]:
+        misses *= miss
+        total = total * passes + misses * number
+    return total * rest
+
+
+def _composed(coefficients: list[int], x: Element) -> Element:
+    """A polynomial at x, by Estrin's scheme, in which most products are short."""
+    parts = [x.ring.number(coefficient) for coefficient in coefficients]
+    while True:
+        pairs = zip_longest(parts[::2], parts[1::2], fillvalue=x.ring.zero)
+        parts = [low + high * x for low, high in pairs]
+        if len(parts) == 1:
+            return parts[0]
+        x *= x

@@ -1,15 +1,15 @@
 """Moments of the lifetime, and the mean residual life, integrated term by term."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import sympy as sp
 
 from symrel.algebra import symbols
-from symrel.algebra.expansions import drawn_out, factored, tidy
+from symrel.algebra.expansions import drawn_out, exponential_moment, factored, tidy
 from symrel.algebra.integrals import Area, Piece, area, by_cases, pieces_of
-from symrel.algebra.pieces import cases
+from symrel.algebra.pieces import Case, cases
 from symrel.algebra.polynomials import Element
 from symrel.algebra.signs import Signs
 from symrel.algebra.tails import final_hazard
@@ -91,46 +91,48 @@ class _Lifetime:
         self.formulas = formulas = Formulas(system)
         formulas.require_time(what)
         require_monotone(formulas.system, what)
-        self.t = formulas.t
-        self.signs = Signs([*formulas.positive, formulas.own(order)])
-        self.cases = [
-            (condition, pieces_of(intervals, self._polynomial, self.signs))
-            for condition, intervals in cases(
-                list(formulas.laws.values()), self.t, self.signs.is_positive
-            )
-        ]
+        self.t, self._order = formulas.t, order
+        self._polynomial = cache(self._polynomial_of)
+        self._pieces = cache(lambda case: pieces_of(case.intervals, self._polynomial, self.signs))
 
-    def _polynomial(self, laws: list[sp.Expr]) -> Element:
-        formulas = self.formulas
-        return polynomial(formulas.plan, dict(zip(formulas.laws, laws, strict=True)), self.t)
+    @cached_property
+    def signs(self) -> Signs:
+        return Signs([*self.formulas.positive, self.formulas.own(self._order)])
 
     @cached_property
     def works(self) -> sp.Expr:
         return self.formulas.closed_form(self.t)
 
-    def _area(self, pieces: Sequence[Piece], order: sp.Expr) -> Area:
-        found = area(pieces, self.signs, self.signs.assumed(order))
+    def _polynomial_of(self, laws: Sequence[sp.Expr]) -> Element:
+        formulas = self.formulas
+        return polynomial(formulas.plan, dict(zip(formulas.laws, laws, strict=True)), self.t)
+
+    def _area(self, case: Case, order: sp.Expr) -> Area:
+        """The moment of that order, in the user's own symbols."""
+        if len(case.intervals) == 1 and order.is_Integer:
+            value = exponential_moment(self._polynomial(case.intervals[0].formulas), int(order))
+            if value is not None:
+                return Area(value, sp.true)
+        found = area(self._pieces(case), self.signs, self.signs.assumed(order))
         if found is None:
             integrand = order * self.t ** (order - 1) * self.works
             return Area(sp.Integral(integrand, (self.t, 0, sp.oo)), sp.true)
-        return found
+        return Area(*map(self.signs.restored, found))
 
-    def _by_cases(self, value_of: Callable[[list[Piece]], sp.Expr]) -> sp.Expr:
-        restored = self.signs.restored
-        return by_cases([(restored(value_of(pieces)), test) for test, pieces in self.cases])
+    def _by_cases(self, value_of: Callable[[Case], sp.Expr]) -> sp.Expr:
+        laws = list(self.formulas.laws.values())
+        found = cases(laws, self.t, lambda formula: self.signs.is_positive(formula))
+        return by_cases([(value_of(case), case.condition) for case in found])
 
     def moment(self, order: sp.Expr) -> sp.Expr:
-        return self._by_cases(lambda pieces: self._area(pieces, order).formula())
+        return self._by_cases(lambda case: self._area(case, order).formula())
 
     def spread(self, shape: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
         """``shape`` of the variance."""
 
-        def value_of(pieces: list[Piece]) -> sp.Expr:
-            second = self._area(pieces, sp.Integer(2))
-            if second.converges is sp.false:
-                return sp.oo
-            first = self._area(pieces, sp.S.One)
-            if first.converges is sp.false:
+        def value_of(case: Case) -> sp.Expr:
+            first, second = (self._area(case, sp.Integer(order)) for order in (1, 2))
+            if sp.false in (first.converges, second.converges):
                 return sp.oo
             converges = first.converges if second.converges is sp.true else second.converges
             return Area(shape(_less_square(second.value, first.value)), converges).formula()
@@ -141,14 +143,16 @@ class _Lifetime:
         """The mean residual life at ``t``."""
         age = sp.Dummy(positive=True)
 
-        def value_of(pieces: list[Piece]) -> sp.Expr:
+        def value_of(case: Case) -> sp.Expr:
+            pieces = self._pieces(case)
             if not any(piece.terms for piece in pieces):
                 raise ModelError("This system never works, so it has no mean residual life.")
             values = [self._residual_within(pieces[i:], age) for i in range(len(pieces))]
             if None in values:
                 return self._residual_integral()
             ends = [self.t < piece.end for piece in pieces[:-1]]
-            return by_cases(list(zip(values, [*ends, True], strict=True))).xreplace({age: self.t})
+            formula = by_cases(list(zip(values, [*ends, True], strict=True)))
+            return self.signs.restored(formula).xreplace({age: self.t})
 
         return self._by_cases(value_of)
 
@@ -181,14 +185,14 @@ class _Lifetime:
     def final_residual(self) -> sp.Expr:
         """By l'Hôpital's rule, 1 over the limit of the hazard."""
 
-        def value_of(pieces: list[Piece]) -> sp.Expr:
-            rate = final_hazard(pieces[-1].terms, self.signs)
+        def value_of(case: Case) -> sp.Expr:
+            rate = final_hazard(self._pieces(case)[-1].terms, self.signs)
             if rate is None:
                 raise SymrelError(
                     "The mean residual life at t = oo is a limit that can't be found for sure. "
                     "Give a finite time."
                 )
-            return sp.piecewise_fold(1 / rate).xreplace({sp.zoo: sp.oo})
+            return sp.piecewise_fold(1 / self.signs.restored(rate)).xreplace({sp.zoo: sp.oo})
 
         return self._by_cases(value_of)
 
@@ -202,9 +206,9 @@ def _root(value: sp.Expr, signs: Signs) -> sp.Expr:
     # The root of a long fraction would have SymPy search it for square factors.
     if value.as_coeff_Mul(rational=True)[0].q.bit_length() > 10_000:
         return sp.Pow(value, sp.S.Half, evaluate=False)
-    root = sp.sqrt(value)
+    root = sp.sqrt(signs.assumed(value))
     sizes = [(size, sign * size.args[0]) for size in root.atoms(sp.Abs) for sign in (1, -1)]
-    return root.xreplace({size: part for size, part in sizes if signs.is_positive(part)})
+    return signs.restored(root.xreplace({s: part for s, part in sizes if signs.is_positive(part)}))
 
 
 def _ratio(left: sp.Expr, works: sp.Expr, t: sp.Symbol) -> sp.Expr:
