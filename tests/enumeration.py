@@ -5,7 +5,7 @@ Fraction)`` for a component, or ``(family, options, members)``. ``build`` makes 
 """
 
 from fractions import Fraction
-from itertools import count, product
+from itertools import compress, count, product
 from math import prod
 
 import symrel as sr
@@ -31,6 +31,43 @@ DEFINITIONS = {
         states.count(False) < f and consecutive_f(states, k, circular)
     ),
 }
+
+CLASSIC = tuple(DEFINITIONS)
+
+
+def m_consecutive_f(states, m, k):
+    return "".join("1" if works else "0" for works in states).count("0" * k) < m
+
+
+def lattice_f(states, r, s, columns):
+    return all(
+        any(states[(top + i) * columns + left + j] for i in range(r) for j in range(s))
+        for top in range(len(states) // columns - r + 1)
+        for left in range(columns - s + 1)
+    )
+
+
+def network(states, ends, terminals, directed=False):
+    arcs = list(compress(ends, states))
+    arcs += [] if directed else [(v, u) for u, v in arcs]
+    reached = {terminals[0]}
+    while new := {v for u, v in arcs if u in reached} - reached:
+        reached |= new
+    return reached >= set(terminals)
+
+
+DEFINITIONS |= {
+    "weighted_k_out_of_n": lambda states, k, weights: sum(compress(weights, states)) >= k,
+    "r_within_k": lambda states, r, k, circular=False: all(
+        window.count(False) < r for window in windows(states, k, circular)
+    ),
+    "m_consecutive_f": m_consecutive_f,
+    "lattice_f": lattice_f,
+    "network": network,
+}
+#: Every family. Each is monotone.
+FAMILIES = tuple(DEFINITIONS)
+DEFINITIONS["negation"] = lambda states: not states[0]
 
 
 def structure_function(description):
@@ -70,10 +107,46 @@ def build(description, law=lambda p: p):
     built = [build(member, law) for member in members]
     if family in ("series", "parallel"):
         return getattr(sr, family)(built)
+    if family == "negation":
+        return sr.negation(*built)
+    if family == "lattice_f":
+        rows = [built[i : i + options["columns"]] for i in range(0, len(built), options["columns"])]
+        return sr.lattice_f(options["r"], options["s"], rows)
+    if family == "network":
+        edges = [(*ends, member) for ends, member in zip(options["ends"], built, strict=True)]
+        return sr.network(edges, options["terminals"], options["directed"])
     return getattr(sr, family)(members=built, **options)
 
 
-def random_description(rng, items=8, shared=True):
+def random_options(rng, family, n):
+    """The parameters of a family over n members. They run past n."""
+    options = {}
+    if family not in ("series", "parallel", "negation", "network", "lattice_f"):
+        options["k"] = rng.choice([rng.randint(1, n + 1), rng.randint(1, (n + 1) // 2)])
+    if family in ("consecutive_f", "consecutive_g", "nfk", "r_within_k"):
+        options["circular"] = rng.random() < 0.5
+    if family == "nfk":
+        options["f"] = rng.randint(1, n + 1)
+    if family == "weighted_k_out_of_n":
+        options["weights"] = [Fraction(rng.randint(0, 6), rng.randint(1, 3)) for _ in range(n)]
+    if family == "r_within_k":
+        options["r"] = rng.randint(1, options["k"] + 1)
+    if family == "m_consecutive_f":
+        options["m"] = rng.randint(1, 3)
+    if family == "lattice_f":
+        options["columns"] = rng.choice([d for d in range(1, n + 1) if n % d == 0])
+        options |= {"r": rng.choice([1, 2, 2, 3]), "s": rng.choice([1, 2, 2, 3])}
+    if family == "network":
+        size = rng.randint(2, 2 + n // 2)
+        ends = [(0, 1)] + [(rng.randrange(size), rng.randrange(size)) for _ in range(n - 1)]
+        rng.shuffle(ends)
+        nodes = sorted({node for edge in ends for node in edge})
+        terminals = rng.sample(nodes, rng.choice([2, rng.randint(2, len(nodes))]))
+        options |= {"ends": ends, "terminals": terminals, "directed": rng.random() < 0.5}
+    return options
+
+
+def random_description(rng, items=8, shared=True, families=CLASSIC):
     """A nested structure of at most that many physical items. k and f run past n."""
 
     def chance():
@@ -87,14 +160,9 @@ def random_description(rng, items=8, shared=True):
         return rng.choice(pool) if pool and rng.random() < 0.6 else ("p", chance())
 
     def structure(depth):
-        family, n = rng.choice(list(DEFINITIONS)), rng.randint(1, 6)
-        options = {}
-        if family not in ("series", "parallel"):
-            options["k"] = rng.choice([rng.randint(1, n + 1), rng.randint(1, (n + 1) // 2)])
-        if family in ("consecutive_f", "consecutive_g", "nfk"):
-            options["circular"] = rng.random() < 0.5
-        if family == "nfk":
-            options["f"] = rng.randint(1, n + 1)
+        family, n = rng.choice(families), rng.randint(1, 6)
+        n = 1 if family == "negation" else n
+        options = random_options(rng, family, n)
         members = [member(depth) for _ in range(n)]
         if rng.random() < 0.3:
             members[-1] = members[0]

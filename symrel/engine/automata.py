@@ -181,7 +181,8 @@ class Ring:
     def accept(self, state: tuple[tuple[bool, ...], Hashable]) -> bool:
         head, inner = state
         for works in head:
-            if (inner := self.inner.step(inner, works)) is Outcome.FAILED:
+            inner = self.inner.step(inner, works)
+            if inner is Outcome.FAILED:
                 return False
         return True
 

@@ -24,7 +24,7 @@ _LONGEST_EXAMPLE = 30
 
 @dataclass(frozen=True)
 class Layout:
-    """Components numbered in reading order. Component ``i`` is item ``i`` and slot ``i`` of ``plan``.
+    """Components in reading order. Component ``i`` is item ``i`` and slot ``i`` of ``plan``.
 
     Each slot is used once. ``groups`` gives the law, or the row of probabilities, of each range
     of components.

@@ -69,7 +69,7 @@ def _flattened(gate: Vertex) -> Iterator[Part]:
 
 
 def _bundle(gates: dict[Vertex, list[Any]], solve: Solver) -> None:
-    """Make every leaf a vertex, and one leaf of those that only the same series or parallels read."""
+    """Make each leaf a vertex, and join those read by just the same series, or parallels."""
     readers: dict[Vertex, list[Vertex]] = defaultdict(list)
     for gate, parts in gates.items():
         for part in parts:
