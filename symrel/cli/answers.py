@@ -116,8 +116,7 @@ def _heading(results: Sequence[Result]) -> Any:
     """The function that gives a result's heading, which is the same for a quantity's parts."""
     headings: dict[tuple[str, Any], str] = {}
     for key, group in groupby(results, _section):
-        members = list(group)
-        headings[key] = QUANTITIES[key[0]].title + "".join(_details(members))
+        headings[key] = "".join(_heading_words(list(group)))
     return lambda result: headings[_section(result)]
 
 
@@ -126,12 +125,14 @@ def _section(result: Result) -> tuple[str, Any]:
     return result.quantity, result.level if is_apart else None
 
 
-def _details(members: list[Result]) -> Iterator[str]:
+def _heading_words(members: list[Result]) -> Iterator[str]:
     first = members[0]
     if "measure" in first.keys:
-        from symrel.numerics.importances import MEASURES
+        from symrel.numerics.measures import MEASURES
 
-        yield f": {MEASURES[first.keys['measure']]}"
+        yield MEASURES[first.keys["measure"]]
+    else:
+        yield QUANTITIES[first.quantity].title
     if _section(first)[1] is not None:
         yield f" at level {first.level}"
     if QUANTITIES[first.quantity].levels == "critical":
@@ -139,7 +140,7 @@ def _details(members: list[Result]) -> Iterator[str]:
     if "valid_from" in first.keys:
         yield f", for {first.label.args[0]} ≥ {first.keys['valid_from']}"
     if "root" in members[-1].keys:
-        yield f", with the dominant root of P as {members[-1].keys['root']}"
+        yield f" ({terminal.formula(members[-1].keys['root'])} is the dominant root of P)"
     if first.keys.get("count", 0) >= len(members):
         yield f", of which the {len(members) - 1} smallest are shown"
 
@@ -162,9 +163,12 @@ def _statement(result: Result, digits: int | None) -> Statement:
             formula = None
     if formula is None or getattr(formula, "is_Float", False):
         return Statement(result.label, layout.Numeral(value or ""), "≈")
+    sign = result.sign
+    if isinstance(formula, sp.Expr) and (floats := formula.atoms(sp.Float)):
+        sign, formula = "≈", formula.xreplace({x: sp.Float(x, digits or _DIGITS) for x in floats})
     if formula is sp.oo or value is None:
-        return Statement(result.label, _named_set(formula), result.sign)
-    return Statement(result.label, formula, result.sign, value, "=" if is_exact else "≈")
+        return Statement(result.label, _named_set(formula), sign)
+    return Statement(result.label, formula, sign, value, "=" if is_exact else "≈")
 
 
 def _named_set(formula: Any) -> Any:

@@ -92,11 +92,11 @@ def _asymptotic(blank: Result, leading: Any) -> Iterator[Result]:
         label, leading.expression, index="expression", of=leading.of
     )
     is_open = leading.root.is_Symbol and not leading.polynomial.has(leading.root)
-    name = leading.root if is_open else blank.named("root")
+    name = leading.root if is_open else sp.Symbol("rho")
     if not is_open:
         yield blank.part(name, leading.root, index="root")
     polynomial = sp.Function("P")(leading.variable)
-    yield blank.part(polynomial, leading.polynomial.as_expr(), index="polynomial", root=name.name)
+    yield blank.part(polynomial, leading.polynomial.as_expr(), index="polynomial", root=name)
 
 
 _SPLITTERS: dict[str, Any] = {

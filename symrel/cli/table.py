@@ -63,34 +63,32 @@ def table(
             critical=subject.critical,
             digits=digits,
         )
-        writers = {
-            Format.text: str,
-            Format.csv: symrel.Table.to_csv,
-            Format.markdown: symrel.Table.to_markdown,
-            Format.latex: lambda numbers: symrel.latex(numbers),
-            Format.json: _as_data,
-        }
-        written: Any = writers[format](numbers)  # type: ignore[operator]
+        written = _written(numbers, format)
     (emit_json if format is Format.json else emit)(written)
 
 
-def _as_data(numbers: Any) -> dict[str, Any]:
-    """Cells with more digits than a double holds are strings, which no JSON reader rounds."""
-    pairs = zip(numbers.rows, numbers.texts(every_digit=True)[1:], strict=True)
-    fits = (numbers.digits or 0) <= 15
-    rows = [
-        [
-            float(text) if fits or isinstance(cell, int | float) else text
-            for cell, text in zip(cells, _decimals(cells, texts), strict=True)
-        ]
-        for cells, texts in pairs
-    ]
-    return {"columns": numbers.columns, "rows": rows}
+def _written(numbers: Any, format: Format) -> Any:
+    match format:
+        case Format.csv:
+            return numbers.to_csv()
+        case Format.markdown:
+            return numbers.to_markdown()
+        case Format.latex:
+            from symrel.render.tex import latex
+
+            return latex(numbers)
+        case Format.json:
+            return {"columns": numbers.columns, "rows": _json_rows(numbers)}
+    return str(numbers)
 
 
-def _decimals(cells: Any, texts: list[str]) -> list[str]:
-    """The cells' texts, with a time such as 1/3 as a decimal."""
+def _json_rows(numbers: Any) -> list[list[float | str]]:
+    """Results with more digits than a double holds are strings, which no JSON reader rounds."""
+    is_long = (numbers.digits or 0) > 15
     return [
-        repr(float(cell)) if hasattr(cell, "free_symbols") else text
-        for cell, text in zip(cells, texts, strict=True)
+        [
+            text if is_long and column != "t" else float(cell)
+            for column, cell, text in zip(numbers.columns, cells, texts, strict=True)
+        ]
+        for cells, texts in zip(numbers.rows, numbers.texts()[1:], strict=True)
     ]

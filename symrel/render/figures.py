@@ -18,7 +18,8 @@ def panels(count: int = 1, title: str | None = None) -> tuple[Figure, list[Axes]
     """A figure with that many axes, one above the other, under a title that stays text."""
     figure = Figure(figsize=(PANEL[0], PANEL[1] * (0.2 + 0.8 * count)), layout="constrained")
     if title:
-        figure.suptitle(textwrap.fill(printable(title), 64, max_lines=3), parse_math=False)
+        lines = textwrap.fill(printable(title), 72, max_lines=3, break_on_hyphens=False)
+        figure.suptitle(lines, fontsize="medium", parse_math=False)
     return figure, list(figure.subplots(count, squeeze=False).flat)
 
 

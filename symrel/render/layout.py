@@ -65,7 +65,7 @@ def terms(total: sp.Expr) -> list[sp.Expr]:
     if len(given) <= _LONGEST_WRITTEN_BY_HAND and sp.Add(*given) != total:
         return list(given)
     ordered = sorted(given, key=_term_key)
-    if all(_is_count(term) for term in ordered):
+    if all(map(_is_count, ordered)) and total.free_symbols:
         ordered.sort(key=lambda term: (-_degree(term), _is_negative(term)))
     if len(ordered) == 2 and _is_negative(ordered[0]) and not _is_negative(ordered[1]):
         ordered.reverse()
@@ -200,7 +200,7 @@ def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
     elif base.is_Symbol or base.is_Indexed:
         rank = 4 if timed else 2
     elif base.is_Add:
-        rank = 6 if timed else 3
+        rank = 9 if base.has(sp.exp) else 6 if timed else 3
     elif isinstance(base, AppliedUndef):
         rank = 5 if timed and len(re.split(r"[_\d]", base.name)[0]) == 1 else 7
     else:

@@ -48,7 +48,10 @@ def stated(statement: Statement, width: int, unicode: bool, indent: str = "") ->
             return head + f"\n{' ' * len(head)}".join(rows)
         if len(indent) + len(rows[0]) <= width:
             return f"\n{indent}".join([head.rstrip(), *rows])
-    text = wrapped(head, formula(right, unicode), width)
+    if isinstance(right, sp.Piecewise):
+        text = "\n".join(_cases(head, right, width, unicode))
+    else:
+        text = wrapped(head, formula(right, unicode), width)
     if value is None:
         return text
     if "\n" not in text and len(text) + len(value) + 3 <= width:
@@ -91,14 +94,23 @@ def _best_break(window: str) -> int:
     room, depth, choices = len(window) - 2, 0, []
     for place, character in enumerate(window[: room + 1]):
         depth += (character in "([{") - (character in ")]}")
-        if (
-            window.startswith((" + ", " - "), place)
-            or window[max(place - 1, 0) : place + 1] == ", "
-        ):
-            choices.append((place > room / 4, 1, -depth, place))
-        elif place and (character in " */·" or window[place - 1 : place + 1] == ")("):
-            choices.append((place > room / 4, 0, -depth, place))
+        if window.startswith((" + ", " - "), place) or window.endswith(", ", 0, place + 1):
+            cost = 0.0
+        elif window.endswith(")/", 0, place + 1):
+            cost = 0.5
+        elif place and character in " */·":
+            cost = 1.5
+        else:
+            continue
+        choices.append((place > room / 4, -depth - cost, place))
     return max(choices)[-1] if choices else room
+
+
+def _cases(head: str, cases: sp.Piecewise, width: int, unicode: bool) -> Iterator[str]:
+    for place, (value, condition) in enumerate(cases.args):
+        when = "otherwise" if condition == sp.true else f"for {formula(condition, unicode)}"
+        lead = head[-2:].rjust(len(head)) if place else head
+        yield wrapped(lead, f"{formula(value, unicode)}, {when}", width)
 
 
 def _matrix_rows(matrix: sp.MatrixBase, unicode: bool) -> Iterator[str]:

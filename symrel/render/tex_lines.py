@@ -214,7 +214,9 @@ def _around(before: str, pieces: list[Piece], after: str) -> list[Piece]:
 def _round(pieces: list[Piece]) -> list[Piece]:
     if len(pieces) == 1:
         return [Piece(bracketed(pieces[0].source))]
-    return _around(r"\bigl(", pieces, r"\bigr)")  # \left and \right can't span lines.
+    # \left and \right can't span lines.
+    size = r"\bigg" if any(r"\frac" in piece.source for piece in pieces) else r"\big"
+    return _around(f"{size}l(", pieces, f"{size}r)")
 
 
 def _separated(items: list[list[Piece]], separator: str) -> list[Piece]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -37,11 +38,11 @@ def symbol_name(name: str) -> str:
         return rf"\text{{{tex_text(name)}}}"
     stem, number, rest, copy = match.groups()
     indices = [
-        re.sub(r"[^\W\d]+", lambda word: _word(word[0], "mathrm") + " ", index).replace(" ", "{}")
+        re.sub(r"[^\W\d]+", lambda word: _word(word[0], "mathrm"), index)
         for index in [number, *rest.split("_")]
         if index
     ]
-    subscript = ",".join(index.removesuffix("{}") for index in indices)
+    subscript = ",".join(indices)
     head = _word(stem, "mathrm" if stem.isupper() else "mathit")
     return head + (f"_{{{subscript}}}" if subscript else "") + copy
 
@@ -67,19 +68,21 @@ def numeral(digits: str) -> str:
 
 def joined(factors: Iterable[str]) -> str:
     """Factors side by side, with a sign between them only where they would run together."""
-    written = ""
-    for factor in factors:
-        if written and re.match(r"[0-9]|\\frac", factor):
-            written += r" \cdot "
-        elif written and (re.match(r"\\(math|text)", factor) or re.search(_WORD_END, written)):
-            written += r"\,"
-        elif re.search(r"\\[A-Za-z]+$", written[-20:]) and factor[0].isalpha():
-            written += " "
-        written += factor
-    return written
+    return "".join(_between(before, factor) + factor for before, factor in pairwise(["", *factors]))
 
 
-_WORD_END = re.compile(r"\\(mathit|text)\{[^{}]*\}$")
+def _between(before: str, after: str) -> str:
+    if not before:
+        return ""
+    ends_in_name = re.search(r"[A-Za-z]$|[A-Za-z}](_\{[^_]*\}|\^\{\w*\})$", before[-40:])
+    holds_time = "t" in re.sub(r"\\math\w+\{\w*\}|\\[A-Za-z]+", "", after)
+    # λ(t - 1) would read as a function of time.
+    looks_like_call = ends_in_name and holds_time and re.match(r"(\\left|\\bigg?l)?\(", after)
+    if looks_like_call or re.match(r"[0-9]|\\frac", after):
+        return r" \cdot "
+    if re.match(r"\\(math|text)", after) or re.search(r"\\(math\w+|text)\{[^{}]*\}$", before):
+        return r"\,"
+    return " " if re.search(r"\\[A-Za-z]+$", before[-20:]) and after[0].isalpha() else ""
 
 
 def bracketed(inside: str) -> str:

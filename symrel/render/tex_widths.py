@@ -15,7 +15,7 @@ _WIDTHS = {
     **dict.fromkeys("ijlt", 0.42),
     **dict.fromkeys("MW", 1.09),
     **dict.fromkeys([r"\,", r"\;", r"\ "], 0.28),
-    **dict.fromkeys([r"\left", r"\right"], 0.45),
+    **dict.fromkeys([r"\left", r"\right", r"\biggl", r"\biggr"], 0.45),
     **dict.fromkeys([r"\bigl", r"\bigr", r"\big"], 0.12),
     **dict.fromkeys([r"\sum", r"\prod", r"\int", r"\exp", r"\max", r"\min", r"\lim"], 1.9),
     **dict.fromkeys([r"\sqrt", r"\infty", r"\quad", r"\ln", r"\ldots", "m"], 1.0),

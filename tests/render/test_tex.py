@@ -1,0 +1,198 @@
+import re
+import shutil
+import subprocess
+
+import pytest
+import sympy as sp
+
+import symrel as sr
+from symrel.render.abbreviations import abbreviate
+from symrel.render.escaping import markdown_text, tex_text
+from symrel.render.tex import notebook
+from symrel.render.tex_printer import inline, symbol_name
+
+t = sr.t
+a, b, p, q, n = sp.symbols("a b p q n")
+RATES = sp.symbols("lambda_1:5", positive=True)
+RADAR = sr.consecutive_f(2, sr.copies(sr.series(map(sr.Exponential, RATES)), 5))
+TITLE = r"50% of R&D #1_a \input{x} <b> λ Kołowrocki"
+NAMES = [
+    TITLE,
+    "a_",
+    "_",
+    "a__b",
+    "x^2",
+    "a b",
+    "$",
+    "}",
+    "^^5c",
+    "中",
+    "é_1",
+    "c[7]",
+    "λ₁",
+    "Αβ_γx",
+]
+
+needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex isn't installed")
+
+
+def compiled(body, folder):
+    """pdflatex's log."""
+    (folder / "page.tex").write_text(
+        r"\documentclass{article}\usepackage{amsmath,amssymb,booktabs}\begin{document}"
+        f"\n{body}\n\\end{{document}}\n",
+        encoding="ascii",
+    )
+    command = ["pdflatex", "-no-shell-escape", "-interaction=nonstopmode", "page.tex"]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert run.returncode == 0, run.stdout[-3000:]
+    return run.stdout
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        (2 * p - p**2, "2p - p^{2}"),
+        (1 - (1 - p) ** 2, "1 - (1 - p)^{2}"),
+        (p * (1 - p) * sp.Function("CR")(n - 2), r"p(1 - p)\,\mathrm{CR}(n - 2)"),
+        (sp.Function("R_11")(t) ** 2, "R_{11}^{2}(t)"),
+        (sp.Function("CR_n-1")(t), r"\mathrm{CR}_{n-1}(t)"),
+        (sp.exp(-a * t - b * t), "e^{-(a + b)t}"),
+        (sp.exp(-3 * t**2 / 25), "e^{-0.12t^{2}}"),
+        (sp.exp(-t / 3), "e^{-t/3}"),
+        (sp.exp(-t / (3 * a)), "e^{-t/(3a)}"),
+        (sp.exp(-a * t) / 2, r"\frac{1}{2}e^{-at}"),
+        (1 / a + 1 / b - 1 / (a + b), r"\frac{1}{a} + \frac{1}{b} - \frac{1}{a + b}"),
+        (3 * 2**n, r"3 \cdot 2^{n}"),
+        (sp.Rational(2, 3) ** n, r"\left(\frac{2}{3}\right)^{n}"),
+        ((-a - b) ** 3, "(-a - b)^{3}"),
+        (sp.Add(q, p, 1, evaluate=False), "q + p + 1"),
+        (sp.Function("Add")(t), r"\mathit{Add}(t)"),
+    ],
+)
+def test_formulas_read_as_in_a_paper(formula, expected):
+    assert sr.latex(formula) == expected
+
+
+def test_radar_is_four_exponentials_in_rising_order_with_the_total_rate_defined_once():
+    written = sr.latex(sr.reliability(RADAR))
+    assert r"e^{-2\Lambda t} + 3e^{-3\Lambda t} - 4e^{-4\Lambda t} + e^{-5\Lambda t}" in written
+    assert written.count(r"\Lambda = \lambda_{1} + \lambda_{2} + \lambda_{3} + \lambda_{4}") == 1
+    assert written.count(r"\lambda_{1}") == 1
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        sr.reliability(sr.series(RADAR, sr.Exponential(a))),
+        sr.reliability(sr.series(RADAR, sr.Exponential(sp.Symbol("Lambda")))),
+        sr.reliability(RADAR) * RATES[0],
+        sr.reliability(RADAR) + sp.exp(-(RATES[0] + 2 * RATES[1]) * t),
+        sr.hazard(RADAR),
+        sr.reliability(RADAR, form="compact"),
+    ],
+)
+def test_putting_an_abbreviation_back_gives_the_formula(formula):
+    (short,), meanings = abbreviate([formula])
+    point = {s: sp.Rational(1, 3 + i) for i, s in enumerate(sp.ordered(formula.free_symbols))}
+    assert meanings
+    assert not set(meanings) & formula.free_symbols
+    assert abs((short.xreplace(meanings) - formula).xreplace(point).n(30)) < 1e-25
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("lambda_1", r"\lambda_{1}"),
+        ("lambda1", r"\lambda_{1}"),
+        ("λ_12", r"\lambda_{12}"),
+        ("mu_a", r"\mu_{a}"),
+        ("Lambda_beta", r"\Lambda_{\beta}"),
+        ("Alpha", r"\mathrm{A}"),
+        ("R_1_2", "R_{1,2}"),
+        ("rate", r"\mathit{rate}"),
+        ("prime", r"\mathit{prime}"),
+    ],
+)
+def test_names_get_their_greek_letters_and_subscripts(name, expected):
+    assert symbol_name(name) == expected
+
+
+def test_markdown_shows_any_text_as_it_is():
+    markdown = pytest.importorskip("markdown_it").MarkdownIt().enable("strikethrough")
+    for text in [TITLE, "1. *a* _b_ `c` [d](e) ~~f~~", "- x", "---", "&amp; # > |"]:
+        html = markdown.render(markdown_text(text))
+        assert (
+            html
+            == f"<p>{text.replace('&', '&amp;').replace('<', '&lt;').replace('>', '&gt;')}</p>\n"
+        )
+
+
+@needs_tex
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext isn't installed")
+def test_any_text_stays_text_in_pdflatex(tmp_path):
+    everything = "".join(map(chr, [*range(0x250), *range(0x370, 0x3D0), *range(0x2000, 0x20A0)]))
+    names = " ".join(f"${inline(sp.Symbol(x) ** 2 * sp.Function(x)(t) ** 2)}$" for x in NAMES)
+    compiled("\n\n".join([tex_text(TITLE), tex_text(everything), names]), tmp_path)
+    text = subprocess.check_output(["pdftotext", "page.pdf", "-"], cwd=tmp_path, text=True)
+    assert re.match(r"50% of R&D #1.a \\input\{x\} <b> λ Ko.?lowrocki", text)
+
+
+def long_formulas():
+    line = sr.consecutive_f(2, sr.copies(sr.Weibull(shape=2, rate=a), 24))
+    distinct = sr.consecutive_f(2, map(sr.Exponential, sp.symbols("lambda_1:8")))
+    unknown = sr.consecutive_f(2, [sp.Function(f"R_{i}1")(t) for i in range(1, 7)])
+    many = sp.Add(*sp.symbols("mu_1:40"))
+    band = sp.Matrix(40, 40, lambda i, j: {0: p, 1: q}.get(j - i, 0))
+    return [
+        *(f(line) for f in (sr.reliability, sr.hazard, sr.mttf, sr.std)),
+        sr.reliability(distinct, form="expanded"),
+        sr.reliability(distinct, form="compact"),
+        sr.mttf(distinct),
+        sr.reliability(unknown, form="expanded"),
+        sr.density(unknown),
+        sp.exp(-many * t) / many,
+        sp.Mul(*sp.symbols("p_1:60")),
+        sp.Rational(7**200, 3**300),
+        sp.Integral(sr.reliability(line), (t, 0, sp.oo)),
+        sp.Piecewise((sr.reliability(line), t < 1), (0, True)),
+        band[:19, :19],
+        band,
+        [sr.reliability(line)] * 2,
+        line,
+        RADAR,
+        sr.series(sr.Component(name, p**2) for name in NAMES),
+    ]
+
+
+@needs_tex
+def test_nothing_passes_the_margin(tmp_path):
+    levels = sr.Ageing([sr.Exponential(rate) for rate in range(1, 9)])
+    blocks = [rf"\[{sr.latex(formula)}\]" for formula in long_formulas()]
+    blocks.append(sr.latex(sr.table(levels, range(60))))
+    blocks.append(sr.latex(sr.Table(("[a]", TITLE[:12]), (("*", 1e-20), ("[1]", p**2)))))
+    assert "Overfull" not in compiled("\n\n".join(blocks), tmp_path)
+
+
+def test_a_table_is_ruled_with_booktabs_and_headed_as_in_a_paper():
+    written = sr.latex(sr.table(sr.Exponential(1), [0, 20]))
+    assert written.splitlines()[1:] == [
+        r"\toprule",
+        r"$t$ & $R(t)$ \\",
+        r"\midrule",
+        r"$0$ & $1$ \\",
+        r"$20$ & $2.061153622\times 10^{-9}$ \\",
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
+
+
+def test_a_notebook_gets_math_mode_alone():
+    written = notebook(sr.Table(("case",), (("50%",),)))
+    assert written.startswith("$") and r"\text{50}\%" in written and "tabular" not in written
+
+
+@pytest.mark.parametrize("thing", ["p^2", None, object()])
+def test_what_is_no_formula_is_refused(thing):
+    with pytest.raises(sr.ModelError, match="latex takes"):
+        sr.latex(thing)
