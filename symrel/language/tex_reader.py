@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from symrel.errors import LimitError, ModelError, SymrelError
 from symrel.language import arithmetic
 from symrel.language.arithmetic import formula, rational
-from symrel.language.budget import Budget, require_digits
+from symrel.language.budget import Budget, digits_of, require_digits
 from symrel.language.functions import call_mathematical
 from symrel.language.source import Source
 from symrel.language.tex_indexed import IndexedName, filled
@@ -24,6 +24,8 @@ from symrel.model.scalars import brief, exact
 Indices = Mapping[str, Any]
 
 _CONSTANTS = {"e": sp.E, "pi": sp.pi, "oo": sp.oo}
+#: What a node of the tree and a name cost, in steps of the budget.
+_NODE_STEPS, _NAME_STEPS = 4, 40
 
 
 def parse_latex(text: str, *, bindings: Mapping[str, Any] | None = None) -> sp.Expr:
@@ -77,7 +79,7 @@ class _Reading:
     def value(self, node: Node, indices: Indices) -> Any:
         """An int, a Fraction or a SymPy expression."""
         try:
-            self._budget.spend(1)
+            self._budget.spend(_NODE_STEPS)
             return self._compute(node, indices)
         except (SymrelError, ArithmeticError, TypeError, ValueError) as error:
             if error is self._located:
@@ -112,14 +114,20 @@ class _Reading:
         is_sum, body = node.kind == r"\sum", node.parts[2]
         if low.is_Integer and high.is_Integer:
             require("range", high - low + 1, f"The {node.kind} has too many terms")
-            steps = range(int(low), int(high) + 1)
-            terms = [self.value(body, {**indices, node.text: step}) for step in steps]
+            cost = sum(_NAME_STEPS if part.kind == "name" else 1 for part in body.walk())
+            require("steps", (high - low + 1) * cost, f"The {node.kind} takes too many steps")
+            terms = []
+            for step in range(int(low), int(high) + 1):
+                terms.append(term := self.value(body, {**indices, node.text: step}))
+                # All the terms are held at once, so long numbers must count for their length.
+                self._budget.spend(int(digits_of(rational(term) or 1)) // 10)
             return (arithmetic.add if is_sum else arithmetic.multiply)(self._budget, terms)
         index = sp.Symbol(node.text)
         term = formula(self.value(body, {**indices, node.text: index}))
         return self._budget.checked((sp.Sum if is_sum else sp.Product)(term, (index, low, high)))
 
     def _name(self, node: Node, arguments: list[sp.Expr], indices: Indices) -> Any:
+        self._budget.spend(_NAME_STEPS)
         pieces = [self._subscript(part, indices) for part in node.parts]
         pattern = "_".join([node.text, *(text for text, _ in pieces)])
         numbers = [formula(number) for _, found in pieces for number in found]

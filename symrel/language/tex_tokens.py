@@ -81,6 +81,7 @@ _SCANNER = re.compile(
 )
 # What is left of a command in a string that took its backslash for an escape.
 _EATEN = re.compile(r"\t(?:imes|heta|au\b|ext|frac|an)|\x08|\x07|\x0c|\x0b|\r(?:ight|ho\b|m\b)")
+_STEPS_PER_CHARACTER = 50
 _PROSE = {"and", "or", "for", "if", "where", "with", "when", "otherwise", "as"}
 _ADVICE = {
     r"\ldots \dots \cdots …": r"Write the terms with \sum or \prod.",
@@ -105,7 +106,7 @@ def tokenize(source: str) -> list[Token]:
     >>> [token.text for token in tokenize(r"$\left( 1 - \lambda\,t \right)$.")]
     ['(', '1', '-', 'lambda', 't', ')']
     """
-    require("range", len(source), "The LaTeX is too long")
+    require("steps", _STEPS_PER_CHARACTER * len(source), "The LaTeX is too long")
     if eaten := _EATEN.search(source):
         raise fault(
             source,
