@@ -16,6 +16,7 @@ from symrel.algebra.polynomials import Element, Ring, Variable
 #: Variables by their places in the ring, each with its exponent.
 Powers = Sequence[tuple[int, int]]
 
+_SHORT_DENOMINATOR = 1000
 _MOST_NODES_TO_FACTOR = 300
 _MOST_SYMBOLS_TO_FACTOR = 5
 _HIGHEST_DEGREE_TO_FACTOR = 40
@@ -82,9 +83,8 @@ def drawn_out(formula: sp.Expr) -> sp.Expr:
     rest = sp.Add(*(sp.Mul(*(f for f in term if f not in common)) for term in terms))
     content, whole = _content_and_rest(rest)
     # Clearing many different denominators would only make the numbers longer.
-    is_cleared = any(
-        term.as_coeff_Mul()[0].as_numer_denom()[1] == content.q for term in sp.Add.make_args(rest)
-    )
+    longest = max(term.as_coeff_Mul(rational=True)[0].q for term in sp.Add.make_args(rest))
+    is_cleared = content.q <= max(longest, _SHORT_DENOMINATOR)
     return sp.Mul(content, whole, *common) if is_cleared else sp.Mul(rest, *common)
 
 

@@ -10,7 +10,7 @@ from symrel.algebra.kernels import tail, total
 from symrel.algebra.pieces import Interval, cases
 from symrel.algebra.polynomials import Element, Ring
 from symrel.algebra.signs import Signs
-from symrel.algebra.tails import convergence, order_of
+from symrel.algebra.tails import convergence, is_seen_to_diverge, order_of
 from symrel.algebra.terms import Term, term_of
 from symrel.limits import require
 
@@ -56,9 +56,16 @@ def integral(formula: sp.Expr, t: sp.Symbol, positive: Iterable[sp.Expr] = ()) -
     for condition, intervals in cases([formula], t, signs.is_positive):
         found = area(pieces_of(intervals, lambda parts: _alone(parts[0], t), signs), signs)
         if found is None:
-            return sp.Integral(formula, (t, 0, sp.oo))
+            return unevaluated(formula, t).formula()
         branches.append((signs.restored(found.formula()), condition))
     return by_cases(branches)
+
+
+def unevaluated(formula: sp.Expr, t: sp.Symbol) -> Area:
+    """The integral from 0 to ∞ of a formula whose terms are of no known kind."""
+    if is_seen_to_diverge(formula, t):
+        return Area(sp.oo, sp.false)
+    return Area(sp.Integral(formula, (t, 0, sp.oo)), sp.true)
 
 
 def by_cases(branches: Sequence[tuple[sp.Expr, Any]]) -> sp.Expr:
@@ -155,7 +162,7 @@ def _has_antiderivative(term: Term, signs: Signs) -> bool:
     """Whether the kernel's formula holds on a finite interval for all values of the parameters."""
     if term.kinds <= {"orders"}:
         is_regular = term.degree.is_number or signs.is_positive(term.degree + 1)
-        return is_regular and all(order.is_number for order in term.orders.values())
+        return is_regular and all(part.is_number for part in (term.bend, *term.orders.values()))
     return order_of(term, signs) is not None or (term.kinds, [*term.rates]) == ({"rates"}, [1])
 
 

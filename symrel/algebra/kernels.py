@@ -97,8 +97,12 @@ def _gompertz(term: Term, x: sp.Expr) -> sp.Expr | None:
 
 
 def _lomax(term: Term, x: sp.Expr) -> sp.Expr | None:
-    if term.rates.keys() - {_ONE}:
+    if term.rates.keys() - {term.bend}:
         return None
+    if term.bend != 1:
+        rates = {_ONE: rate for rate in term.rates.values()}
+        degree = (term.degree + 1) / term.bend - 1
+        return tail(Term(1 / term.bend, degree, rates, orders=term.orders), x**term.bend)
     if len(term.orders) > 1:
         return _partial_fractions(term, x)
     ((scale, order),) = term.orders.items()
@@ -124,9 +128,9 @@ def _lomax(term: Term, x: sp.Expr) -> sp.Expr | None:
 def _partial_fractions(term: Term, x: sp.Expr) -> sp.Expr | None:
     orders = term.orders
     if not all(map(_is_count, (term.degree, *orders.values()))):
-        return None
+        return _two_scales(term, x)
     if sum(orders.values()) > _MOST_POLES:
-        return None
+        return _two_scales(term, x)
     # A proper fraction has no polynomial part, whose integral would not vanish at ∞.
     degree = term.degree if term.degree < sum(orders.values()) else sp.S.Zero
     s = sp.Dummy()
@@ -139,6 +143,17 @@ def _partial_fractions(term: Term, x: sp.Expr) -> sp.Expr | None:
             parts.append(Term(weight, term.degree - degree, term.rates, orders=single))
             rest = rest.diff(s)
     return total(tail(part, x) for part in parts)
+
+
+def _two_scales(term: Term, x: sp.Expr) -> sp.Expr | None:
+    """Euler's integral for the hypergeometric function."""
+    if len(term.orders) > 2 or term.rates or x != 0:
+        return None
+    (near, a), (far, b) = term.orders.items()
+    if (near - far).is_positive:
+        (near, a), (far, b) = (far, b), (near, a)
+    bending = sp.hyper((b, term.degree + 1), (a + b,), 1 - near / far)
+    return tail(Term(bending, term.degree, orders={near: a + b}), x)
 
 
 def _gamma(term: Term, x: sp.Expr) -> sp.Expr | None:

@@ -1,12 +1,15 @@
 """How formulas behave late in life: their limits, and whether their integrals converge."""
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 import sympy as sp
 
 from symrel.algebra.signs import Signs
 from symrel.algebra.terms import Term
+
+_MOST_NODES = 40
 
 
 def order_of(term: Term, signs: Signs) -> sp.Expr | None:
@@ -20,7 +23,7 @@ def order_of(term: Term, signs: Signs) -> sp.Expr | None:
         return None
     if kinds - {"orders"}:
         return sp.oo
-    return sp.Add(*term.orders.values()) - term.degree
+    return term.bend * sp.Add(*term.orders.values()) - term.degree
 
 
 def convergence(terms: Sequence[Term], signs: Signs) -> Any:
@@ -42,6 +45,23 @@ def convergence(terms: Sequence[Term], signs: Signs) -> Any:
         number, rest = (order - 1).as_coeff_Add()
         conditions.append(rest > -number)
     return sp.And(*conditions) if conditions or not slow else None
+
+
+def is_seen_to_diverge(formula: sp.Expr, t: sp.Symbol) -> bool:
+    """Whether a short elementary formula in time alone stays above some c/t late in life."""
+    parts = list(islice(sp.preorder_traversal(formula), _MOST_NODES + 1))
+    kinds = (sp.Symbol, sp.Rational, sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.atan)
+    if len(parts) > _MOST_NODES or formula.free_symbols != {t}:
+        return False
+    if not all(isinstance(part, kinds) or part.is_NumberSymbol for part in parts):
+        return False
+    if any(part.is_Rational and part.q > _MOST_NODES for part in parts):
+        return False  # SymPy's series take as many terms as an exponent's denominator.
+    age = sp.Dummy(positive=True)
+    try:
+        return bool(sp.limit(age * formula.subs(t, age), age, sp.oo).is_extended_positive)
+    except (NotImplementedError, ValueError, sp.PoleError):
+        return False
 
 
 def final_value(terms: Sequence[Term], signs: Signs) -> sp.Expr | None:
@@ -92,12 +112,8 @@ def _speeds(term: Term) -> Iterable[sp.Expr]:
 
 
 def _is_negative(formula: sp.Expr, signs: Signs) -> bool:
-    # A glance at the coefficients spares most formulas SymPy's slow search for a sign.
-    if all(
-        part.as_coeff_Mul()[0].is_positive
-        and (rest.is_Symbol and not rest.is_negative or rest == 1)
-        for part in sp.Add.make_args(formula)
-        for rest in [part.as_coeff_Mul()[1]]
-    ):
+    # A glance at the terms spares most formulas SymPy's slow search for a sign.
+    parts = (part.as_coeff_Mul() for part in sp.Add.make_args(formula))
+    if all(number > 0 and rest.is_Atom and not rest.is_negative for number, rest in parts):
         return False
     return signs.is_positive(-formula)

@@ -18,7 +18,7 @@ _TRIAL_DIVISORS = 2**15
 class Term:
     """``constant * t**degree * exp(-Σ rate*t**shape - Σ size*exp(growth*t)) * ...``
 
-    The other factors are ``(1 + t/scale)**-order``, ``uppergamma(a, rate*t**shape)``,
+    The other factors are ``(1 + t**bend/scale)**-order``, ``uppergamma(a, rate*t**shape)``,
     ``erfc((log(t) - mu)/width)``, and whatever is left in ``others``.
     """
 
@@ -30,6 +30,7 @@ class Term:
     growths: dict[sp.Expr, sp.Expr] = field(default_factory=dict)
     #: The order of each scale.
     orders: dict[sp.Expr, sp.Expr] = field(default_factory=dict)
+    bend: sp.Expr = sp.S.One
     #: ``(a, rate, shape)``
     gammas: list[tuple[sp.Expr, sp.Expr, sp.Expr]] = field(default_factory=list)
     #: ``(mu, width)``
@@ -56,7 +57,7 @@ class Term:
             self.constant,
             x**self.degree,
             sp.exp(-decay),
-            *((1 + x / scale) ** -order for scale, order in self.orders.items()),
+            *((1 + x**self.bend / scale) ** -order for scale, order in self.orders.items()),
             *(sp.uppergamma(a, rate * x**shape) for a, rate, shape in self.gammas),
             *(sp.erfc((sp.log(x) - mu) / width) for mu, width in self.normals),
         )
@@ -121,7 +122,7 @@ def _take(term: Term, factor: sp.Expr, t: sp.Symbol, signs: Signs) -> bool:
     if t in exponent.free_symbols:
         return False
     if base.is_Add:
-        return _take_line(term, base, exponent, t)
+        return _take_line(term, base, exponent, t, signs)
     is_few = exponent.is_Integer and exponent > 0
     return bool(is_few) and _take_tail(term, base, int(exponent), t, signs)
 
@@ -150,12 +151,16 @@ def _take_exponent(term: Term, exponent: sp.Expr, t: sp.Symbol, signs: Signs) ->
     return True
 
 
-def _take_line(term: Term, base: sp.Expr, exponent: sp.Expr, t: sp.Symbol) -> bool:
-    slope, start = base.diff(t), base.subs(t, 0)
-    if t in slope.free_symbols or start.is_zero or start.is_negative or slope.is_zero:
+def _take_line(term: Term, base: sp.Expr, exponent: sp.Expr, t: sp.Symbol, signs: Signs) -> bool:
+    start, moving = base.as_independent(t, as_Add=True)
+    found = monomial(sp.factor_terms(moving), t)
+    if not found or start.is_zero or start.is_negative or not signs.is_positive(found[1]):
         return False
+    if term.orders and term.bend != found[1]:
+        return False
+    scale, term.bend = start / found[0], found[1]
     term.constant *= start**exponent
-    term.orders[start / slope] = term.orders.get(start / slope, sp.S.Zero) - exponent
+    term.orders[scale] = term.orders.get(scale, sp.S.Zero) - exponent
     return True
 
 

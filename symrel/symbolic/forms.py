@@ -18,9 +18,12 @@ from symrel.engine.plan import Plan
 from symrel.errors import LimitError, ModelError, SymrelError, suggestion
 from symrel.limits import limit, require, with_limits
 from symrel.model.compile import compile_system
-from symrel.model.laws import Law, NamedLaw, Uniform
+from symrel.model.laws import Law, Uniform
+from symrel.model.markov import StateLaw
 from symrel.model.members import as_system
 from symrel.model.scalars import brief, exact, is_formula
+from symrel.model.spares import Standby
+from symrel.model.survival import Survival
 from symrel.model.tree import walk
 from symrel.model.values import depends_on_time, domains, parameters, time_symbol
 from symrel.symbolic.compact import Compact, nodes_in
@@ -30,6 +33,9 @@ FORMS = ("auto", "expanded", "compact")
 
 # A sum this short reads well, however short the compact form is.
 _FEW_TERMS = 5
+_EXPANDED_MAY_EXCEED = 1.1
+# Above this, the estimate of the compact form stands in for the form itself.
+_MOST_NODES_TO_COMPARE = 200
 _MOST_NODES_IN_A_LIMIT = 300
 
 
@@ -80,21 +86,25 @@ class Formulas:
 
     def own(self, formula: sp.Expr) -> sp.Expr:
         """The formula with the system's own symbol for each name that it has."""
-        if all(self._symbols.get(s.name, s) == s for s in formula.free_symbols):
-            return formula
-        return symbols.by_name(formula, self._symbols)
+        others = {s.name for s in formula.free_symbols if self._symbols.get(s.name, s) != s}
+        return (
+            symbols.by_name(formula, {n: self._symbols[n] for n in others}) if others else formula
+        )
 
     @cached_property
     def positive(self) -> set[sp.Expr]:
         """The symbols and expressions that the laws take to be positive."""
         found = {self._symbols[name] for name, d in domains(self.system).items() if d.low >= 0}
-        for law in walk(self.system):
-            if isinstance(law, NamedLaw):
-                values = [v for name, v in law.parameters.items() if law.domains[name].low >= 0]
-                values += [law.high - law.low] if isinstance(law, Uniform) else []
+        pending = [self.system]
+        while pending:
+            for law in (part for part in walk(pending.pop()) if isinstance(part, Law)):
+                pending.extend(law.inner)
+                values = [value for value, domain in law.constraints() if domain.low >= 0]
+                if isinstance(law, Uniform):
+                    values.append(law.high - law.low)
+                elif isinstance(law, Survival) and law.depends_on_time:
+                    values += _forced_positive(law.formula(self.t), self.t)
                 found.update(self.own(v) for v in values if is_formula(v) and v.free_symbols)
-            elif isinstance(law, Law):
-                found.update(_forced_positive(self.own(law.formula(self.t)), self.t))
         return found
 
     @cached_property
@@ -115,7 +125,7 @@ class Formulas:
         if time == self.t:
             return self.laws
         if time is sp.oo:
-            return {law: self._final(formula) for law, formula in self.laws.items()}
+            return {law: self._final(law) for law in self.plan.items()}
         values = {}
         for law in self.plan.items():
             value = self.own(law.formula(time))
@@ -134,7 +144,16 @@ class Formulas:
                 decided[test] = sp.sympify(is_positive(test.gts - test.lts))
         return value.xreplace(decided)
 
-    def _final(self, formula: sp.Expr) -> sp.Expr:
+    def _final(self, law: Law) -> sp.Expr:
+        if isinstance(law, StateLaw):
+            return self.own(law.formula(sp.oo))
+        if isinstance(law, Standby):
+            lasts = sp.S.Zero
+            for member in reversed(law.members):
+                own = Formulas(member).closed_form(sp.oo)
+                lasts = own + (1 - own) * exact(law.switch) * lasts
+            return self.own(lasts)
+        formula = self.own(law.formula(self.t))
         terms = late_terms(formula, self.t, self.signs)
         value = None if terms is None else final_value(terms, self.signs)
         return self.at(formula, sp.oo) if value is None else self.signs.restored(value)
@@ -161,7 +180,8 @@ class Formulas:
         found = cases([formula], self.t, self.signs.is_positive)
         if len(found) == 1 and time in (0, sp.oo):
             (formula,) = found[0].intervals[0 if time == 0 else -1].formulas
-        if nodes_in(formula) <= _MOST_NODES_IN_A_LIMIT and not formula.has(sp.Piecewise):
+        is_plain = not formula.has(sp.Piecewise, sp.Integral, sp.RootSum)
+        if is_plain and nodes_in(formula) <= _MOST_NODES_IN_A_LIMIT:
             age = sp.Dummy(positive=True)
             assumed = self.signs.assumed(formula).subs(self.t, age)
             try:
@@ -217,11 +237,16 @@ class Formulas:
         except LimitError:
             return compact.pair()[fails]
         is_few = len(sp.Add.make_args(long)) <= _FEW_TERMS and all(map(_is_simple, laws.values()))
-        return long if is_few or nodes_in(long) <= compact.size.nodes else compact.pair()[fails]
+        if is_few:
+            return long
+        if compact.size.nodes > _MOST_NODES_TO_COMPARE:
+            return long if nodes_in(long) <= compact.size.nodes else compact.pair()[fails]
+        short = compact.pair()[fails]
+        return long if nodes_in(long) <= _EXPANDED_MAY_EXCEED * nodes_in(short) else short
 
 
 def _is_simple(formula: sp.Expr) -> bool:
-    return not formula.is_Add and not isinstance(formula, sp.Piecewise)
+    return not formula.is_Add and not formula.has(sp.Piecewise, sp.Integral, sp.cos)
 
 
 def _is_undefined(value: sp.Expr) -> bool:

@@ -90,7 +90,7 @@ def _chance(formulas: Formulas, time: sp.Expr, form: str = "auto", fails: bool =
         return formulas.closed_form(time, form, fails=fails)
     from symrel.symbolic.sizes import reliability_in_n
 
-    works = formulas.at(reliability_in_n(formulas.system, formulas.t), time)
+    works = reliability_in_n(formulas.system, time)
     return 1 - works if fails else works
 
 
@@ -110,19 +110,20 @@ def _fall(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
 
 
 def _slope(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
-    """The derivative, with t**k/t as one power, which has a value at 0."""
-    slope = formula.diff(t)
-    powers = [p for p in slope.atoms(sp.Pow) if not p.exp.is_number and p.base.has(t)]
-    if not powers:
-        return slope
+    """The derivative, with x**k/x as one power, which has a value where x is 0."""
 
     def merged(product: sp.Expr) -> sp.Expr:
-        power = next((p for p in product.args if p in powers and not (p.base / t).has(t)), None)
-        if power is None or 1 / t not in product.args:
-            return product
-        rest = (factor for factor in product.args if factor not in (power, 1 / t))
-        return sp.Mul(*rest, power.base / t, power.base ** (power.exp - 1))
+        for power in product.args:
+            if power.is_Pow and not power.exp.is_number and power.base.has(t):
+                constant, clock = power.base.as_independent(t, as_Add=False)
+                if 1 / clock in product.args:
+                    rest = (factor for factor in product.args if factor not in (power, 1 / clock))
+                    return sp.Mul(*rest, constant, power.base ** (power.exp - 1))
+        return product
 
+    slope = formula.diff(t)
+    if all(power.exp.is_number for power in slope.atoms(sp.Pow)):
+        return slope
     return slope.replace(lambda part: part.is_Mul, merged)
 
 

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, exponential_moment, factored, tidy
-from symrel.algebra.integrals import Area, Piece, area, by_cases, pieces_of
+from symrel.algebra.integrals import Area, Piece, area, by_cases, pieces_of, unevaluated
 from symrel.algebra.pieces import Case, cases
 from symrel.algebra.polynomials import Element
 from symrel.algebra.signs import Signs
@@ -19,6 +19,7 @@ from symrel.model.scalars import NONNEGATIVE, brief, exact
 from symrel.symbolic.compact import nodes_in
 from symrel.symbolic.exact import polynomial
 from symrel.symbolic.forms import Formulas, checked_time
+from symrel.symbolic.repairs import unit_moment
 
 
 def mttf(system: Any) -> sp.Expr:
@@ -115,8 +116,7 @@ class _Lifetime:
                 return Area(value, sp.true)
         found = area(self._pieces(case), self.signs, self.signs.assumed(order))
         if found is None:
-            integrand = order * self.t ** (order - 1) * self.works
-            return Area(sp.Integral(integrand, (self.t, 0, sp.oo)), sp.true)
+            return unevaluated(order * self.t ** (order - 1) * self.works, self.t)
         return Area(*map(self.signs.restored, found))
 
     def _by_cases(self, value_of: Callable[[Case], sp.Expr]) -> sp.Expr:
@@ -125,10 +125,20 @@ class _Lifetime:
         return by_cases([(value_of(case), case.condition) for case in found])
 
     def moment(self, order: sp.Expr) -> sp.Expr:
+        known = self._unit_moment(order)
+        if known is not None:
+            return known
         return self._by_cases(lambda case: self._area(case, order).formula())
+
+    def _unit_moment(self, order: sp.Expr) -> sp.Expr | None:
+        known = unit_moment(self.formulas.system, order, moment)
+        return None if known is None else self.formulas.own(known)
 
     def spread(self, shape: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
         """``shape`` of the variance."""
+        mean, square = self._unit_moment(sp.S.One), self._unit_moment(sp.Integer(2))
+        if mean is not None and square is not None:
+            return _by_branches(mean, square, shape)
 
         def value_of(case: Case) -> sp.Expr:
             first, second = (self._area(case, sp.Integer(order)) for order in (1, 2))
@@ -195,6 +205,26 @@ class _Lifetime:
             return sp.piecewise_fold(1 / self.signs.restored(rate)).xreplace({sp.zoo: sp.oo})
 
         return self._by_cases(value_of)
+
+
+def _by_branches(mean: sp.Expr, square: sp.Expr, shape: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """``shape`` of the variance from two moments, either of which may be ∞ in some branch."""
+    for piecewise in sorted(sp.Tuple(square, mean).atoms(sp.Piecewise), key=sp.default_sort_key)[
+        -1:
+    ]:
+        swaps = (({piecewise: value}, test) for value, test in piecewise.args)
+        return sp.Piecewise(
+            *(
+                (
+                    sp.oo
+                    if sp.oo in swap.values()
+                    else _by_branches(mean.xreplace(swap), square.xreplace(swap), shape),
+                    test,
+                )
+                for swap, test in swaps
+            )
+        )
+    return sp.oo if sp.oo in (mean, square) else shape(_less_square(square, mean))
 
 
 def _less_square(second: sp.Expr, first: sp.Expr) -> sp.Expr:
