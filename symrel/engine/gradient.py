@@ -78,8 +78,11 @@ class Tree:
             inner = factors(gate, *self._inputs(members))
             if slot != self._result:
                 inner = [products[slot] * factor for factor in inner]
-            for member, product in zip(members, inner, strict=True):
-                products[member] = product
+            if isinstance(members, range):
+                products[members.start : members.stop] = inner
+            else:
+                for member, product in zip(members, inner, strict=True):
+                    products[member] = product
         return products[: self._components]
 
     def failure_given(self, works: bool) -> list[Any]:
@@ -91,6 +94,9 @@ class Tree:
         return [ends[slot][works] for slot in range(self._components)]
 
     def _inputs(self, members: Sequence[int]) -> tuple[Values, Values]:
+        if isinstance(members, range):
+            places = slice(members.start, members.stop)
+            return self.works[places], self.fails[places]
         return [self.works[slot] for slot in members], [self.fails[slot] for slot in members]
 
 

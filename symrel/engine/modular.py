@@ -22,12 +22,13 @@ class Module(NamedTuple):
     members: Sequence[int]
 
 
-def member_slots(step: Step) -> list[int]:
-    """The slot of each member of a step, in order."""
+def member_slots(step: Step) -> Sequence[int]:
+    """The slot of each member of a step, in order. It is a range if they are neighbours."""
     slots: list[int] = []
     for part in step.members:
         slots.extend(part if isinstance(part, range) else [part.slot] * part.times)
-    return slots
+    neighbours = range(slots[0], slots[0] + len(slots)) if slots else range(0)
+    return neighbours if slots == list(neighbours) else slots
 
 
 def relevant_modules(plan: Plan[Any]) -> list[Module]:

@@ -7,16 +7,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symrel.engine.chain import FAILED, Chain
+from symrel.engine.chain import WORKS, Chain
 from symrel.engine.diagram import require_nodes
 from symrel.engine.gradient import Values
 from symrel.engine.sweep import require_work
+from symrel.limits import require
 
 Floats = NDArray[np.float64]
 
-# Up to this many operations on a member's matrices, a turn of a Python loop costs more.
-_LOOP_COST = 6000
+# The target of a move whose value is 0, or whose mass is of no more use.
+_NOWHERE = -1
+# Members whose matrices are multiplied out beforehand, for each way that they can work or fail.
+_BLOCK = 5
+# Up to this many multiplications for a block's matrices, the turns of a Python loop cost more.
+_LOOP_COST = 400_000
 _MOST_DENSE_STATES = 100
+_FLOATS_IN_A_NODE = 20
 
 
 class ChainGate:
@@ -24,60 +30,74 @@ class ChainGate:
 
     def __init__(self, chain: Chain, length: int) -> None:
         self._chain, self._length = chain, length
+        self._start = np.arange(len(chain))[:, None] == chain.start
 
     @property
     def size(self) -> int:
-        return self._length * (2 * len(self._chain) + len(self._differences[1]))
+        return self._length * 3 * len(self._chain)
 
     def pair(self, works: Values, fails: Values) -> tuple[Any, Any]:
-        last = self._masses(_rows(works), _rows(fails))[-1]
+        last = self._forwards(self._start, _rows(works), _rows(fails))[-1]
         accepting = np.array(self._chain.accepting)
-        sums = np.array([last[accepting].sum(axis=0), last[~accepting].sum(axis=0)])
-        return tuple(_like(works, sums))  # type: ignore[return-value]
+        sums = _like(works, np.array([last[accepting].sum(axis=0), last[~accepting].sum(axis=0)]))
+        return sums[0], sums[1]
 
     def slopes(self, works: Values, fails: Values) -> Values:
-        own, low, high, last = self._differences
+        states, moves, last = self._differences
+        if not states:
+            return [0] * self._length
         p, q = _rows(works), _rows(fails)
-        gaps = _backwards(low, high, last[:, None], p, q)
-        return _like(works, _weighted(self._masses(p, q), gaps, own))
+        mass = self._undecided(self._start[states], p, q)
+        gaps = moves(last[:, None], p[::-1], q[::-1], kept=len(states))[::-1]
+        return _like(works, _weighted(mass, gaps))
 
     def given(self, works: Values, fails: Values, ends: tuple[Any, Any]) -> tuple[Values, Values]:
         chain, p, q = self._chain, _rows(works), _rows(fails)
         last = np.where(np.array(chain.accepting)[:, None], ends[1], ends[0])
-        mass, mean = self._masses(p, q), _backwards(chain.low, chain.high, last, p, q)
-        if_failed, if_works = (_weighted(mass, mean, side) for side in (chain.low, chain.high))
-        return _like(works, if_failed), _like(works, if_works)
-
-    def _masses(self, works: Floats, fails: Floats) -> Floats:
-        chain = self._chain
-        start = np.arange(len(chain))[:, None] == chain.start
-        return _scan(_moves(chain.low).T, _moves(chain.high).T, start, works, fails)
+        mass, mean = self._forwards(self._start, p, q), self._backwards(last, p[::-1], q[::-1])
+        sums = (_weighted(mass, mean[::-1, list(side)]) for side in (chain.low, chain.high))
+        if_failed, if_works = (_like(works, rows) for rows in sums)
+        return if_failed, if_works
 
     @cached_property
-    def _differences(self) -> tuple[list[int], list[int], list[int], Floats]:
-        """The chain of pairs of states that read the same members, with all equal pairs as one.
+    def _forwards(self) -> "_Scan":
+        return _Scan(_moves(self._chain.low).T, _moves(self._chain.high).T)
 
-        Gives each state's own pair, of its two branches; where a failed and a working member lead
-        from each pair; and the first state's value less the second's after the last member.
+    @cached_property
+    def _backwards(self) -> "_Scan":
+        return _Scan(_moves(self._chain.low), _moves(self._chain.high))
+
+    @cached_property
+    def _undecided(self) -> "_Scan":
+        """Forwards, without the two states in which no member matters any more."""
+        sides = (self._chain.low, self._chain.high)
+        return _Scan(*(_moves([max(s - 2, _NOWHERE) for s in side[2:]]).T for side in sides))
+
+    @cached_property
+    def _differences(self) -> tuple[list[int], "_Scan", Floats]:
+        """The undecided states, and the chain of pairs of states that read the same members.
+
+        Its first pairs are the two branches of each undecided state. Last comes each pair's value
+        after the last member: its first state's less its second's.
         """
         chain = self._chain
-        pairs = [(FAILED, FAILED)]
-        numbers = {pairs[0]: 0}
+        states = list(range(WORKS + 1, len(chain)))
+        pairs = [(chain.high[state], chain.low[state]) for state in states]
+        numbers = {pair: number for number, pair in enumerate(pairs)}
 
         def number_of(a: int, b: int) -> int:
-            number = 0 if a == b else numbers.setdefault((a, b), len(pairs))
+            number = _NOWHERE if a == b else numbers.setdefault((a, b), len(pairs))
             if number == len(pairs):
                 require_nodes(number)
                 pairs.append((a, b))
             return number
 
-        own = [number_of(a, b) for a, b in zip(chain.high, chain.low, strict=True)]
         low, high = [], []
         for a, b in pairs:
             low.append(number_of(chain.low[a], chain.low[b]))
             high.append(number_of(chain.high[a], chain.high[b]))
         last = np.array([chain.accepting[a] - chain.accepting[b] for a, b in pairs], dtype=float)
-        return own, low, high, last
+        return states, _Scan(_moves(low), _moves(high)), last
 
 
 def _rows(values: Values) -> Floats:
@@ -88,45 +108,78 @@ def _like(values: Values, rows: Floats) -> list[Any]:
     return list(rows) if np.ndim(values[0]) else rows.ravel().tolist()
 
 
-def _weighted(before: Floats, after: Floats, targets: Sequence[int]) -> Floats:
-    """For each member, the sum over states of the mass before it by the target's value after it."""
-    return np.einsum("nst,nst->nt", before[:-1], after[1:, list(targets)])
-
-
-def _backwards(
-    low: Sequence[int], high: Sequence[int], last: Floats, works: Floats, fails: Floats
-) -> Floats:
-    return _scan(_moves(low), _moves(high), last, works[::-1], fails[::-1])[::-1]
+def _weighted(before: Floats, after: Floats) -> Floats:
+    """For each member, the sum over the states of the mass before it times the value after it."""
+    return np.einsum("nst,nst->nt", before[:-1], after[1:])
 
 
 def _moves(targets: Sequence[int]) -> Any:
     """The matrix with a 1 in each row, in the column of that row's target."""
-    size = len(targets)
+    size, columns = len(targets), np.array(targets, dtype=int)
     if size <= _MOST_DENSE_STATES:
-        return np.eye(size)[list(targets)]
+        return (columns[:, None] == np.arange(size)).astype(float)
     from scipy.sparse import csr_array
 
-    return csr_array((np.ones(size), targets, np.arange(size + 1)), shape=(size, size))
+    rows = np.flatnonzero(columns != _NOWHERE)
+    return csr_array((np.ones(len(rows)), (rows, columns[rows])), shape=(size, size))
 
 
-def _scan(low: Any, high: Any, start: Any, works: Floats, fails: Floats) -> Floats:
-    """``start``, and what each member's matrix in turn makes of it, by member, state and time."""
-    (length, times), states = works.shape, len(start)
-    require_work(length * states * times)
-    start = np.broadcast_to(start, (states, times)).astype(float)
-    if times * (states**3 + 100) <= _LOOP_COST:
-        matrices = works[..., None, None] * high + fails[..., None, None] * low
-        return _pairwise(matrices, start.T[..., None])[..., 0].transpose(0, 2, 1)
-    vectors = np.empty((length + 1, states, times))
-    vectors[0] = start
-    for before, after, p, q in zip(vectors[:-1], vectors[1:], works, fails, strict=True):
-        np.multiply(high @ before, p, out=after)
-        after += (low @ before) * q
-    return vectors
+class _Scan:
+    """A vector, multiplied by ``fails * low + works * high`` for each member in turn."""
+
+    def __init__(self, low: Any, high: Any) -> None:
+        self._low, self._high = low, high
+
+    def __call__(self, start: Any, works: Floats, fails: Floats, kept: int = 0) -> Floats:
+        """The vectors by member, state and point: of all states, or of the first ``kept``."""
+        (length, points), states = works.shape, len(start)
+        kept = kept or states
+        require_work(length * states * points)
+        require(
+            "nodes", length * kept / _FLOATS_IN_A_NODE, "The structure has too many states in all"
+        )
+        vectors = np.empty((length + 1, kept, points))
+        vector = np.broadcast_to(start, (states, points)).astype(float)
+        vectors[0], done = vector[:kept], 0
+        if points * (states**2 * (states + 2**_BLOCK) + 2000) <= _LOOP_COST:
+            done = length - length % _BLOCK
+            vector = self._by_blocks(vectors[: done + 1], vector, works[:done], fails[:done])
+        for after, p, q in zip(vectors[done + 1 :], works[done:], fails[done:], strict=True):
+            if_failed, vector = self._low @ vector, self._high @ vector
+            if_failed *= q
+            vector *= p
+            vector += if_failed
+            after[:] = vector[:kept]
+        return vectors
+
+    def _by_blocks(self, vectors: Floats, start: Floats, works: Floats, fails: Floats) -> Floats:
+        """Fills in the vectors between blocks, then those inside all at once. Gives the last."""
+        (states, points), kept = start.shape, vectors.shape[1]
+        chances = np.array([fails, works]).reshape(2, -1, _BLOCK, points).transpose(2, 0, 1, 3)
+        chances = np.ascontiguousarray(chances).reshape(_BLOCK, 2, -1)
+        ways = chances[0]
+        for member in chances[1:]:
+            ways = (member[:, None] * ways).reshape(-1, ways.shape[1])
+        matrices = (ways.T @ self._products).reshape(-1, points, states, states)
+        between = _pairwise(matrices, start.T[..., None])[..., 0]
+        vectors[::_BLOCK] = between[..., :kept].transpose(0, 2, 1)
+        inside = between[:-1].reshape(-1, states).T
+        for place, (q, p) in enumerate(chances[:-1], start=1):
+            inside = (self._low @ inside) * q + (self._high @ inside) * p
+            vectors[place::_BLOCK] = inside[:kept].reshape(kept, -1, points).transpose(1, 0, 2)
+        return between[-1].T
+
+    @cached_property
+    def _products(self) -> Floats:
+        """A block's matrix, as one row, for each way in which its members can work or fail."""
+        products = single = np.array([self._low, self._high])
+        for _ in range(_BLOCK - 1):
+            products = (single[:, None] @ products).reshape(-1, *self._low.shape)
+        return products.reshape(len(products), -1)
 
 
 def _pairwise(matrices: Floats, start: Floats) -> Floats:
-    """The same in few, large operations: every other vector first, from products of pairs."""
+    """A vector after each matrix in turn: first every other one, from the products of pairs."""
     length = len(matrices)
     vectors = np.empty((length + 1, *start.shape))
     if length < 2:

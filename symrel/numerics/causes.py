@@ -11,7 +11,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from symrel.errors import SymrelError
+from symrel.errors import ModelError, SymrelError
 from symrel.lazy import sp
 from symrel.model.laws import Floats, Uniform
 from symrel.model.scalars import exact
@@ -27,10 +27,9 @@ _FLOAT_DIGITS, _FEWEST_DIGITS = 12, 9
 _MOST_PANELS = 3000
 
 
-def barlow_proschan(measure: Measure, evaluator: Evaluator) -> Any:
+def barlow_proschan(components: FloatComponents, evaluator: Evaluator) -> Any:
     """For each component, the probability that its failure is the one that fails the system."""
-    layout, digits = measure.layout, evaluator.digits
-    components = FloatComponents(layout)
+    layout, digits = components.measure.layout, evaluator.digits
     works, fails = (side[components.rows, 0] for side in components.distinct(np.zeros(1), {}))
     for place in np.flatnonzero(fails > 0)[:1]:
         raise no_lifetime(layout.names[place], works[place])
@@ -38,7 +37,7 @@ def barlow_proschan(measure: Measure, evaluator: Evaluator) -> Any:
     def integrand(u: Floats) -> Floats:
         t = np.exp(u)
         densities = {law: one.density(t) * t for law, one in alone.items()}
-        return components.ratios(measure, t, {})[0] * [densities[law] for law in layout.laws]
+        return components.ratios(t, {})[0] * [densities[law] for law in layout.laws]
 
     alone = {law: Evaluator(law, {}, None) for law in dict.fromkeys(layout.laws)}
     corners = [mpmath.log(float(time)) for time in _corners(evaluator)]
@@ -52,7 +51,7 @@ def barlow_proschan(measure: Measure, evaluator: Evaluator) -> Any:
     if not len(panels):
         return np.array([mpmath.mpf(0)] * len(found))
     matters = (parts > found * 10.0 ** -min(digits + 7, 300)).any(axis=1)
-    return _to_digits(measure, evaluator, panels[matters], digits)
+    return _to_digits(components.measure, evaluator, panels[matters], digits)
 
 
 def _in_floats(
@@ -81,13 +80,13 @@ def _to_digits(measure: Measure, evaluator: Evaluator, panels: Floats, digits: i
     from symrel.algebra.balls import midpoint
 
     laws, spare = measure.layout.laws, digits + 10
-    balls = BallComponents(laws)
+    balls = BallComponents(measure, laws)
     alone = {law: Evaluator(law, {}, spare) for law in dict.fromkeys(laws)}
 
     def at(t: mpmath.mpf) -> list[mpmath.mpf]:
         time = sp.Integer(int(t.man)) * sp.Integer(2) ** int(t.exp)
         with ctx.workprec(8 * spare + 200):
-            slopes = balls.ratios(measure, time)[0]
+            slopes = balls.ratios(time)[0]
         densities = {law: one.balls.rate(time, False, spare) * t for law, one in alone.items()}
         return [midpoint(b, spare) * densities[law] for b, law in zip(slopes, laws, strict=True)]
 
@@ -118,6 +117,11 @@ def _first_panels(components: FloatComponents, edges: Floats) -> tuple[Floats, F
         drops = np.maximum(np.diff(fails), -np.diff(works))
         panels = np.array(list(pairwise(edges)))
         steep = (drops > _LARGEST_DROP).any(axis=0) & (np.diff(edges) > 1e-11)
+        if (drops[:, ~steep] > _LARGEST_DROP).any():
+            raise ModelError(
+                "Barlow-Proschan importance needs lifetimes with densities, but a reliability "
+                f"jumps at t = {np.exp(edges[np.argmax(drops.max(axis=0) * ~steep)]):g}."
+            )
         if not steep.any():
             return panels, drops[components.rows].T
         edges = np.union1d(edges, panels[steep].mean(axis=1))

@@ -11,7 +11,6 @@ from symrel.engine.plan import Plan
 from symrel.model.compile import compile_system
 from symrel.model.curves import Arrays, at_points
 from symrel.model.laws import Floats, Law
-from symrel.model.layout import Layout
 from symrel.model.members import Probabilities
 from symrel.model.tree import System
 from symrel.numerics.floating import FloatSweep
@@ -26,21 +25,23 @@ _FEWEST_POINTS = 8
 
 
 class FloatComponents:
-    """Evaluates each distinct law once. Component ``i`` has the row ``rows[i]`` of the results."""
+    """A measure in floats. Each distinct law is a row, and ``rows`` has each component's."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, measure: Measure) -> None:
+        self.measure = measure
         plan: Plan[Law] = Plan()
         inner: dict[System, int] = {}
-        self.rows: list[int] = []
-        for law, places in layout.groups:
+        rows: list[int] = []
+        for law, places in measure.layout.groups:
             if isinstance(law, Probabilities):
                 slots = plan.rows.setdefault(law, range(plan.slots, plan.slots + len(places)))
-                self.rows.extend(slots)
+                rows.extend(slots)
                 plan.slots = max(plan.slots, slots.stop)
             else:
                 table: Any = plan.singles if isinstance(law, Law) else inner
-                self.rows.extend([table.setdefault(law, plan.slots)] * len(places))
+                rows.extend([table.setdefault(law, plan.slots)] * len(places))
                 plan.slots = max(plan.slots, table[law] + 1)
+        self.rows = np.array(rows)
         self._laws = FloatSweep(plan)
         self._inner = {slot: FloatSweep(compile_system(law)) for law, slot in inner.items()}
 
@@ -51,18 +52,20 @@ class FloatComponents:
             works[slot], fails[slot] = sweep.probabilities(t, values)
         return works, fails
 
-    def ratios(self, measure: Measure, t: Floats, values: Arrays) -> list[Floats]:
+    def ratios(self, t: Floats, values: Arrays) -> list[Floats]:
         """The measure's numerators, and its denominators if it has any, by component and point."""
-        most = _MEMORY // measure.size if len(t) >= _FEWEST_POINTS else 1
+        most = _MEMORY // self.measure.size if len(t) >= _FEWEST_POINTS else 1
         step = max(most, 1)
         found: list[Floats] = []
         for start in range(0, len(t), step):
             points = slice(start, start + step)
             pair = self.distinct(t[points], at_points(values, points))
             is_single = pair[0].shape[1] == 1
-            distinct = (side[:, 0].tolist() if is_single else list(side) for side in pair)
-            works, fails = ([side[row] for row in self.rows] for side in distinct)
-            parts = [part for part in measure.ratios(works, fails, True) if part is not None]
+            if is_single:
+                works, fails = (side[self.rows, 0].tolist() for side in pair)
+            else:
+                works, fails = ([side[row] for row in self.rows.tolist()] for side in pair)
+            parts = [part for part in self.measure.ratios(works, fails, True) if part is not None]
             found = found or [np.empty((len(self.rows), len(t))) for _ in parts]
             for array, part in zip(found, parts, strict=True):
                 if is_single:
@@ -74,18 +77,18 @@ class FloatComponents:
 
 
 class BallComponents:
-    """The same in balls, at FLINT's working precision, for laws that hold no symbol but time."""
+    """A measure in balls, at FLINT's working precision, for laws that hold no symbol but time."""
 
-    def __init__(self, laws: list[System]) -> None:
-        self._laws = laws
+    def __init__(self, measure: Measure, laws: list[System]) -> None:
+        self.measure, self._laws = measure, laws
 
-    def ratios(self, measure: Measure, t: Any) -> tuple[list[Any], list[Any]]:
+    def ratios(self, t: Any) -> tuple[list[Any], list[Any]]:
         """The measure's numerators and denominators at an exact time."""
         from flint import arb
 
         pairs = {law: sweep.balls(t) for law, sweep in self._sweeps.items()}
         works, fails = zip(*(pairs[law] for law in self._laws), strict=True)
-        above, below = measure.ratios(works, fails)
+        above, below = self.measure.ratios(works, fails)
         return list(map(arb, above)), list(map(arb, below or [1] * len(above)))
 
     @cached_property

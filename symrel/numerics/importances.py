@@ -38,7 +38,7 @@ def numeric_importance(evaluator: Evaluator, t: Any, measure: str) -> dict[str, 
     shape = arguments.common_shape({"t": times, **evaluator.arrays})
     together = arguments.go_in_together(evaluator.system, evaluator.arrays)
     if together and not evaluator.digits and not is_timeless:
-        ready = Measure(evaluator.system, measure)
+        ready = _prepared(evaluator, measure)
         names = _checked_names(ready, shape)
         values = arguments.flattened({"t": times, **evaluator.arrays})[1]
         table = _in_floats(ready, evaluator, values.pop("t") + 0.0, values)
@@ -48,8 +48,16 @@ def numeric_importance(evaluator: Evaluator, t: Any, measure: str) -> dict[str, 
     return dict(zip(names, table if shape else table.tolist(), strict=True))
 
 
-def _checked_names(measure: Measure, shape: tuple[int, ...]) -> list[str]:
-    names = measure.layout.names
+def _prepared(evaluator: Evaluator, measure: str) -> FloatComponents:
+    """Kept with the evaluator, as its plan is, since preparing can cost far more than sweeping."""
+    known = vars(evaluator).setdefault("_measures", {})
+    if measure not in known:
+        known[measure] = FloatComponents(Measure(evaluator.system, measure))
+    return known[measure]
+
+
+def _checked_names(ready: FloatComponents, shape: tuple[int, ...]) -> list[str]:
+    names = ready.measure.layout.names
     what = "The importances would fill over 100 times too many rows"
     require("rows", len(names) * np.prod(shape, dtype=float) / 100, what, "Take fewer times.")
     return names
@@ -60,11 +68,11 @@ def _point_by_point(evaluator: Evaluator, times: Any, measure: str) -> tuple[lis
     names: list[str] = []
     table = np.empty((0, *times.shape))
     for one, index in evaluator.each_point(times.shape):
-        ready = Measure(one.system, measure)
+        ready = _prepared(one, measure)
         if not names:
             names = _checked_names(ready, times.shape)
             table = np.empty((len(names), *times.shape), dtype=object if one.digits else float)
-        elif names != ready.layout.names:
+        elif names != ready.measure.layout.names:
             raise SymrelError(
                 "These values give systems with different components, so their importances "
                 "don't line up. Ask for one number of components at a time."
@@ -76,29 +84,29 @@ def _point_by_point(evaluator: Evaluator, times: Any, measure: str) -> tuple[lis
     return names, table
 
 
-def _at_single_values(measure: Measure, evaluator: Evaluator, times: Any) -> Any:
+def _at_single_values(ready: FloatComponents, evaluator: Evaluator, times: Any) -> Any:
     """A row for each component, with a column for each time, or one for all."""
-    layout, digits = measure.layout, evaluator.digits
+    measure, layout, digits = ready.measure, ready.measure.layout, evaluator.digits
     if measure.name == "barlow_proschan":
         from symrel.numerics.causes import barlow_proschan
 
-        return barlow_proschan(measure, evaluator)[:, None]
+        return barlow_proschan(ready, evaluator)[:, None]
     if measure.name == "structural":
         if digits:
-            coins = BallComponents([Survival(0.5)] * len(layout.names))
-            return np.array(_in_balls(measure, coins, 0, digits)[0])[:, None]
+            coins = BallComponents(measure, [Survival(0.5)] * len(layout.names))
+            return np.array(_in_balls(coins, 0, digits)[0])[:, None]
         halves = [0.5] * len(layout.names)
         return np.array(measure.ratios(halves, halves, in_floats=True)[0], dtype=float)[:, None]
     if not digits:
-        return _in_floats(measure, evaluator, times.astype(float) + 0.0, {})
-    balls = BallComponents(layout.laws)
-    columns = [_in_balls(measure, balls, t, digits, evaluator)[0] for t in times]
+        return _in_floats(ready, evaluator, times.astype(float) + 0.0, {})
+    balls = BallComponents(measure, layout.laws)
+    columns = [_in_balls(balls, t, digits, evaluator)[0] for t in times]
     return np.array(columns, dtype=object).reshape(len(times), len(layout.names)).T
 
 
-def _in_floats(measure: Measure, evaluator: Evaluator, t: Floats, values: Arrays) -> Floats:
-    components = FloatComponents(measure.layout)
-    above, *rest = components.ratios(measure, t, values)
+def _in_floats(ready: FloatComponents, evaluator: Evaluator, t: Floats, values: Arrays) -> Floats:
+    measure = ready.measure
+    above, *rest = ready.ratios(t, values)
     if not rest:
         return above
     below = rest[0]
@@ -108,18 +116,18 @@ def _in_floats(measure: Measure, evaluator: Evaluator, t: Floats, values: Arrays
     doubtful = np.array([(above < _TINY) & (below < 1e-17), below < _TINY])
     zeros: dict[bytes, Any] = {}
     for place in np.flatnonzero(doubtful.any(axis=(0, 1))):
-        pairs = components.distinct(t[[place]], at_points(values, [place]))
+        pairs = ready.distinct(t[[place]], at_points(values, [place]))
         pattern = (np.array(pairs) == 0).tobytes()
         if pattern not in zeros or (doubtful[..., place] & ~zeros[pattern]).any():
             point = {name: array[place] for name, array in values.items()}
             layout = layout_of(substitute(evaluator.system, point)) if point else measure.layout
-            balls = BallComponents(layout.laws)
-            table[:, place], zeros[pattern] = _in_balls(measure, balls, t[place], 15, evaluator)
+            balls = BallComponents(measure, layout.laws)
+            table[:, place], zeros[pattern] = _in_balls(balls, t[place], 15, evaluator)
     return table
 
 
 def _in_balls(
-    measure: Measure, balls: BallComponents, t: Any, digits: int, evaluator: Evaluator | None = None
+    balls: BallComponents, t: Any, digits: int, evaluator: Evaluator | None = None
 ) -> tuple[list[Any], Any]:
     """The values as mpmath numbers, and which numerators and denominators are exactly 0."""
     import mpmath
@@ -130,14 +138,14 @@ def _in_balls(
     when = f" at t = {float(t):g}" if evaluator and depends_on_time(evaluator.system) else ""
     for bits in precisions(digits):
         with ctx.workprec(bits):
-            above, below = balls.ratios(measure, arguments.exact_time(t))
+            above, below = balls.ratios(arguments.exact_time(t))
             zeros = np.array([[ball.is_zero() for ball in side] for side in (above, below)])
             if zeros.all(axis=0).any():
-                raise measure.undefined(when)
+                raise balls.measure.undefined(when)
             # None stands for infinity.
             ratios = [
                 None if b.is_zero() and a > 0 else a / b for a, b in zip(above, below, strict=True)
             ]
         if all(ball is None or is_tight(ball, digits) for ball in ratios):
             return [mpmath.inf if b is None else midpoint(b, digits) for b in ratios], zeros
-    raise SymrelError(f"{measure.title}{when} can't be found to {digits} digits.")
+    raise SymrelError(f"{balls.measure.title}{when} can't be found to {digits} digits.")

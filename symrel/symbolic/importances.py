@@ -100,7 +100,7 @@ def _rational(above: Any, below: Any) -> sp.Expr:
     if below == 0:
         return sp.nan if above == 0 else sp.oo
     value = fmpq(above) / below
-    return sp.Rational(int(value.p), int(value.q), gcd=1)
+    return sp.Rational.from_coprime_ints(int(value.p), int(value.q))
 
 
 class _Writer:

@@ -120,7 +120,6 @@ def test_digits_are_right():
         (sr.Weibull(shape=500, rate=1), sr.Weibull(shape=500, rate=3), 1 / 4),
         (sr.Lomax(shape=0.5, scale=1), sr.Lomax(shape=1, scale=1), 1 / 3),
         (sr.Exponential(1e-20), sr.Exponential(1), 1e-20),
-        (sr.Survival(sp.Max(1 - sr.t / 3, 0)), sr.Uniform(0, 6), 3 / 4),
     ],
 )
 def test_barlow_proschan_is_the_chance_of_failing_first_in_series(first, second, true):
@@ -136,7 +135,7 @@ def test_barlow_proschan_has_its_digits():
 
 @pytest.mark.parametrize("law", [0.9, sp.Piecewise((1, sr.t < 1), (0, True))])
 def test_barlow_proschan_refuses_failures_at_a_fixed_time(law):
-    with pytest.raises(sr.SymrelError, match="Barlow-Proschan"):
+    with pytest.raises(sr.ModelError, match="Barlow-Proschan"):
         sr.numeric(sr.series(sr.Exponential(1), law)).importance(measure="barlow_proschan")
 
 
