@@ -112,8 +112,9 @@ def _corners(evaluator: Evaluator) -> list["sp.Expr"]:
 
 def _first_panels(components: FloatComponents, edges: Floats) -> tuple[Floats, Floats]:
     """Panels too narrow to hide a density, and how far each reliability drops in them."""
+    pairs = np.array(components.distinct(np.exp(edges), {}))
     while True:
-        works, fails = components.distinct(np.exp(edges), {})
+        works, fails = pairs
         drops = np.maximum(np.diff(fails), -np.diff(works))
         panels = np.array(list(pairwise(edges)))
         steep = (drops > _LARGEST_DROP).any(axis=0) & (np.diff(edges) > 1e-11)
@@ -124,7 +125,9 @@ def _first_panels(components: FloatComponents, edges: Floats) -> tuple[Floats, F
             )
         if not steep.any():
             return panels, drops[components.rows].T
-        edges = np.union1d(edges, panels[steep].mean(axis=1))
+        middles, places = panels[steep].mean(axis=1), np.flatnonzero(steep) + 1
+        edges = np.insert(edges, places, middles)
+        pairs = np.insert(pairs, places, components.distinct(np.exp(middles), {}), axis=2)
 
 
 def _integrals(

@@ -41,7 +41,7 @@ class FloatComponents:
                 table: Any = plan.singles if isinstance(law, Law) else inner
                 rows.extend([table.setdefault(law, plan.slots)] * len(places))
                 plan.slots = max(plan.slots, table[law] + 1)
-        self.rows = np.array(rows)
+        self.rows = np.array(rows, dtype=int)
         self._laws = FloatSweep(plan)
         self._inner = {slot: FloatSweep(compile_system(law)) for law, slot in inner.items()}
 
@@ -87,7 +87,7 @@ class BallComponents:
         from flint import arb
 
         pairs = {law: sweep.balls(t) for law, sweep in self._sweeps.items()}
-        works, fails = zip(*(pairs[law] for law in self._laws), strict=True)
+        works, fails = ([pairs[law][side] for law in self._laws] for side in (0, 1))
         above, below = self.measure.ratios(works, fails)
         return list(map(arb, above)), list(map(arb, below or [1] * len(above)))
 

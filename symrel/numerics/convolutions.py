@@ -5,7 +5,6 @@ the times that a piecewise polynomial in log t needs, and that polynomial is the
 """
 
 from collections.abc import Callable, Sequence
-from itertools import accumulate
 
 import numpy as np
 
@@ -16,19 +15,23 @@ from symrel.numerics.chebyshev import halved, rule
 Life = Callable[[Floats], tuple[Floats, Floats]]
 
 # A sum is followed from F = exp(-500) to R = exp(-20,000), and from t = 1e-260 to 1e304.
-_LEAST_LOG, LATEST = -500.0, 2e4
+_LEAST_LOG, _LATEST = -500.0, 2e4
 _FIRST, _LAST, _EARLIEST_AGE = -600.0, 701.0, -705.0
 _LEVELS = np.array([1e-300, 1e-14, 1e-5, 0.05, 0.7, 5, 35, 1e300])
 _AIM, _ACCEPTED = 3e-11, 2e-9
-_MOST_ROUNDS, _MOST_PANELS = 45, 2000
+_MOST_ROUNDS, _MOST_PANELS, _MOST_CORNERS = 45, 2000, 16
 
 
-def cold_spares(lives: Sequence[Life], switch: float) -> Life:
+def cold_spares(lives: Sequence[Life], corners: Sequence[Floats], switch: float) -> Life:
     """The life of members that run in turn, while each switch-over succeeds.
 
-    Where the cumulative hazard is past ``LATEST``, it is given as infinite.
+    ``corners`` holds the times at which each member's density jumps. Where the cumulative hazard
+    is past ``_LATEST``, it is given as infinite.
     """
-    sums = list(accumulate(lives if switch else lives[:1], _Sum))
+    sums, bends = [lives[0]], corners[0]
+    for member, own in zip(lives[1:] if switch else [], corners[1:], strict=False):
+        sums.append(last := _Sum((sums[-1], member), (bends, own)))
+        bends = last.corners
     with np.errstate(divide="ignore"):
         shares = np.log(switch ** np.arange(len(sums)) * [*[1 - switch] * (len(sums) - 1), 1])
 
@@ -47,11 +50,15 @@ def cold_spares(lives: Sequence[Life], switch: float) -> Life:
 class _Sum:
     """The life of one member followed by another."""
 
-    def __init__(self, first: Life, second: Life) -> None:
-        self._lives = (first, second)
+    def __init__(self, lives: tuple[Life, Life], corners: tuple[Floats, Floats]) -> None:
+        self._lives = lives
+        self.corners = np.unique(np.add.outer(*corners))
+        if len(self.corners) > _MOST_CORNERS:  # The inner ones are smooth enough by now.
+            self.corners = self.corners[[0, -1]]
         with np.errstate(all="ignore"):
-            self._knots = (_knots(first), _knots(second))
-            self._fit()
+            levels = [_knots(life) for life in lives]
+            self._knots = [np.union1d(a, np.log(b)) for a, b in zip(levels, corners, strict=True)]
+            self._fit(np.append(np.logaddexp(*levels)[1:-1], np.log(self.corners)))
 
     def __call__(self, t: Floats) -> tuple[Floats, Floats]:
         from numpy.polynomial.chebyshev import chebval
@@ -62,22 +69,21 @@ class _Sum:
             inside = 2 * (x - self._low[panel]) / (self._high - self._low)[panel] - 1
             logs = chebval(inside, self._coefficients[:, :, panel], tensor=False)
             total, hazard = np.exp(logs)
-        is_early, is_late = (logs[0] < _LEAST_LOG) | (x == _FIRST), total > LATEST
+        is_early, is_late = (logs[0] < _LEAST_LOG) | (x == _FIRST), total > _LATEST
         is_late |= np.isinf(t) & (hazard > 1e-307)
         total = np.where(is_early, 0.0, np.where(is_late, np.inf, total))
         return total, np.where(is_early, 0.0, np.where(is_late, np.inf, hazard))
 
-    def _fit(self) -> None:
+    def _fit(self, knots: Floats) -> None:
         """Halve the panels until the logarithms of both hazards are polynomials on each."""
         nodes = rule(with_ends=True)
-        middle = np.logaddexp(*self._knots)
-        edges = np.unique(np.clip([_FIRST, *middle[1:-1], _LAST], _FIRST, _LAST))
+        edges = np.unique(np.clip([_FIRST, *knots, _LAST], _FIRST, _LAST))
         low, high, done = edges[:-1], edges[1:], []
         while low.size:
             x = nodes.on(low, high)
             logs = np.log(np.reshape(_hazards(*self._convolved(x.ravel())), (2, *x.shape)))
             is_early = np.all(logs[0] < _LEAST_LOG, axis=1)
-            is_late = np.all(logs[0] > np.log(LATEST), axis=1)
+            is_late = np.all(logs[0] > np.log(_LATEST), axis=1)
             logs = np.clip(np.nan_to_num(logs, nan=0), -750, 750)
             logs[:, is_early], logs[:, is_late] = -750, 750
             # Rounding t moves a steep curve, and late in life two large logarithms cancel.
@@ -86,6 +92,11 @@ class _Sum:
                 steepness * (1 + np.abs(high)) + np.exp(logs[0].max(axis=1).clip(max=11))
             )
             is_fit = nodes.error(logs).max(axis=0) <= 10 * _AIM + noise
+            # At the ends of a bounded life the logarithms have poles, but no weight is left.
+            weight = np.ptp(np.expm1(-np.exp(logs[0])), axis=1)
+            is_spent = ~is_fit & (weight < 1e-11) & (high - low < 1e-3)
+            logs[:, is_spent] = np.median(logs[:, is_spent], axis=2, keepdims=True)
+            is_fit |= is_spent
             done += zip(low[is_fit], high[is_fit], np.moveaxis(logs[:, is_fit], 1, 0), strict=True)
             low, high = halved(low[~is_fit], high[~is_fit])
             if len(done) + len(low) > _MOST_PANELS:
@@ -139,9 +150,9 @@ class _Sum:
             hidden = np.take_along_axis(fall, beside, axis=2)[..., 0]
             is_rough = (error > aim) | ((hidden > 10) & (peak + np.minimum(hidden, 1e3) > aim))
             is_rough &= np.maximum(estimate[:, which], peak + hidden) > [
-                [-2 * LATEST],
+                [-2 * _LATEST],
                 [-700],
-                [-2 * LATEST],
+                [-2 * _LATEST],
             ]
             is_rough[2] &= estimate[1, which] > -700
             again = is_rough.any(axis=0) & (high - low > 1e-12 * (1 + np.abs(high)))
@@ -166,7 +177,7 @@ def _knots(life: Life) -> Floats:
 def _logs(life: Life, t: Floats) -> Floats:
     """log R, log F and the log of the density."""
     total, hazard = life(t)
-    density = np.where(np.isinf(total), -np.inf, np.log(hazard) - total)
+    density = np.where(total > 1e100, -np.inf, np.log(hazard) - total)
     return np.array([-total, np.log(-np.expm1(-total)), density])
 
 

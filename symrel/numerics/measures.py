@@ -13,6 +13,8 @@ from symrel.engine.unions import CutGate
 from symrel.engine.unrolling import unrolled
 from symrel.errors import ModelError, suggestion
 from symrel.model.layout import layout_of, monotone_layout
+from symrel.model.members import as_system
+from symrel.model.repair import require_no_repair
 from symrel.model.scalars import brief
 
 MEASURES: Mapping[str, str] = {
@@ -48,6 +50,9 @@ class Measure:
     def __init__(self, system: Any, name: Any) -> None:
         self.name = checked_measure(name)
         self.title = MEASURES[name]
+        system = as_system(system)
+        if name != "structural":
+            require_no_repair(system, self.title)
         is_general = name in _FOR_ANY_SYSTEM
         self.layout = layout_of(system) if is_general else monotone_layout(system, self.title)
 
@@ -78,7 +83,9 @@ class Measure:
     @cached_property
     def size(self) -> int:
         """About how many floats one sweep holds."""
-        return 6 * self.layout.plan.slots + max((g.gate.size for g in self._float_gates), default=0)
+        return 6 * (self.layout.plan.slots + 1) + max(
+            (g.gate.size for g in self._float_gates), default=0
+        )
 
     def undefined(self, when: str = "") -> ModelError:
         """The error for a ratio that is 0/0. ``when`` is like " at t = 0"."""

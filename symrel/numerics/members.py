@@ -7,7 +7,7 @@ import numpy as np
 from symrel.errors import SymrelError
 from symrel.model import curves
 from symrel.model.curves import Arrays
-from symrel.model.laws import Floats, Law
+from symrel.model.laws import Floats, Law, Uniform
 from symrel.model.markov import StateLaw
 from symrel.model.scalars import brief
 from symrel.model.spares import ColdStandby
@@ -43,7 +43,7 @@ class LawCurves:
         total, hazard = self._life(law, t)
         first, last = np.transpose([self._life(one, np.array([0, np.inf]))[1] for one in law.lives])
         is_unknown = (np.isinf(total) & np.isfinite(t)) | ((t == 0) & np.isinf(first).any())
-        if is_unknown.any() and not all(getattr(one, "high", None) for one in law.lives):
+        if is_unknown.any() and not all(isinstance(one, Uniform) for one in law.lives):
             raise SymrelError(
                 f"The convolution in {brief(law)} gives no density or hazard at "
                 f"t = {t[is_unknown][0]:g}. Take a time well inside its life."
@@ -63,5 +63,10 @@ class LawCurves:
                 self._prepared[law] = Transient(law.watched)
             else:
                 lives = [lambda t, one=one: self._life(one, t) for one in law.lives]
-                self._prepared[law] = cold_spares(lives, float(law.switch))
+                corners = [_corners(one) for one in law.lives]
+                self._prepared[law] = cold_spares(lives, corners, float(law.switch))
         return self._prepared[law]
+
+
+def _corners(law: Law) -> Floats:
+    return np.array([float(end) for end in law.own] if isinstance(law, Uniform) else [0.0])
