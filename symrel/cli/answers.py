@@ -1,5 +1,6 @@
 """The results of ``symrel derive`` as text, as LaTeX and as data for JSON."""
 
+import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -17,13 +18,12 @@ from symrel.cli.quantities import QUANTITIES
 from symrel.model.scalars import exact, text
 from symrel.render import layout, terminal
 from symrel.render.abbreviations import abbreviate
-from symrel.render.escaping import printable, tex_text
+from symrel.render.escaping import printable
 from symrel.render.layout import Statement
 
 Derivations = Mapping[int | None, Any]
 
 _DIGITS = 10
-_LONGEST_NUMBER = 45
 _SHORT_DENOMINATOR = 1000
 
 
@@ -40,12 +40,13 @@ def as_text(
     for level, derivation in derivations.items():
         heading = "Derivation" if level is None else f"Derivation at level {level}"
         paragraphs += [heading, terminal.derivation(derivation.steps, width, unicode)]
-    results, meanings = _abbreviated(results)
-    for heading, group in groupby(results, _heading(results)):
-        lines = [terminal.stated(_statement(r, digits), width, unicode, "  ") for r in group]
+    meanings: dict[sp.Symbol, sp.Expr] = {}
+    for heading, statements, new in sections(results, digits):
+        meanings |= new
+        lines = [terminal.stated(statement, width, unicode, "  ") for statement in statements]
         paragraphs.append("\n".join([textwrap.fill(heading, width), *lines]))
     ending = list(terminal.where(meanings, width, unicode))
-    if values := _values_used(results, subject):
+    if values := values_used(results, subject):
         listed = ", ".join(terminal.formula(value, unicode) for value in values)
         ending.append(terminal.wrapped("Values are for ", listed, width))
     return "\n\n".join(filter(None, [*paragraphs, "\n".join(ending)]))
@@ -62,12 +63,9 @@ def as_latex(
     for level, derivation in derivations.items():
         paragraphs += [] if level is None else [rf"\paragraph{{Level {level}.}}"]
         paragraphs.append(tex.latex(derivation))
-    results, meanings = _abbreviated(results)
-    for heading, group in groupby(results, _heading(results)):
-        statements = [_statement(result, digits) for result in group]
-        new = layout.first_used(meanings, statements)
-        paragraphs.append(f"{tex_text(heading)}:\n{tex.display(statements, new)}")
-    if values := _values_used(results, subject):
+    for heading, statements, meanings in sections(results, digits):
+        paragraphs.append(f"{tex.sentence(heading)}:\n{tex.display(statements, meanings)}")
+    if values := values_used(results, subject):
         paragraphs.append(f"Values are for {', '.join(f'${inline(value)}$' for value in values)}.")
     return "\n".join(paragraphs)
 
@@ -84,7 +82,7 @@ def as_data(results: Sequence[Result], derivations: Derivations, digits: int | N
             "level": result.level,
             "expression": None if formula is None else to_text(formula),
             "latex": None if formula is None else latex(_named_set(result.formula)),
-            "value": None if result.value is None else float(result.value),
+            "value": None if result.value is None else _as_double(result.value),
         }
         if digits and result.value is not None:
             entry["digits"] = _rounded(result.value, digits)
@@ -102,6 +100,16 @@ def as_data(results: Sequence[Result], derivations: Derivations, digits: int | N
             for step in derivation.steps
         ]
     return data
+
+
+def sections(
+    results: Sequence[Result], digits: int | None
+) -> Iterator[tuple[str, list[Statement], dict[sp.Symbol, sp.Expr]]]:
+    """Each quantity's heading, its statements, and the abbreviations that they first use."""
+    results, meanings = _abbreviated(results)
+    for heading, group in groupby(results, _heading(results)):
+        statements = [_statement(result, digits) for result in group]
+        yield heading, statements, layout.first_used(meanings, statements)
 
 
 def _abbreviated(results: Sequence[Result]) -> tuple[list[Result], dict[sp.Symbol, sp.Expr]]:
@@ -149,17 +157,19 @@ def _statement(result: Result, digits: int | None) -> Statement:
     """A number is shown in the shortest way that is exact, and rounded too if that is long."""
     formula = result.formula.rhs if isinstance(result.formula, sp.Eq) else result.formula
     value = None if result.value is None else _rounded(result.value, digits or _DIGITS)
+    if value == "1" and digits is None:
+        value = _rounded(result.value, 17)  # How far it falls short of 1 is what matters.
     is_exact = False
     if getattr(formula, "is_Rational", False) and value is not None:
         is_exact = Decimal(value).as_integer_ratio() == (formula.p, formula.q)
         size = max(abs(formula.p), formula.q)
-        decimal = layout.decimal(formula) if size < 10**_LONGEST_NUMBER else None
-        if formula.q == 1 and size < 10**_LONGEST_NUMBER:
+        decimal = layout.decimal(formula) if size < layout.LARGEST_READ else None
+        if formula.q == 1 and size < layout.LARGEST_READ:
             value = None
         elif decimal and formula.q >= _SHORT_DENOMINATOR:
             formula = layout.Numeral(value if is_exact else decimal)
             value = None if is_exact else value
-        elif size > 10**_LONGEST_NUMBER and formula.q > 1:
+        elif size > layout.LARGEST_READ and formula.q > 1:
             formula = None
     if formula is None or getattr(formula, "is_Float", False):
         return Statement(result.label, layout.Numeral(value or ""), "≈")
@@ -175,6 +185,12 @@ def _named_set(formula: Any) -> Any:
     return layout.Names(formula) if type(formula) is tuple else formula
 
 
+def _as_double(value: Any) -> float | str:
+    """A finite value too large for a double is a string, so as not to pass for infinity."""
+    overflows = mpmath.isfinite(value) and math.isinf(float(value))
+    return _rounded(value, 17) if overflows else float(value)
+
+
 def _rounded(value: Any, digits: int) -> str:
     if not mpmath.isfinite(value):
         return str(float(value))
@@ -182,7 +198,7 @@ def _rounded(value: Any, digits: int) -> str:
     return written.replace(".0e", "e").removesuffix(".0")
 
 
-def _values_used(results: Sequence[Result], subject: Subject) -> list[sp.Eq]:
+def values_used(results: Sequence[Result], subject: Subject) -> list[sp.Eq]:
     """The values that the numbers and formulas shown rest on."""
     has_numbers = any(result.value is not None for result in results)
     values = {n: v for n, v in subject.values.items() if has_numbers or n in subject.settings}

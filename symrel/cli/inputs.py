@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from symrel.errors import ModelError
-from symrel.language.files import open_model
+from symrel.language.files import Model, open_model
 from symrel.language.parser import parse
 from symrel.model.levels import at_level
 from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Scalar, is_formula, scalar
@@ -25,6 +25,7 @@ class Subject:
     title: str | None
     critical: int | None
     permitted_risk: Scalar | None
+    is_fault_tree: bool
 
 
 def read_subject(
@@ -34,9 +35,18 @@ def read_subject(
     permitted_risk: float | None = None,
 ) -> Subject:
     """The model that ``MODEL`` names, with its values checked."""
-    model = open_model(argument)
+    return subject_of(open_model(argument), settings, critical, permitted_risk)
+
+
+def subject_of(
+    model: Model,
+    settings: list[str] | None,
+    critical: int | None = None,
+    permitted_risk: float | None = None,
+) -> Subject:
+    """The same for a model that is already open."""
     if model.system is None:
-        raise ModelError(f"{argument} has no system. For its claims, use symrel verify.")
+        raise ModelError(f"{model.source} has no system. For its claims, use symrel verify.")
     given = dict(map(_setting, settings or []))
     time = given.pop("t", None)
     if time is not None:
@@ -57,6 +67,7 @@ def read_subject(
         model.title,
         model.critical if critical is None else critical,
         model.permitted_risk if permitted_risk is None else permitted_risk,
+        str(model.source).lower().endswith(".xml"),
     )
 
 
@@ -76,7 +87,7 @@ def read_times(text: str | None) -> list[Any] | None:
 
 def read_number(text: str, where: str) -> Scalar:
     """A number in the model language, such as ``1e-4`` or ``1/3``."""
-    number = scalar(read_expression(text, where), f"{where}: {text.strip()!r}")
+    number: Any = scalar(read_expression(text, where), f"{where}: {text.strip()!r}")
     if is_formula(number) and not number.is_number:
         raise ModelError(f"{where} needs a number, not {text.strip()!r}.")
     return number

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.limits import require
+from symrel.render.layout import terms
 
 _SETS_SHOWN = 100
 
@@ -91,12 +92,14 @@ def _asymptotic(blank: Result, leading: Any) -> Iterator[Result]:
     yield replace(blank, sign="~").part(
         label, leading.expression, index="expression", of=leading.of
     )
-    is_open = leading.root.is_Symbol and not leading.polynomial.has(leading.root)
-    name = leading.root if is_open else sp.Symbol("rho")
-    if not is_open:
-        yield blank.part(name, leading.root, index="root")
-    polynomial = sp.Function("P")(leading.variable)
-    yield blank.part(polynomial, leading.polynomial.as_expr(), index="polynomial", root=name)
+    root = leading.root
+    if root != leading.variable:
+        root = sp.Symbol("rho")
+        yield blank.part(root, leading.root, index="root")
+    powers = sp.Poly(leading.polynomial, leading.variable).terms()
+    monomials = (factor * leading.variable**power for (power,), factor in powers)
+    falling = sp.Add(*(term for part in monomials for term in terms(part)), evaluate=False)
+    yield blank.part(sp.Function("P")(leading.variable), falling, index="polynomial", root=root)
 
 
 _SPLITTERS: dict[str, Any] = {

@@ -24,8 +24,8 @@ def plot(
             "--quantity",
             "-q",
             metavar="NAME",
-            help="reliability, unreliability, density, hazard, risk or importance. "
-            "Repeat it for more panels.",
+            help="reliability, unreliability, density, hazard, availability, unavailability, "
+            "risk or importance. Repeat it for more panels.",
         ),
     ] = None,
     level: options.Level = None,

@@ -1,5 +1,6 @@
 """What ``symrel derive --quantity`` offers. A new result of the library needs one line here."""
 
+import math
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
@@ -55,6 +56,10 @@ QUANTITIES = {
     "risk": _curve("Risk", "r", "unreliability", levels="critical"),
     "time_to_risk": Quantity(
         "Time to the permitted risk", "tau", number=_quantile, levels="critical"
+    ),
+    "availability": _curve("Availability", "A", "availability"),
+    "steady_availability": Quantity(
+        "Steady availability", "A", number=lambda e, *_: e.availability(math.inf)
     ),
     "generating_function": Quantity("Generating function", "G", in_n="must"),
     "recurrence": Quantity("Recurrence", "R", in_n="must"),

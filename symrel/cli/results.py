@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 import symrel
 from symrel.algebra.balls import approximate
@@ -15,8 +16,10 @@ from symrel.cli.inputs import Subject, read_expression
 from symrel.cli.parts import Result, parts
 from symrel.cli.quantities import QUANTITIES, Quantity
 from symrel.errors import LimitError, ModelError, SymrelError, suggestion
+from symrel.limits import require
 from symrel.model.levels import at_level, top_state
 from symrel.model.members import Copies
+from symrel.model.repair import has_repair
 from symrel.model.scalars import exact, is_formula
 from symrel.model.tree import System, walk
 from symrel.model.values import depends_on_time, parameters, substitute, time_symbol
@@ -39,6 +42,7 @@ class Inquiry:
     def __post_init__(self) -> None:
         system = self.subject.system
         top = top_state(system)
+        require("digits", self.digits or 0, "Too many digits were asked for")
         if self.level is not None:
             at_level(system, self.level)
         is_single = self.level is not None or top is None
@@ -60,18 +64,27 @@ class Inquiry:
     def results(self, requests: list[str] | None, abridged: bool) -> list[Result]:
         """The quantities asked for, or the usual ones. ``abridged`` cuts long lists of sets."""
         found: list[Result] = []
+        refusals: dict[str, SymrelError] = {}
         for request in dict.fromkeys(requests or self._usual()):
             try:
                 found += list(self._results(request, abridged))
             except SymrelError as error:
-                if requests or not found:
+                # With repair, the availability is an answer even where the reliability has none.
+                if requests or not (found or has_repair(self.subject.system)):
                     raise
-                self.remarks.append(f"The {request} is left out. {error}")
+                refusals[request] = error
+        if refusals and not found:
+            raise next(iter(refusals.values()))
+        self.remarks += [f"The {name} is left out. {error}" for name, error in refusals.items()]
         return found
 
     def _usual(self) -> Iterator[str]:
         subject = self.subject
         yield "reliability"
+        if subject.is_fault_tree:
+            yield "unreliability"
+        if has_repair(subject.system):
+            yield "steady_availability"
         if self._is_timed and self._counts <= set(subject.values):
             yield "mttf"
         if subject.critical is not None and self.level in (None, subject.critical):
@@ -84,7 +97,7 @@ class Inquiry:
         system = self._system(quantity)
         if quantity.levels == "critical":
             argument = self._risk_argument(name)
-        levels = {"alone": [None], "critical": [self.subject.critical]}
+        levels: dict[str, list[Any]] = {"alone": [None], "critical": [self.subject.critical]}
         for level in levels.get(quantity.levels, self._levels):
             if quantity.levels == "state" and level is None:
                 level = 1
@@ -107,6 +120,9 @@ class Inquiry:
             whole = self._formula(blank.quantity, system, blank.level, argument)
         except LimitError as error:
             numbers = self._number(quantity, blank.level, argument)
+            if numbers is None and quantity.number is not None:
+                hint = "With --set for every symbol and for the time t, derive gives the value."
+                raise LimitError(f"{error} {hint}") from None
             if numbers is None:
                 raise
             self.remarks.append(f"The {blank.quantity} is given as a number only. {error}")
@@ -115,7 +131,8 @@ class Inquiry:
         found = [
             replace(part, value=self._value(part.formula)) for part in parts(blank, whole, abridged)
         ]
-        if all(part.value is not None for part in found):
+        is_undefined = isinstance(whole, sp.Basic) and whole.has(AppliedUndef)
+        if is_undefined or all(part.value is not None for part in found):
             return found
         try:
             numbers = self._number(quantity, blank.level, argument)
@@ -136,6 +153,8 @@ class Inquiry:
             arguments.insert(0, level)
         if name == "generating_function":
             arguments.append(_unused_symbol(system))
+        if name == "steady_availability":
+            name, arguments = "availability", [sp.oo]
         flags = {"form": self.form, "measure": self.measure}
         return getattr(symrel, name)(system, *arguments, **{k: flags[k] for k in quantity.keywords})
 

@@ -28,7 +28,8 @@ def table(
             "--quantity",
             "-q",
             metavar="NAME",
-            help="reliability, unreliability, density, hazard or risk. Repeatable.",
+            help="reliability, unreliability, density, hazard, availability, unavailability "
+            "or risk. Repeatable.",
         ),
     ] = None,
     level: options.Level = None,

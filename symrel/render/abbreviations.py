@@ -1,14 +1,14 @@
 """Naming a sum of rates that recurs: Λ = λ₁ + λ₂ + λ₃ + λ₄."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import count, groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symrel.render.layout import Statement, first_used, natural
+from symrel.render.layout import Statement, as_typed, first_used, natural
 
 # Below this many mentions of its rates, a name costs the reader more than it saves.
 _FEWEST_MENTIONS = 6
@@ -21,7 +21,10 @@ def abbreviate(formulas: Sequence[sp.Basic]) -> tuple[list[sp.Basic], dict[sp.Sy
     >>> abbreviate([sp.exp(-2 * (a + b + c) * t), 1 / (a + b + c)])
     ([exp(-2*Lambda*t), 1/Lambda], {Lambda: a + b + c})
     """
-    groups = _inseparable_rates(formulas)
+    # A formula that sums no rates, such as one member's own law, is left as it is.
+    surveys = {place: _survey(formula) for place, formula in enumerate(formulas)}
+    surveys = {place: survey for place, survey in surveys.items() if survey.rates}
+    groups = _inseparable_rates(surveys.values())
     if not groups:
         return list(formulas), {}
     names = _free_names(formulas, len(groups))
@@ -29,7 +32,8 @@ def abbreviate(formulas: Sequence[sp.Basic]) -> tuple[list[sp.Basic], dict[sp.Sy
     replacements = {rate: sp.S.Zero for group in groups for rate in group}
     replacements |= {group[0]: name for group, name in zip(groups, names, strict=True)}
     meanings = {name: sp.Add(*group) for group, name in zip(groups, names, strict=True)}
-    return [_replaced(formula, replacements) for formula in formulas], meanings
+    short = [_replaced(f, replacements) if i in surveys else f for i, f in enumerate(formulas)]
+    return short, meanings
 
 
 def grouped_steps(
@@ -37,37 +41,58 @@ def grouped_steps(
 ) -> Iterator[tuple[str, list[Statement], dict[sp.Symbol, sp.Expr]]]:
     """Each reason of a derivation with its equations, and with the names that they first use."""
     sides, meanings = abbreviate([side for step in steps for side in step.equation.args])
-    equations = zip(steps, map(Statement, sides[::2], sides[1::2]), strict=True)
+    equations = zip(steps, map(Statement, sides[::2], map(as_typed, sides[1::2])), strict=True)
     for reason, group in groupby(equations, lambda pair: pair[0].reason):
         statements = [statement for _, statement in group]
         yield reason, statements, first_used(meanings, statements)
 
 
-def _inseparable_rates(formulas: Sequence[sp.Basic]) -> list[list[sp.Symbol]]:
-    """Groups of symbols that occur only in the same sums, and there with the same cofactors."""
-    places: dict[sp.Symbol, list[tuple[sp.Expr, frozenset[sp.Expr]]]] = defaultdict(list)
-    loose, rates = set(), set()
-    pending = [(formula, False) for formula in formulas]
+class _Survey(NamedTuple):
+    #: For each symbol, the sums in which it is a term's factor, and the term's other factors.
+    places: dict[sp.Symbol, list[tuple[sp.Expr, frozenset[sp.Expr]]]]
+    #: The symbols that occur in any other way.
+    loose: set[sp.Symbol]
+    #: The symbols that are summed in an exponent or a denominator.
+    rates: set[sp.Symbol]
+
+
+def _survey(formula: sp.Basic) -> _Survey:
+    found = _Survey(defaultdict(list), set(), set())
+    pending = [(formula, False)]
     while pending:
         part, is_rate = pending.pop()
         is_rate = is_rate or isinstance(part, sp.exp) or (part.is_Pow and part.exp.is_negative)
         if part.is_Symbol:
-            loose |= part.free_symbols
-        elif not part.is_Add:
+            found.loose.update(part.free_symbols)
+        elif not part.is_Add or _repeats(part.args):
             pending += [(argument, is_rate) for argument in part.args]
         else:
             for factors in map(sp.Mul.make_args, part.args):
                 for factor in factors:
-                    if factor.is_Symbol and not factor.args and len(set(factors)) == len(factors):
-                        places[factor].append((part, frozenset(factors) - {factor}))
-                        rates |= {factor} if is_rate else set()
+                    if type(factor) is sp.Symbol and not _repeats(factors):
+                        found.places[factor].append((part, frozenset(factors) - {factor}))
+                        found.rates.update([factor] if is_rate else [])
                     else:
                         pending.append((factor, is_rate))
+    return found
+
+
+def _repeats(parts: Sequence[sp.Expr]) -> bool:
+    """Only what was left unevaluated can hold one part twice."""
+    return len(set(parts)) < len(parts)
+
+
+def _inseparable_rates(surveys: Collection[_Survey]) -> list[list[sp.Symbol]]:
+    """Groups of symbols that occur only in the same sums, and there with the same cofactors."""
+    rates = {rate for survey in surveys for rate in survey.rates}
+    rates -= {symbol for survey in surveys for symbol in survey.loose}
+    places = {
+        rate: [p for survey in surveys for p in survey.places.get(rate, ())] for rate in rates
+    }
     groups = defaultdict(list)
-    for symbol in sorted(rates - loose, key=lambda symbol: natural(symbol.name)):
-        is_plain = not symbol.is_integer and symbol.name not in ("t", "n")
-        if is_plain and all(len(set(total.args)) == len(total.args) for total, _ in places[symbol]):
-            groups[frozenset(places[symbol])].append(symbol)
+    for rate in sorted(rates, key=lambda symbol: natural(symbol.name)):
+        if not rate.is_integer and rate.name not in ("t", "n"):
+            groups[frozenset(places[rate])].append(rate)
     return [
         group
         for group in groups.values()

@@ -110,7 +110,7 @@ def _tex_character(character: str) -> str:
         return "{}"  # Keeps -- and '' from becoming ligatures.
     if character in _IN_TEX or character.isascii():
         return _IN_TEX.get(character, character)
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and marks and all(mark in _ACCENTS or mark == _OGONEK for mark in marks):
         for mark in marks:
             # The default font encoding has no ogonek.

@@ -10,6 +10,9 @@ from sympy.core.function import AppliedUndef
 
 from symrel.algebra import printing
 
+#: Nobody reads the digits of a numerator or a denominator past this.
+LARGEST_READ = 10**45
+
 _COUNTS = frozenset("ijkmnru")
 _LONGEST_DECIMAL = 9
 _LONGEST_WRITTEN_BY_HAND = 100
@@ -78,6 +81,7 @@ def product(term: sp.Expr, decimals: bool = False) -> Product:
     With ``decimals``, a coefficient such as 3/25 is written 0.12.
     """
     negative, above, below = False, [], []
+    decimals = decimals and sum(factor.is_number for factor in _factors(term)) == 1
     for factor in _factors(term):
         if _is_negative(factor) or (factor.is_Add and all(map(_is_negative, factor.args))):
             negative, factor = not negative, -factor
@@ -88,7 +92,7 @@ def product(term: sp.Expr, decimals: bool = False) -> Product:
             else:
                 above.append(sp.Integer(factor.p))
                 below.append(sp.Integer(factor.q))
-        elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+        elif factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0:
             power = sp.Pow(factor.base, -factor.exp, evaluate=False)
             below.extend(_factors(factor.base) if factor.exp == -1 else [power])
         else:
@@ -127,9 +131,10 @@ def decimal(number: sp.Rational) -> str | None:
 
 
 def as_typed(number: sp.Expr) -> sp.Expr:
-    """A number as its decimal where that is short, as one would have typed it."""
-    digits = decimal(number) if number.is_Rational else None
-    return Numeral(digits) if digits and len(digits) <= _LONGEST_DECIMAL else number
+    """A number as its exact decimal, unless that is too long to read. Anything else as it is."""
+    is_short = getattr(number, "is_Rational", False) and max(abs(number.p), number.q) < LARGEST_READ
+    digits = decimal(number) if is_short else None
+    return Numeral(digits) if digits else number
 
 
 def first_used(
@@ -138,6 +143,13 @@ def first_used(
     """Take out of ``meanings`` the names that the statements use, to be defined with them."""
     rights = [s.right for s in statements if isinstance(s.right, sp.Basic)]
     return {n: meanings.pop(n) for n in list(meanings) if any(right.has(n) for right in rights)}
+
+
+def root_symbol(total: sp.RootSum) -> sp.Symbol:
+    """A name for the roots that a sum runs over, which nothing in the sum has."""
+    taken = {symbol.name for symbol in total.free_symbols}
+    names = ("x", *(f"x_{number}" for number in range(len(taken))))
+    return sp.Symbol(next(name for name in names if name not in taken))
 
 
 def only_entry(element: sp.Expr) -> sp.Expr | None:
@@ -161,6 +173,8 @@ def _factors(term: sp.Expr) -> Iterator[sp.Expr]:
 
 def _is_negative(term: sp.Expr) -> bool:
     coefficient = term.args[0] if term.is_Mul else term
+    if coefficient.is_Rational:
+        return coefficient.p < 0  # SymPy's own test of a new number takes a hundred times as long.
     return bool(coefficient.is_Number and coefficient.is_extended_negative)
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from symrel.errors import ModelError, suggestion
 from symrel.lazy import sp
 from symrel.model.levels import at_level, top_state
-from symrel.model.members import Copies, Members, Probabilities, as_system
+from symrel.model.members import Members, Probabilities, as_system, copies
+from symrel.model.repair import as_available
 from symrel.model.scalars import NONNEGATIVE, PROBABILITY, brief
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, System, rewrite
@@ -33,6 +34,8 @@ _CURVES = {
     "unreliability": ("F", "unreliability"),
     "density": ("f", "density"),
     "hazard": ("h", "hazard"),
+    "availability": ("A", "availability"),
+    "unavailability": ("U", "unavailability"),
     "risk": ("r", "unreliability"),
 }
 _DASHES = ("-", "--", "-.", ":", (0, (7, 1.5, 1, 1.5, 1, 1.5)), (0, (10, 3)))
@@ -58,7 +61,7 @@ def plot(
     measure: str = "birnbaum",
     t: Any = None,
 ) -> Axes:
-    """Plot the reliability, unreliability, density, hazard, risk or importance, and give the axes.
+    """Plot one quantity, such as the reliability, hazard, risk or importance, and give the axes.
 
     A curve runs over ``times``, by default the system's life, or against p where time plays no
     part. A multi-state system gets one for each level, unless ``level`` picks one. The risk needs
@@ -74,6 +77,8 @@ def plot(
     if quantity == "importance":
         from symrel.render.importance_chart import plot_importance
 
+        if level is None and top_state(system) is not None:
+            raise ModelError("The importance in a multi-state system is for one level. Set level.")
         given = substitute(system, values)
         two_state = given if level is None else at_level(given, level)
         return plot_importance(two_state, None, measure=measure, t=t, ax=ax)
@@ -133,7 +138,8 @@ class _Drawing:
 
     def against_time(self, system: System, times: Any, permitted_risk: Any) -> None:
         systems = self._at_levels(system)
-        points = _time_points(systems[0], times, self._logx)
+        settling = as_available(systems[0]) if "availability" in self._quantity else systems[0]
+        points = _time_points(settling, times, self._logx)
         marked = None
         if self._quantity == "risk" and permitted_risk is not None:
             delta = float(PROBABILITY.checked(permitted_risk, "The permitted risk"))
@@ -228,7 +234,8 @@ class _Drawing:
         if self._logy:
             self.ax.set_yscale("log")
         else:
-            self.ax.update_datalim([(1, 0)], updatex=False)
+            if self._quantity != "availability":  # It stays near 1, and would look flat from 0.
+                self.ax.update_datalim([(1, 0)], updatex=False)
             self.ax.autoscale_view()
             self.ax.ticklabel_format(axis="y", useMathText=True, useOffset=False, scilimits=(-3, 5))
         if self.ax.get_xscale() == "linear" and arguments[:1] == ["t"]:
@@ -267,9 +274,9 @@ def _time_points(system: System, times: Any, is_logarithmic: bool) -> Any:
 
 def _at_common_probability(part: Node) -> Node:
     """The part with p for each probability. A member that is certain to work or fail stays so."""
-    p = Survival(sp.Symbol("p"))
+    p = as_system(sp.Symbol("p"))
     if isinstance(part, Probabilities):
         if np.all((part.array > 0) & (part.array < 1)):
-            return Copies(p, part.size)
-        return Members(([p if 0 < own < 1 else own for own in part.array.tolist()],))
+            return copies(p, part.size)
+        return Members.assemble((), [p if 0 < own < 1 else own for own in part.array.tolist()])
     return p if isinstance(part, Survival) and part.expr not in (0, 1) else part

@@ -46,8 +46,9 @@ def stated(statement: Statement, width: int, unicode: bool, indent: str = "") ->
         rows = list(_matrix_rows(right, unicode))
         if len(head) + len(rows[0]) <= width:
             return head + f"\n{' ' * len(head)}".join(rows)
-        if len(indent) + len(rows[0]) <= width:
-            return f"\n{indent}".join([head.rstrip(), *rows])
+        if len(rows[0]) <= width:
+            return f"\n{indent[: width - len(rows[0])]}".join([head.rstrip(), *rows])
+        return wrapped(head, _matrix_entries(right, unicode), width)
     if isinstance(right, sp.Piecewise):
         text = "\n".join(_cases(head, right, width, unicode))
     else:
@@ -68,12 +69,17 @@ def where(meanings: Mapping[sp.Symbol, sp.Expr], width: int, unicode: bool) -> I
 
 
 def wrapped(head: str, text: str, width: int) -> str:
-    """A formula after its head, broken before a sign or after a comma, in the outermost sum."""
+    """A formula after its head, broken before a sign or after a comma, in the outermost sum.
+
+    A number that is longer than a line runs on after a backslash.
+    """
     hang = " " * (len(head) if len(head) <= _LONGEST_HANG else 4)
     rows, start, lead = [], 0, head
     while len(lead) + len(text) - start > width:
-        end = start + _best_break(text[start : start + max(width - len(lead), 10) + 2])
-        rows.append(lead + text[start:end].rstrip())
+        room = max(width - len(lead), 10)
+        length = _best_break(text[start : start + room + 2])
+        end = start + (length or room - 1)
+        rows.append(lead + text[start:end].rstrip() + ("" if length else "\\"))
         start, lead = end + text.startswith(" ", end), hang
     return "\n".join([*rows, lead + text[start:]]).rstrip()
 
@@ -83,14 +89,18 @@ def derivation(steps: Any, width: int = 80, unicode: bool = True) -> str:
     paragraphs = []
     for number, (reason, statements, meanings) in enumerate(grouped_steps(steps), start=1):
         lines = textwrap.wrap(f"{number}. {printable(reason)}", width, subsequent_indent="   ")
-        lines += [stated(statement, width, unicode, "     ") for statement in statements]
+        for place, statement in enumerate(statements):
+            text = stated(statement, width, unicode, "     ")
+            left = formula(statement.left, unicode)
+            is_continued = place and statements[place - 1].left == statement.left
+            lines.append(text.replace(left, " " * len(left), 1) if is_continued else text)
         lines += [textwrap.indent(line, "   ") for line in where(meanings, width - 3, unicode)]
         paragraphs.append("\n".join(lines))
     return "\n\n".join(paragraphs)
 
 
 def _best_break(window: str) -> int:
-    """Where to end a line that may hold all of the window but its last two characters."""
+    """Where to end a line that may hold all of the window but its last two characters, or 0."""
     room, depth, choices = len(window) - 2, 0, []
     for place, character in enumerate(window[: room + 1]):
         depth += (character in "([{") - (character in ")]}")
@@ -98,12 +108,12 @@ def _best_break(window: str) -> int:
             cost = 0.0
         elif window.endswith(")/", 0, place + 1):
             cost = 0.5
-        elif place and character in " */·":
+        elif place > 1 and character in " */·" and window[place - 1] not in "+-":
             cost = 1.5
         else:
             continue
         choices.append((place > room / 4, -depth - cost, place))
-    return max(choices)[-1] if choices else room
+    return max(choices)[-1] if choices else 0
 
 
 def _cases(head: str, cases: sp.Piecewise, width: int, unicode: bool) -> Iterator[str]:
@@ -111,6 +121,14 @@ def _cases(head: str, cases: sp.Piecewise, width: int, unicode: bool) -> Iterato
         when = "otherwise" if condition == sp.true else f"for {formula(condition, unicode)}"
         lead = head[-2:].rjust(len(head)) if place else head
         yield wrapped(lead, f"{formula(value, unicode)}, {when}", width)
+
+
+def _matrix_entries(matrix: sp.MatrixBase, unicode: bool) -> str:
+    if matrix.rows == 1:
+        return formula(list(matrix), unicode)
+    entries = sorted(matrix.todok().items())
+    listed = ", ".join(f"({i + 1},{j + 1}): {formula(entry, unicode)}" for (i, j), entry in entries)
+    return f"the {matrix.rows} by {matrix.cols} matrix that is 0 but at {listed}"
 
 
 def _matrix_rows(matrix: sp.MatrixBase, unicode: bool) -> Iterator[str]:
@@ -173,7 +191,7 @@ class _Printer(TextPrinter):
         is_letter = re.match(r"[^\W\d_][₀-₉]*(\^|$)", right) and right[0] != "e"
         follows_greek = before.is_Symbol and left.rstrip("₀₁₂₃₄₅₆₇₈₉")[-1] in _GREEK_LETTERS
         is_tight = is_number or before.is_Add or follows_greek
-        return "" if right[0] == "(" or (is_letter and is_tight) else " "
+        return "" if right[0] == "(" or (is_letter and is_tight) else "·" if is_letter else " "
 
     def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
         if power.exp.is_Rational and power.exp < 0:
@@ -197,6 +215,11 @@ class _Printer(TextPrinter):
 
     def _print_Equality(self, equality: sp.Eq) -> str:
         return " = ".join(map(self._print, equality.args))
+
+    def _print_RootSum(self, total: sp.RootSum) -> str:
+        root = layout.root_symbol(total)
+        term, polynomial = self._print(total.fun(root)), self._print(total.poly.as_expr(root))
+        return f"sum({term} over the roots {self._print(root)} of {polynomial})"
 
     def _print_Names(self, names: layout.Names) -> str:
         return f"{{{', '.join(map(printable, names))}}}"

@@ -1,5 +1,6 @@
 """LaTeX for formulas, systems, tables, derivations and verdicts."""
 
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from numbers import Real
@@ -16,13 +17,15 @@ from symrel.render.abbreviations import abbreviate, grouped_steps
 from symrel.render.escaping import math_text, printable, tex_text
 from symrel.render.layout import Numeral, Statement
 from symrel.render.tex_lines import filled, lines
-from symrel.render.tex_printer import inline
+from symrel.render.tex_printer import inline, symbol_name
 from symrel.render.tex_systems import system_pieces
 from symrel.render.tex_tables import table_array, table_tabular
 from symrel.render.tex_widths import LINE
 
 _ROWS_KEPT_TOGETHER = 8
 _NOTEBOOK_LINE = 48.0
+# A name with a subscript, a letter that is no word, or a relation.
+MATHEMATICS = re.compile(r"((?<![\w'’:.])(?:[A-Za-z]+_\w+|[b-zB-HJ-Z])(?![\w'’])| [<=>] )")
 _SIGNS = {"=": "=", "≈": r"\approx", "~": r"\sim"}
 
 
@@ -46,7 +49,7 @@ def latex(x: Any, *, width: float = LINE) -> str:
         return to_latex(x)
     if hasattr(x, "steps"):
         return "\n".join(
-            f"{tex_text(reason)}\n{display(statements, meanings, width)}"
+            f"{sentence(reason)}\n{display(statements, meanings, width)}"
             for reason, statements, meanings in grouped_steps(x.steps)
         )
     if isinstance(x, Node):
@@ -59,12 +62,12 @@ def notebook(x: Any) -> str:
     if isinstance(x, Table):
         body = table_array(x)
     elif hasattr(x, "steps"):
-        rows = []
+        stack = []
         for reason, statements, meanings in grouped_steps(x.steps):
-            equations = _rows(statements, meanings, _NOTEBOOK_LINE)
-            rows += [math_text(line) for line in textwrap.wrap(printable(reason), 100)]
-            rows.append(rf"\qquad {_stacked(equations)} \\[1ex]")
-        ended = (row if row.endswith("ex]") else rf"{row} \\" for row in rows)
+            equations = aligned_rows(statements, meanings, _NOTEBOOK_LINE)
+            stack += [math_text(line) for line in textwrap.wrap(printable(reason), 100)]
+            stack.append(rf"\qquad {_stacked(equations)} \\[1ex]")
+        ended = (row if row.endswith("ex]") else rf"{row} \\" for row in stack)
         body = "\n".join([r"\begin{array}{l}", *ended, r"\end{array}"])
     else:
         body = latex(x, width=_NOTEBOOK_LINE)
@@ -75,11 +78,25 @@ def display(
     statements: Sequence[Statement], meanings: Mapping[sp.Symbol, sp.Expr], width: float = LINE
 ) -> str:
     """Equations for running text, aligned, and after them what their abbreviations stand for."""
-    rows = _rows(statements, meanings, width)
+    rows = aligned_rows(statements, meanings, width)
     block = "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
     if len(rows) > _ROWS_KEPT_TOGETHER:
         return f"\\begingroup\\allowdisplaybreaks\n{block}\n\\endgroup"
     return block
+
+
+def sentence(text: str) -> str:
+    r"""Any text for LaTeX, with the symbols and the relations in it set as mathematics.
+
+    >>> print(sentence("CR_n is 1 for n < 2."))
+    $\mathrm{CR}_{n}$ is 1 for $n$~$<$~2.
+    """
+    parts = enumerate(MATHEMATICS.split(printable(text)))
+    return "".join(_in_sentence(part) if i % 2 else tex_text(part) for i, part in parts)
+
+
+def _in_sentence(token: str) -> str:
+    return f"~${token[1]}$~" if token.startswith(" ") else f"${symbol_name(token)}$"
 
 
 def _formula(x: Any, width: float) -> str:
@@ -98,7 +115,7 @@ def _formula(x: Any, width: float) -> str:
     elif isinstance(x, list | tuple) and all(isinstance(item, sp.Basic) for item in x):
         x, meanings = abbreviate(x)
     if isinstance(x, sp.Eq):
-        return _stacked(_rows([Statement(*x.args)], meanings, width))
+        return _stacked(aligned_rows([Statement(*x.args)], meanings, width))
     rows = [f"&{row}" for row in lines(x, width)]
     for place, (name, meaning) in enumerate(meanings.items()):
         first, *rest = lines(sp.Eq(name, meaning, evaluate=False), width - 4)
@@ -106,7 +123,7 @@ def _formula(x: Any, width: float) -> str:
     return _stacked(rows)
 
 
-def _rows(
+def aligned_rows(
     statements: Sequence[Statement], meanings: Mapping[sp.Symbol, sp.Expr], width: float
 ) -> list[str]:
     """The rows of an alignment at the equals signs, or at the left if a left side is long."""

@@ -8,7 +8,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 from symrel.algebra import printing
 from symrel.render import layout
-from symrel.render.tex_printer import TexPrinter, bracketed, joined, symbol_name
+from symrel.render.tex_printer import TexPrinter, bracketed, joined, runs_on, symbol_name
 from symrel.render.tex_widths import width
 
 _INDENT = r"\quad "
@@ -127,7 +127,7 @@ class _Breaker:
         pieces: list[Piece] = []
         for factor in factors:
             first, *rest = inside = self.pieces(factor, False)
-            if factor.is_Add or isinstance(factor, sp.Piecewise):
+            if factor.is_Add or (runs_on(factor) and factor is not factors[-1]):
                 first, *rest = _round(inside)
             if (
                 len(pieces) == 1
@@ -163,9 +163,11 @@ class _Breaker:
             before, _, after = frame.partition(symbol_name(hole.name))
             return [Piece(before), *_around("", self._factors([call.function]), after)]
         if isinstance(call, sp.RootSum):
-            root = sp.Symbol("rho")
+            root = layout.root_symbol(call)
             roots = self.pieces(sp.Eq(call.poly.as_expr(root), 0, evaluate=False), False)
-            body = _around(r"\sum_{\rho}", self._factors([call.fun(root)]), r"\ ")
+            body = _around(
+                rf"\sum_{{{symbol_name(root.name)}}}", self._factors([call.fun(root)]), r"\ "
+            )
             return _round([*body, Piece(r"\text{over the roots of }"), *roots])
         if isinstance(call, sp.Function | sp.Max | sp.Min):
             name = {"uppergamma": "Gamma", "lowergamma": "gamma", "gamma": "Gamma", "log": "ln"}

@@ -1,7 +1,7 @@
 """One line of mathematics in LaTeX."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -91,6 +91,15 @@ def bracketed(inside: str) -> str:
     return rf"\left({inside}\right)" if is_tall else f"({inside})"
 
 
+def runs_on(factor: sp.Expr) -> bool:
+    """Whether a factor written after this one would read as part of it."""
+    if isinstance(factor, sp.Derivative):
+        return not isinstance(factor.expr, AppliedUndef) or (
+            len(factor.variables) > 1 or factor.expr.args != factor.variables
+        )
+    return isinstance(factor, sp.Sum | sp.Product | sp.RootSum | sp.Piecewise | sp.Subs | sp.Mod)
+
+
 class TexPrinter(LatexPrinter):
     """SymPy's printer, with the order of :mod:`symrel.render.layout` and with safe names."""
 
@@ -105,17 +114,17 @@ class TexPrinter(LatexPrinter):
     def unsigned(self, term: layout.Product) -> str:
         """A term without its sign."""
         if not term.below:
-            return joined(map(self.factor, term.above))
+            return self._side_by_side(term.above)
         if self._in_exponent:
-            below = joined(map(self.factor, term.below))
+            below = self._side_by_side(term.below)
             below = bracketed(below) if len(term.below) > 1 else below
-            return f"{joined(map(self.factor, term.above))}/{below}"
+            return f"{self._side_by_side(term.above)}/{below}"
         # Exponentials, functions and long sums stand beside a fraction of numbers, not on it.
         beside = [f for f in term.above if _is_bulky(f)]
         beside = beside if all(f.is_Number for f in term.below) else []
         above = [f for f in term.above if f not in beside] or [sp.S.One]
         fraction = rf"\frac{{{self._bare(above)}}}{{{self._bare(term.below)}}}"
-        return joined([fraction, *map(self.factor, beside)])
+        return joined([fraction, self._side_by_side(beside)]) if beside else fraction
 
     def factor(self, factor: sp.Expr) -> str:
         """A factor, in brackets if it needs them."""
@@ -129,8 +138,13 @@ class TexPrinter(LatexPrinter):
         self._in_exponent = before
         return written
 
+    def _side_by_side(self, factors: Sequence[sp.Expr]) -> str:
+        *leading, last = factors
+        closed = (bracketed(self._print(f)) if runs_on(f) else self.factor(f) for f in leading)
+        return joined([*closed, self.factor(last)])
+
     def _bare(self, factors: list[sp.Expr]) -> str:
-        return self._print(factors[0]) if len(factors) == 1 else joined(map(self.factor, factors))
+        return self._print(factors[0]) if len(factors) == 1 else self._side_by_side(factors)
 
     def _print_Add(self, total: sp.Expr, order: Any = None) -> str:
         signed = (
@@ -190,10 +204,12 @@ class TexPrinter(LatexPrinter):
         return super()._print(formula, **options)
 
     def _print_Derivative(self, derivative: sp.Derivative) -> str:
-        call = derivative.expr
-        if isinstance(call, AppliedUndef) and call.args == derivative.variables:
-            return self._print_Function(call, r"\prime")
-        return super()._print_Derivative(derivative)
+        if runs_on(derivative):
+            return super()._print_Derivative(derivative)
+        return self._print_Function(derivative.expr, r"\prime")
+
+    def _print_Integral(self, integral: sp.Integral) -> str:
+        return super()._print_Integral(integral).replace(r"\int\limits", r"\int")
 
     def _print_MatrixBase(self, matrix: sp.MatrixBase) -> str:
         rows = r" \\ ".join(" & ".join(map(self._print, row)) for row in matrix.tolist())
@@ -207,7 +223,7 @@ class TexPrinter(LatexPrinter):
         return f"{bracketed(self._print(element.parent))}_{{{place}}}"
 
     def _print_MatMul(self, product: sp.MatMul) -> str:
-        return joined(map(self.factor, product.args))
+        return self._side_by_side(product.args)
 
     def _print_MatPow(self, power: sp.MatPow) -> str:
         return self._marked(power.base, self.raised(power.exp))
@@ -224,8 +240,7 @@ class TexPrinter(LatexPrinter):
         return r"\{" + r",\ ".join(map(self._print_str, names)) + r"\}"
 
     def _print_RootSum(self, total: sp.RootSum) -> str:
-        taken = {symbol.name for symbol in total.free_symbols}
-        root = sp.Symbol(next(name for name in ("x", "y", "w", "rho", "xi") if name not in taken))
+        root = layout.root_symbol(total)
         equation = self._print(total.poly.as_expr(root))
         return rf"\sum_{{{self._print(root)}\,:\,{equation} = 0}} {self.factor(total.fun(root))}"
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from numbers import Number
 from typing import Any
 
@@ -15,6 +16,7 @@ from symrel.render.tex_widths import LINE, width
 
 _ROWS_ON_A_PAGE = 42
 _COLUMN_GAP = 1.2
+_DIGITS = 6
 _LETTERS = {
     "reliability": "R",
     "unreliability": "F",
@@ -22,6 +24,7 @@ _LETTERS = {
     "hazard": "h",
     "risk": "r",
     "availability": "A",
+    "unavailability": "U",
 }
 
 
@@ -50,19 +53,19 @@ def tabular(header: Sequence[str], rows: Sequence[Sequence[str]], align: str | N
 
 def table_tabular(table: Table) -> str:
     """A table of numbers for running text, with its columns named as in a paper: R(t, 2)."""
-    header, *rows = _cells(table, "${}$".format, tex_text)
+    header, *rows = table_cells(table, "${}$".format, tex_text)
     is_text = [all(isinstance(row[i], str) for row in table.rows) for i in range(len(header))]
     return tabular(header, rows, "".join("l" if text else "r" for text in is_text))
 
 
 def table_array(table: Table) -> str:
     """The same table in math mode."""
-    header, *rows = (" & ".join(row) + r" \\" for row in _cells(table, str, math_text))
+    header, *rows = (" & ".join(row) + r" \\" for row in table_cells(table, str, math_text))
     opening = rf"\begin{{array}}{{{'r' * len(table.columns)}}}"
     return "\n".join([opening, header, r"\hline", *rows, r"\end{array}"])
 
 
-def _cells(
+def table_cells(
     table: Table, as_formula: Callable[[str], str], as_text: Callable[[str], str]
 ) -> Iterator[list[str]]:
     def cell(value: Any, text: str) -> str:
@@ -79,8 +82,10 @@ def _cells(
         return as_formula(symbol_name(name)) if name and is_letter(name) else as_text(name)
 
     yield [heading(name) for name in table.columns]
-    for row, texts in zip(table.rows, table.texts()[1:], strict=True):
-        yield list(map(cell, row, texts))
+    printed = replace(table, digits=table.digits or _DIGITS)
+    for row, full, texts in zip(table.rows, table.texts()[1:], printed.texts()[1:], strict=True):
+        # The first column says which row this is, so it isn't cut short.
+        yield list(map(cell, row, [*full[:1], *texts[1:]] if len(row) > 1 else texts))
 
 
 def _column_groups(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[list[int]]:

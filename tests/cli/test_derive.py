@@ -124,6 +124,28 @@ def test_past_a_limit_the_value_is_still_given():
     assert refused.exit_code == 2 and "--limit terms=N" in refused.stderr
 
 
+def test_a_fault_tree_gets_its_top_events_probability(tmp_path):
+    events = "".join(
+        f'<define-basic-event name="{name}"><float value="1e-7"/></define-basic-event>'
+        for name in "ab"
+    )
+    (tmp_path / "tree.xml").write_text(
+        '<opsa-mef><define-fault-tree name="tree"><define-gate name="top"><and>'
+        '<basic-event name="a"/><basic-event name="b"/></and></define-gate>'
+        f"{events}</define-fault-tree></opsa-mef>"
+    )
+    assert values(str(tmp_path / "tree.xml")) == [1 - 1e-14, 1e-14]
+
+
+def test_a_system_with_repair_gets_its_steady_availability():
+    found = {r["quantity"]: r["value"] for r in results("Repairable(1, 9)")}
+    assert found == {"reliability": None, "steady_availability": 0.9, "mttf": 1}
+
+
+def test_a_value_past_the_doubles_is_not_called_infinite():
+    assert values("Exponential(1e-400)", "-q", "mttf") == ["1e+400"]
+
+
 def test_every_result_of_the_library_is_a_quantity():
     assert set(QUANTITIES) >= RESULTS
 
@@ -168,6 +190,7 @@ def test_steps_show_each_reason(format):
         (["radar", "-q", "risk"], "--critical"),
         (["radar", "--measure", "rav", "-q", "importance"], "raw"),
         (["radar", "--limit", "term=5"], "Did you mean terms?"),
+        (["radar", "--digits", "10000000"], "--limit digits=N"),
         (["radar", "--limit", "terms"], "NAME=N"),
         (["radar", "--method", "markoff"], "markov"),
     ],

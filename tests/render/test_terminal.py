@@ -59,7 +59,7 @@ def test_wrapping_keeps_the_width_and_loses_nothing(width, unicode):
         lines = terminal.equation(sp.Symbol("h"), formula, width, unicode).splitlines()
         assert max(map(len, lines)) <= width
         whole = f"h={terminal.formula(formula, unicode)}"
-        assert "".join(lines).replace(" ", "") == whole.replace(" ", "")
+        assert "".join(lines).replace(" ", "").replace("\\", "") == whole.replace(" ", "")
 
 
 def test_a_name_cannot_steer_the_terminal():

@@ -63,6 +63,11 @@ def compiled(body, folder):
         (sp.exp(-t / (3 * a)), "e^{-t/(3a)}"),
         (sp.exp(-a * t) / 2, r"\frac{1}{2}e^{-at}"),
         (1 / a + 1 / b - 1 / (a + b), r"\frac{1}{a} + \frac{1}{b} - \frac{1}{a + b}"),
+        (a * (t - 1), r"a \cdot (t - 1)"),
+        (
+            sp.Sum(a**q, (q, 1, n)) * sp.Sum(b**q, (q, 1, n)),
+            r"\left(\sum_{q=1}^{n} a^{q}\right)\sum_{q=1}^{n} b^{q}",
+        ),
         (3 * 2**n, r"3 \cdot 2^{n}"),
         (sp.Rational(2, 3) ** n, r"\left(\frac{2}{3}\right)^{n}"),
         ((-a - b) ** 3, "(-a - b)^{3}"),
@@ -174,6 +179,14 @@ def test_nothing_passes_the_margin(tmp_path):
     assert "Overfull" not in compiled("\n\n".join(blocks), tmp_path)
 
 
+@needs_tex
+def test_derivations_compile_within_the_margin(tmp_path):
+    ring = sr.nfk(6, 4, sr.copies(p, 20), circular=True)
+    radar, chain = (sr.latex(sr.derivation(system)) for system in (RADAR, ring))
+    assert radar.count(r"\lambda_{1} + \lambda_{2}") == 1
+    assert "Overfull" not in compiled(f"{radar}\n\n{chain}", tmp_path)
+
+
 def test_a_table_is_ruled_with_booktabs_and_headed_as_in_a_paper():
     written = sr.latex(sr.table(sr.Exponential(1), [0, 20]))
     assert written.splitlines()[1:] == [
@@ -181,7 +194,7 @@ def test_a_table_is_ruled_with_booktabs_and_headed_as_in_a_paper():
         r"$t$ & $R(t)$ \\",
         r"\midrule",
         r"$0$ & $1$ \\",
-        r"$20$ & $2.061153622\times 10^{-9}$ \\",
+        r"$20$ & $2.06115\times 10^{-9}$ \\",
         r"\bottomrule",
         r"\end{tabular}",
     ]
