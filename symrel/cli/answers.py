@@ -159,7 +159,7 @@ def _statement(result: Result, digits: int | None) -> Statement:
     value = None if result.value is None else _rounded(result.value, digits or _DIGITS)
     if value == "1" and digits is None:
         value = _rounded(result.value, 17)  # How far it falls short of 1 is what matters.
-    is_exact = False
+    is_exact = value == "inf"
     if getattr(formula, "is_Rational", False) and value is not None:
         is_exact = Decimal(value).as_integer_ratio() == (formula.p, formula.q)
         size = max(abs(formula.p), formula.q)

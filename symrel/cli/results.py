@@ -69,8 +69,9 @@ class Inquiry:
             try:
                 found += list(self._results(request, abridged))
             except SymrelError as error:
-                # With repair, the availability is an answer even where the reliability has none.
-                if requests or not (found or has_repair(self.subject.system)):
+                # A numeric MTTF or an availability is an answer even without the reliability.
+                has_numbers = isinstance(error, LimitError) and self._is_valued
+                if requests or not (found or has_numbers or has_repair(self.subject.system)):
                     raise
                 refusals[request] = error
         if refusals and not found:

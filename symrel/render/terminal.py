@@ -55,6 +55,8 @@ def stated(statement: Statement, width: int, unicode: bool, indent: str = "") ->
         text = wrapped(head, formula(right, unicode), width)
     if value is None:
         return text
+    value = formula(sp.oo, unicode) if value == "inf" else value
+    value += " at the values given" if isinstance(right, sp.Piecewise) else ""
     if "\n" not in text and len(text) + len(value) + 3 <= width:
         return f"{text} {value_sign} {value}"
     return f"{text}\n" + wrapped(

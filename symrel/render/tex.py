@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.errors import ModelError
+from symrel.limits import require
 from symrel.model.scalars import brief
 from symrel.model.tree import Node
 from symrel.numerics.tables import Table
@@ -54,6 +55,8 @@ def latex(x: Any, *, width: float = LINE) -> str:
         )
     if isinstance(x, Node):
         return _stacked([f"&{row}" for row in filled(system_pieces(x), width)])
+    if _is_from(x, "symrel.symbolic.sizes."):
+        return _stacked(_in_n(x, width))
     return _formula(x, width)
 
 
@@ -95,6 +98,21 @@ def sentence(text: str) -> str:
     return "".join(_in_sentence(part) if i % 2 else tex_text(part) for i, part in parts)
 
 
+def _in_n(found: Any, width: float) -> list[str]:
+    """The rows for a recurrence with its initial values, or for a leading term."""
+    if hasattr(found, "initial"):
+        name = found.equation.lhs
+        first = [Statement(name.func(size), value) for size, value in found.initial.items()]
+        rows = aligned_rows([*first, Statement(name, found.equation.rhs)], {}, width)
+        return [*rows, rf"&\qquad\text{{for }} {inline(name.args[0])} \ge {found.valid_from}"]
+    name = sp.Symbol("R" if found.of == "reliability" else "F")
+    rows = aligned_rows([Statement(name, found.expression, "~")], {}, width)
+    if found.root == found.variable:
+        rows.append(rf"&\text{{where }} {inline(found.root)} \text{{ is the greatest root of}}")
+        rows += [f"&{row}" for row in lines(found.polynomial, width - 2)]
+    return rows
+
+
 def _in_sentence(token: str) -> str:
     return f"~${token[1]}$~" if token.startswith(" ") else f"${symbol_name(token)}$"
 
@@ -108,6 +126,8 @@ def _formula(x: Any, width: float) -> str:
                 "latex takes a formula, a system, a table, a derivation or verdicts, "
                 f"not {brief(x)}."
             )
+        count = getattr(x, "count", None)
+        require("terms", count if isinstance(count, int) else len(x), "There is too much to write")
         x = x.tolist() if hasattr(x, "tolist") else list(x)
     meanings: dict[sp.Symbol, sp.Expr] = {}
     if isinstance(x, sp.Basic):

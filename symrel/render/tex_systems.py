@@ -32,7 +32,7 @@ def system_pieces(system: Node) -> Iterator[Piece]:
                 held = piece.lead + piece.source if place else held + piece.source
         else:
             held += _typeset(token.lastgroup, token[0])
-        if token[0] in (", ", " + ", "("):
+        if token[0] in (", ", " + ") or (token[0] == "(" and held.count("(") > 2):
             yield Piece(held)
             held = ""
     yield Piece(held)

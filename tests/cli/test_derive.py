@@ -124,6 +124,12 @@ def test_past_a_limit_the_value_is_still_given():
     assert refused.exit_code == 2 and "--limit terms=N" in refused.stderr
 
 
+def test_a_numeric_model_past_a_limit_still_gets_its_mttf():
+    model = "parallel([Exponential(2^i) for i in 1..3])"
+    found = values(model, "--form", "expanded", "--limit", "terms=2")
+    assert found == pytest.approx([1 / 2 + 1 / 4 + 1 / 8 - 1 / 6 - 1 / 10 - 1 / 12 + 1 / 14])
+
+
 def test_a_fault_tree_gets_its_top_events_probability(tmp_path):
     events = "".join(
         f'<define-basic-event name="{name}"><float value="1e-7"/></define-basic-event>'

@@ -164,6 +164,7 @@ def long_formulas():
         band[:19, :19],
         band,
         [sr.reliability(line)] * 2,
+        *(f(sr.consecutive_f(4, sr.copies(p, n))) for f in (sr.recurrence, sr.asymptotic)),
         line,
         RADAR,
         sr.series(sr.Component(name, p**2) for name in NAMES),
