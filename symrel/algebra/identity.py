@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symrel.algebra.identity_ring import Ring
-from symrel.algebra.identity_signs import Region, Span, multiplied_out, primitive
+from symrel.algebra.identity_signs import Region, Span, factors, multiplied_out, primitive
 from symrel.algebra.symbols import by_name, plain
 from symrel.errors import LimitError, SymrelError
 
@@ -36,7 +37,7 @@ def identical(left: Any, right: Any, domain: Mapping[str, Span] | None = None) -
     if pair[0] == pair[1]:
         return True
     try:
-        return _in_every_case(plain(pair), Region(domain or {}))
+        return _in_every_case(pair if _is_plain(pair) else plain(pair), Region(domain or {}))
     except LimitError:
         raise
     except (SymrelError, RecursionError, TypeError):  # TypeError: SymPy can't order non-reals.
@@ -66,6 +67,14 @@ def zero_of(gap: sp.Expr) -> tuple[sp.Symbol, sp.Expr] | None:
     return None
 
 
+def _is_plain(pair: sp.Tuple) -> bool:
+    names = pair.atoms(sp.Symbol, AppliedUndef)
+    return all(
+        name == (sp.Symbol(name.name) if name.is_Symbol else sp.Function(name.name)(*name.args))
+        for name in names
+    )
+
+
 def _in_every_case(pair: sp.Tuple, region: Region) -> bool:
     pending = [(pair, region)]
     for _ in range(_MOST_CASES):
@@ -85,12 +94,13 @@ def _in_every_case(pair: sp.Tuple, region: Region) -> bool:
 def _cases(pair: sp.Tuple, region: Region, switch: sp.Basic, gap: sp.Expr) -> list[Case]:
     """Cases that cover the region, each nearer to having no switch."""
 
-    def settled(sign: int) -> sp.Tuple:
-        return pair.xreplace({switch: _outcome(switch, sign)})
+    turn, gap = _doubtful_part(gap, region)
 
-    sign = 0 if gap == 0 else region.sign(gap)
-    if sign is not None:
-        return [(settled(sign), region)]
+    def settled(sign: int) -> sp.Tuple:
+        return pair.xreplace({switch: _outcome(switch, turn * sign)})
+
+    if gap in (0, 1):
+        return [(settled(int(gap)), region)]
     if not region.is_real(gap):
         raise SymrelError("A value that may not be real has no sign.")
     zero = zero_of(gap)
@@ -105,6 +115,19 @@ def _cases(pair: sp.Tuple, region: Region, switch: sp.Basic, gap: sp.Expr) -> li
     at_zero = {zero[0].name: zero[1]}
     known = frozenset(primitive(by_name(formula, at_zero)) for formula in region.positive)
     return [*cases, (by_name(settled(0), at_zero), replace(region, positive=known))]
+
+
+def _doubtful_part(gap: sp.Expr, region: Region) -> tuple[int, sp.Expr]:
+    """The sign of the factors whose signs are sure, and the product of the others."""
+    if sign := region.sign(gap):
+        return sign, sp.S.One
+    turn, rest = 1, sp.S.One
+    for factor, count in factors(gap):
+        if sign := region.sign(factor):
+            turn *= sign ** abs(count)
+        else:
+            rest *= factor**count
+    return turn, rest
 
 
 def _cut(pair: sp.Tuple, region: Region, symbol: sp.Symbol, at: sp.Rational) -> list[Case]:
@@ -166,7 +189,8 @@ def _are_equal(left: sp.Expr, right: sp.Expr, region: Region) -> bool:
     difference = sp.Add(left, sp.Mul(-1, right, evaluate=False), evaluate=False)
     if Ring([difference], region).is_zero(difference):
         return True
-    if not all(_is_square_root(side, region) for side in (left, right)):
+    has_root = any(map(_is_half_power, sp.Mul.make_args(left) + sp.Mul.make_args(right)))
+    if not has_root or not all(_is_square_root(side, region) for side in (left, right)):
         return False
     difference = left**2 - right**2
     return Ring([difference], region).is_zero(difference)
@@ -182,4 +206,8 @@ def _is_infinite(formula: sp.Basic) -> bool:
 def _is_square_root(formula: sp.Expr, region: Region) -> bool:
     """Whether the formula is the principal square root of its own square."""
     others = [factor for factor in sp.Mul.make_args(formula) if region.sign(factor) != 1]
-    return not others or (len(others) == 1 and others[0].is_Pow and others[0].exp == sp.S.Half)
+    return not others or (len(others) == 1 and _is_half_power(others[0]))
+
+
+def _is_half_power(formula: sp.Expr) -> bool:
+    return bool(formula.is_Pow and formula.exp == sp.S.Half)

@@ -65,6 +65,7 @@ class Ring:
         found: dict[sp.Expr, sp.Rational] = {}
         for term in sp.Add.make_args(self._formula(quotient.top)):
             coefficient, rest = sp.powsimp(term / bottom, combine="exp").as_coeff_Mul()
+            rest = rest.replace(sp.exp, lambda exponent: sp.exp(sp.factor_terms(exponent)))
             found[rest] = found.get(rest, 0) + coefficient
         return {term: coefficient for term, coefficient in found.items() if coefficient}
 

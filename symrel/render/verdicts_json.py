@@ -14,9 +14,9 @@ def to_json(x: Any, *, errata: bool = False) -> dict[str, Any]:
 
     >>> from symrel import check
     >>> claim = to_json(check("2p - p^2", "2p"))["claims"][0]
-    >>> claim["computed"], claim["counterexample"], claim["diagnosis"]
-    ('-p^2 + 2*p', {'p': 0.5}, 'The term -p^2 is missing. It reaches 1.8 at p = 0.9, which is outside [0, 1].')
-    """  # noqa: E501
+    >>> claim["verdict"], claim["computed"], claim["counterexample"]
+    ('wrong', '-p^2 + 2*p', {'p': 0.5})
+    """
     claims = [
         _claim(verdict, paper.source)
         for paper in papers(x)
@@ -44,12 +44,7 @@ def _claim(verdict: Verdict, source: str) -> dict[str, Any]:
 
 def _cell(verdict: Verdict) -> dict[str, Any]:
     printed, computed = verdict.printed, verdict.computed
-    if (
-        isinstance(printed, str)
-        and verdict.decimals
-        and computed is not None
-        and computed.is_number
-    ):
+    if isinstance(printed, str) and verdict.decimals and verdict.is_number:
         computed = verdict.decimals[0].replace("oo", "inf")
     return {
         "verdict": verdict.verdict,

@@ -1,7 +1,7 @@
 """What is said about each verdict, whichever format says it."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
@@ -96,7 +96,7 @@ def _entry(verdict: Verdict, number: int) -> Entry:
 
 def _single(entry: Entry, verdict: Verdict, at: dict[str, Any]) -> None:
     printed = verdict.printed
-    if _is_number(verdict) and printed is not None:
+    if verdict.is_number and printed is not None:
         shown = printed if isinstance(printed, str) else to_text(printed)
         true = f", true {_true_value(verdict)}" if verdict.decimals and not verdict else ""
         entry.remark = (*_place(at, "at ", ": "), f"printed {shown}{true}")
@@ -140,7 +140,7 @@ def _theorem(entry: Entry, verdict: Verdict) -> None:
         word = "fails" if verdict.verdict == WRONG else f"is {verdict.verdict}"
         smallest = _place(verdict.at, f"The smallest member that {word} is ", ".")
         entry.opening.append(smallest)
-        if _is_number(verdict) and verdict.decimals:
+        if verdict.is_number and verdict.decimals:
             true, printed = _true_value(verdict), verdict.decimals[1]
             entry.sentences.append((f"There it gives {printed}, and the true value is {true}.",))
         else:
@@ -150,8 +150,8 @@ def _theorem(entry: Entry, verdict: Verdict) -> None:
 
 def _example(cells: Sequence[Verdict]) -> Iterator[Finding]:
     """How a theorem was read, shown on the largest of its first members that is short."""
-    formulas = (cell for cell in cells if isinstance(cell.printed, sp.Basic))
-    short = [cell for cell in islice(formulas, 50) if _fits(cell.printed, 40)]
+    formulas = (cell for cell in cells if not cell.is_number)
+    short = [cell for cell in islice(formulas, 50) if _fits(cell.printed, 30)]
     for cell in sorted(short, key=lambda cell: -sp.count_ops(cell.printed))[:1]:
         yield (*_place(cell.at, "At ", " it reads "), cell.printed, ".")
 
@@ -159,7 +159,7 @@ def _example(cells: Sequence[Verdict]) -> Iterator[Finding]:
 def _table(entry: Entry, verdict: Verdict) -> None:
     entry.remark = (_tally(verdict.cells, "cell"),)
     # A formula is always shown as it was read.
-    listed = [cell for cell in verdict.cells if not cell or not _is_number(cell)]
+    listed = [cell for cell in verdict.cells if not cell or not cell.is_number]
     if listed:
         names = list(listed[0].at)
         words = [("printed",), ("true",), ("verdict",), ("why",)]
@@ -172,7 +172,7 @@ def _table(entry: Entry, verdict: Verdict) -> None:
 
 
 def _row(cell: Verdict, names: Sequence[str]) -> list[Finding]:
-    if _is_number(cell) and cell.decimals:
+    if cell.is_number and cell.decimals:
         sides = [(cell.decimals[1],), (_true_value(cell),)]
     else:
         sides = [(_shown(cell.printed),), (_shown(cell.computed),)]
@@ -187,11 +187,6 @@ def _row(cell: Verdict, names: Sequence[str]) -> list[Finding]:
         (cell.verdict,),
         tuple(why),
     ]
-
-
-def _is_number(verdict: Verdict) -> bool:
-    """Whether a plain number was printed, and was judged as one."""
-    return isinstance(verdict.printed, str | sp.Rational) and verdict.counterexample is None
 
 
 def _true_value(verdict: Verdict) -> str:
@@ -246,6 +241,8 @@ def _abbreviated(entry: Entry) -> Entry:
     inline = [part for text in texts for part in text if _is_compound(part)]
     originals = [formula for _, formula in entry.formulas] + inline
     short, meanings = abbreviate(originals)
+    if _leaves_some_out(short, meanings):
+        return entry
     names = dict(zip(originals, short, strict=True))
     remark, *sentences = (
         tuple(names[part] if _is_compound(part) else part for part in text) for text in texts
@@ -258,6 +255,16 @@ def _abbreviated(entry: Entry) -> Entry:
     elif meanings:
         sentences.append(_place(meanings, "Here ", "."))
     return replace(entry, remark=remark, sentences=sentences)
+
+
+def _leaves_some_out(formulas: Sequence[sp.Basic], meanings: dict[sp.Symbol, sp.Expr]) -> bool:
+    """Whether Λ would be λ₁ + λ₂ beside a λ₃, where a reader takes it for the sum of all."""
+
+    def stems(parts: Iterable[sp.Basic]) -> set[str]:
+        symbols = sp.Tuple(*parts).free_symbols - meanings.keys()
+        return {symbol.name.partition("_")[0] for symbol in symbols}
+
+    return bool(meanings and stems(formulas) & stems(meanings.values()))
 
 
 def _is_compound(part: Any) -> bool:

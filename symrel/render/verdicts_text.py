@@ -4,6 +4,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import sympy as sp
+
 from symrel.render import terminal
 from symrel.render.escaping import printable
 from symrel.render.verdicts_outline import Entry, count, entries, papers
@@ -45,7 +47,10 @@ class _Writer:
         verdict, _, surprise = entry.verdict.partition(" ")
         head = f"{printable(entry.label)} {surprise}".strip()
         line = f"{head}: {self._words(entry.remark)}" if entry.remark else head
-        yield terminal.wrapped(verdict.ljust(len(_INDENT)), line, self._width)
+        if any(isinstance(part, sp.Add | sp.Mul) for part in entry.remark):
+            yield terminal.wrapped(verdict.ljust(len(_INDENT)), line, self._width)
+        else:
+            yield from self._filled(line, verdict.ljust(len(_INDENT)))
         yield from self._sentences(entry.opening)
         for heading, formula in entry.formulas:
             text = terminal.formula(formula, self._unicode)
@@ -62,6 +67,8 @@ class _Writer:
                 # An error that points at a place in a line must keep its lines.
                 lines = "".join(map(str, sentence)).splitlines()
                 yield from (_INDENT + printable(line) for line in lines)
+            elif any(isinstance(part, sp.Add | sp.Mul) for part in sentence):
+                yield terminal.wrapped(_INDENT, self._words(sentence), self._width)
             else:
                 yield from self._filled(self._words(sentence), _INDENT)
 

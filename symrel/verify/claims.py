@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symrel.algebra.symbols import by_name
 from symrel.errors import ModelError, SymrelError
@@ -209,20 +209,21 @@ def _timeless(bindings: Bindings) -> Bindings:
 def _is_number(printed: Numeral | sp.Expr, at: Bindings) -> bool:
     if isinstance(printed, Numeral):
         return True
-    return by_name(printed, {"t": sp.pi} if "t" in at else {}).is_number
+    names = {symbol.name for symbol in printed.free_symbols}
+    return names <= at.keys() and not printed.has(AppliedUndef)
 
 
 def _in_order(ranges: Mapping[str, Any]) -> list[str]:
     """The names, each after those that its range depends on."""
-    needs = {
-        name: [other for other in ranges if other != name and _mentions(str(given), other)]
-        for name, given in ranges.items()
-    }
-    try:
-        return list(TopologicalSorter(needs).static_order())
-    except CycleError as error:
-        names = " and ".join(sorted(set(error.args[1])))
-        raise ModelError(f"The ranges of {names} depend on each other in a circle.") from None
+    ordered: list[str] = []
+    while waiting := [name for name in ranges if name not in ordered]:
+        for name in waiting:
+            if not any(_mentions(str(ranges[name]), other) for other in waiting if other != name):
+                ordered.append(name)
+                break
+        else:
+            raise ModelError(f"The ranges of {' and '.join(waiting)} need each other in a circle.")
+    return ordered
 
 
 def _mentions(text: str, name: str) -> bool:

@@ -2,11 +2,12 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise
 
 import sympy as sp
+from flint import arb
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.balls import Point
@@ -18,7 +19,7 @@ from symrel.verify.values import NUMERICAL, balls
 from symrel.verify.verdicts import Assignment
 
 _TENTHS = [sp.Rational(n, 10) for n in (5, 9, 1, 2, 8, 3, 7, 4, 6)]
-_FAR = [sp.Rational(text) for text in ["1", "2", "3", "5", "10", "1.5", "100", "0.01", "0.99", "1000", "1e6", "1e-6", "1e12"]]
+_FAR = [sp.Rational(str(x)) for x in (1, 2, 3, 5, 10, 1.5, 100, 0.01, 0.99, 1e3, 1e6, 1e-6, 1e12)]
 _UNIT = Span(sp.S.Zero, sp.S.One)
 _RANDOM_POINTS = 30
 _DIGITS = 15
@@ -53,7 +54,7 @@ class Trial:
         """Points of the scope at which a coincidence is unlikely."""
         return self._admitted(_generic_points(self._spans()))
 
-    def differs(self, point: Point, tries: int | None = 2) -> bool:
+    def differs(self, point: Point, tries: int | None = 3) -> bool:
         """Whether both formulas have a value at the point, and those surely differ."""
         sides = [self.value(side, point) for side in (self.true, self.printed)]
         if not all(side.is_finite() or side > 0 or side < 0 for side in sides):
@@ -65,7 +66,7 @@ class Trial:
         gaps = balls(self.true - self.printed, point, _DIGITS, tries)
         return any(gap > 0 or gap < 0 for gap in gaps)
 
-    def value(self, formula: sp.Expr, point: Point):  # type: ignore[no-untyped-def]
+    def value(self, formula: sp.Expr, point: Point) -> arb:
         """A ball around the formula's value, finite if that can be had cheaply."""
         for ball in balls(formula, point, _DIGITS, tries=3):
             if ball.is_finite():
@@ -90,7 +91,12 @@ class Trial:
         names = {symbol.name for symbol in formulas.free_symbols}
         calls = set(map(str, self.stand_ins.values()))
         ordered = sorted(names, key=lambda name: (len(name), name))
-        return {name: _UNIT if name in calls else self.scope.span(name) for name in ordered}
+        spans = {name: _UNIT if name in calls else self.scope.span(name) for name in ordered}
+        exponents = sp.Tuple(*(power.exp for power in formulas.atoms(sp.Pow)))
+        # An exponent n counts components, so a difference at n = 1/2 would show nothing.
+        if "n" not in self.scope.spans and exponents.has_free(sp.Symbol("n")):
+            spans["n"] = Span(whole=True)
+        return spans
 
     def _admitted(self, points: Iterator[dict[str, sp.Rational]]) -> Iterator[Point]:
         seen = set()
@@ -119,7 +125,7 @@ def trials(true: sp.Expr, printed: sp.Expr, scope: Scope) -> Iterator[Trial]:
     calls = sorted(pair.atoms(AppliedUndef), key=sp.default_sort_key)
     if _are_independent(calls, pair):
         symbols = {call: sp.Symbol(f"<{call}>") for call in calls}
-        yield Trial(*pair.xreplace(symbols), scope, symbols)  # type: ignore[call-arg]
+        yield Trial(pair[0].xreplace(symbols), pair[1].xreplace(symbols), scope, symbols)
         return
     functions = list(dict.fromkeys(call.func for call in calls))
     for shape in (1, 2):
@@ -133,7 +139,7 @@ def trials(true: sp.Expr, printed: sp.Expr, scope: Scope) -> Iterator[Trial]:
         yield Trial(concrete[0], concrete[1], scope, shown)
 
 
-def _example(rate: int, shape: int):  # type: ignore[no-untyped-def]
+def _example(rate: int, shape: int) -> Callable[..., sp.Expr]:
     """A reliability function, which falls with any further argument too, as with a level."""
     return lambda time, *levels: sp.exp(-rate * time**shape * (1 + sp.Add(*levels)))
 

@@ -38,18 +38,20 @@ def strays(true: sp.Expr, printed: sp.Expr, known: Collection[str] = ()) -> Iter
 
 def diagnose(true: sp.Expr, printed: sp.Expr, trial: Trial, point: Point) -> list[Finding]:
     """What the rules find in a formula that is wrong at the point, or else the error's size."""
-    true, printed = (by_name(plain(side), trial.scope.ties) for side in (true, printed))
+    true, printed = (trial.scope.tied(plain(side)) for side in (true, printed))
     findings: list[Finding] = []
     for rule in (_complement, _factor, _terms):
         with suppress(SymrelError):
             findings = findings or list(rule(true, printed, trial))
+    error = None if findings else decimal(trial.printed - trial.true, point, 3)
+    if error and "oo" in error:
+        findings.append(("At the counterexample one of them is infinite.",))
+    elif error:
+        side = "low" if error[0] == "-" else "high"
+        findings.append((f"At the counterexample it is too {side} by {error.lstrip('-')}.",))
     for check in (_start, _range):
         with suppress(SymrelError):
             findings += check(trial)
-    error = None if findings else decimal(trial.printed - trial.true, point, 3)
-    if error and "oo" not in error:
-        side = "low" if error[0] == "-" else "high"
-        findings.append((f"At the counterexample it is too {side} by {error.lstrip('-')}.",))
     return findings
 
 
@@ -85,7 +87,11 @@ def _factor(true: sp.Expr, printed: sp.Expr, trial: Trial) -> Iterator[Finding]:
         ):
             candidates.append(left)
     for factor in candidates:
-        if factor not in (0, 1) and identical(factor * true, printed, trial.scope.spans):
+        if (
+            factor not in (0, 1)
+            and not factor.has(sp.oo, -sp.oo)
+            and identical(factor * true, printed, trial.scope.spans)
+        ):
             yield ("It is the true formula times a factor of ", factor, ".")
             return
 
@@ -97,9 +103,10 @@ def _terms(true: sp.Expr, printed: sp.Expr, trial: Trial) -> Iterator[Finding]:
     if ours is not None and theirs is not None:
         # The terms as written may differ in spelling alone, unless both are already sums of terms.
         has_fractions = any(
-            part.exp.is_negative and part.base.is_Add for part in true.atoms(sp.Pow)
+            part.exp.is_negative and part.base.is_Add
+            for part in sp.Tuple(true, printed).atoms(sp.Pow)
         )
-        readings = [(ours, theirs), *readings[: int(has_fractions)]]
+        readings = [*readings[: int(has_fractions)], (ours, theirs)]
     ours, theirs = min(readings, key=lambda pair: len(_differing(*pair)))
     differing = _differing(ours, theirs)
     if len(differing) > _MOST_DIFFERENCES or not ours.keys() & theirs.keys():
@@ -141,6 +148,8 @@ def _range(trial: Trial) -> Iterator[Finding]:
         return
     outside = None
     for point in islice(trial.points(), 12):
+        if not all(x.is_Integer if name == "n" else 0 < x < 1 for name, x in point.items()):
+            continue
         true, printed = (trial.value(side, point) for side in (trial.true, trial.printed))
         if true < 0 or true > 1:
             return

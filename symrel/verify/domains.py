@@ -33,6 +33,10 @@ class Scope:
         """Where the symbol of that name lies."""
         return self.spans.get(name, Span())
 
+    def tied(self, formula: sp.Expr) -> sp.Expr:
+        """The formula without the symbols that the others fix."""
+        return by_name(formula, self.ties) if self.ties else formula
+
     def admits(self, point: Point) -> bool:
         """Whether each system can be built with these values."""
         try:
@@ -61,8 +65,13 @@ def scope_of(systems: Iterable[System], given: Mapping[str, Span]) -> Scope:
             elif isinstance(part, MultiState):
                 ties = _with_tie(ties, plain(sp.Add(*map(exact, part.probabilities))) - 1)
     for name, span in given.items():
-        spans[name] = replace(span, whole=span.whole or spans.get(name, span).whole)
+        spans[name] = _counted(span) if spans.get(name, span).whole else span
     return Scope(spans, ties, systems)
+
+
+def _counted(span: Span) -> Span:
+    """The whole numbers of an interval. For a count, its ends belong to it."""
+    return span if span.whole else Span(sp.ceiling(span.low) - 1, sp.floor(span.high) + 1, True)
 
 
 def _with_tie(ties: dict[str, sp.Expr], nought: sp.Expr) -> dict[str, sp.Expr]:
@@ -83,7 +92,7 @@ def with_assumptions(scope: Scope, formulas: Iterable[sp.Expr]) -> Scope:
             if symbol.is_nonpositive:
                 spans.setdefault(symbol.name, Span(-sp.oo, sp.S.Zero))
             if symbol.is_integer or symbol in ends:
-                spans[symbol.name] = replace(spans.get(symbol.name, Span()), whole=True)
+                spans[symbol.name] = _counted(spans.get(symbol.name, Span(whole=True)))
     return replace(scope, spans=spans)
 
 
@@ -102,7 +111,7 @@ def read_spans(domain: Any) -> dict[str, Span]:
 
 def _span(given: Any, name: str) -> Span:
     if isinstance(given, range):
-        given = sp.Range(given)
+        given = sp.Range(given.start, given.stop, given.step)
     is_run = isinstance(given, sp.Range) and given and abs(given.step) == 1
     if is_run or any(given is kind for kind in (sp.S.Naturals, sp.S.Naturals0, sp.S.Integers)):
         return Span(given.inf - 1, given.sup + 1, whole=True)

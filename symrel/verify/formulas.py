@@ -8,7 +8,6 @@ import sympy as sp
 
 from symrel.algebra.balls import Point
 from symrel.algebra.identity import identical
-from symrel.algebra.symbols import by_name
 from symrel.errors import SymrelError
 from symrel.model.values import parameters
 from symrel.verify.counterexamples import Trial, trials
@@ -52,7 +51,7 @@ def _doubt(true: sp.Expr, printed: sp.Expr, scope: Scope) -> Finding | None:
     if true.has(sp.Float) or printed.has(sp.Float):
         return ("A formula with a rounded number in it can't be proved exact.",)
     try:
-        if not identical(by_name(true, scope.ties), by_name(printed, scope.ties), scope.spans):
+        if not identical(scope.tied(true), scope.tied(printed), scope.spans):
             return (_NO_PROOF,)
     except SymrelError as error:
         return (f"{_NO_PROOF} {error}",)
@@ -69,12 +68,20 @@ def _lacks_values(true: sp.Expr, printed: sp.Expr, scope: Scope) -> bool:
     try:
         for trial in islice(trials(true, printed, scope), 1):
             for point in islice(trial.generic_points(), 1 if true.has(sp.Integral) else 3):
-                if not trial.value(trial.printed, point).is_finite():
-                    if trial.value(trial.true, point).is_finite():
-                        return True
+                if _has_no_value(trial, point) and trial.value(trial.true, point).is_finite():
+                    return True
     except SymrelError:
         pass  # A function with no numeric method: the proof has checked the denominators it saw.
     return False
+
+
+def _has_no_value(trial: Trial, point: Point) -> bool:
+    value = trial.value(trial.printed, point)
+    if not value.is_zero():
+        return not value.is_finite()
+    # A numerator that is exactly 0 makes SymPy overlook the denominator.
+    divisors = (part.base for part in trial.printed.atoms(sp.Pow) if part.exp.is_negative)
+    return any(trial.value(divisor, point).contains(0) for divisor in divisors)
 
 
 def _counterexamples(

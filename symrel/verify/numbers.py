@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 import sympy as sp
+from flint import arb, ctx, fmpq
 
-from symrel.algebra.balls import Point
+from symrel.algebra.balls import Point, is_tight
 from symrel.algebra.identity import identical
-from symrel.errors import LimitError
+from symrel.errors import LimitError, SymrelError
 from symrel.verify.numerals import Numeral, numeral
-from symrel.verify.values import NUMERICAL, balls, decimal, put_in
+from symrel.verify.values import NUMERICAL, balls, decimal, put_in, tightest, written
 from symrel.verify.verdicts import CONFIRMED, LAST_DIGIT, UNDECIDED, WRONG, Finding, Verdict
 
 _SHOWN_DIGITS = 15
@@ -20,21 +22,23 @@ _FARTHEST_EXPONENT = 20_000
 def judge_number(formula: sp.Expr, point: Point, printed: Numeral) -> Verdict:
     """The verdict on a number that is printed for the formula's value at the point."""
     digits = max(_SHOWN_DIGITS, len(printed.digits) + 4)
-    true = put_in(formula, point)
-    if true.has(sp.nan, sp.zoo) and point.get("t") == 0 and sp.count_ops(formula) < 200:
-        true = _at_the_start(formula, point)
-    if not true.free_symbols:
-        formula, point = true, {}
-    shown = decimal(formula, point, digits)
-    verdict = _verdict(formula, point, printed, digits)
+    try:
+        ball = tightest(formula, point, digits)
+    except SymrelError as error:
+        return Verdict(UNDECIDED, formula, printed.text, findings=((str(error),),))
+    if not ball.is_finite() and point.get("t") == 0 and sp.count_ops(formula) < 200:
+        formula = _at_the_start(formula, point)
+        ball = tightest(formula, point, digits)
+    shown = written(ball, digits)
+    verdict = _verdict(ball, formula, point, printed, digits)
     findings: list[Finding] = []
     if verdict == UNDECIDED:
         findings.append((_doubt(formula, shown),))
     elif verdict != CONFIRMED:
         findings += _causes(_rational(shown), printed, verdict)
-        findings += _size(formula, point, printed)
+        findings = findings or list(_size(ball, formula, point, printed))
     decimals = (shown, printed.text) if shown else None
-    return Verdict(verdict, true, printed.text, decimals=decimals, findings=tuple(findings))
+    return Verdict(verdict, formula, printed.text, decimals=decimals, findings=tuple(findings))
 
 
 def _at_the_start(formula: sp.Expr, point: Point) -> sp.Expr:
@@ -46,42 +50,45 @@ def _at_the_start(formula: sp.Expr, point: Point) -> sp.Expr:
         return sp.nan
 
 
-def _verdict(formula: sp.Expr, point: Point, printed: Numeral, digits: int) -> str:
-    if formula.is_infinite and formula.is_extended_real:
-        return WRONG
-    error = formula - printed.value
-    is_near = _is_within(error, point, printed.unit / 2, digits)
-    if is_near or is_near is None or not printed.unit:
+def _verdict(ball: arb, formula: sp.Expr, point: Point, printed: Numeral, digits: int) -> str:
+    def is_within(bound: sp.Rational, ties: bool) -> bool | None:
+        """Whether the error is surely below the bound in size, or surely not."""
+        for side in (1, -1):
+            end = printed.value + side * bound
+            excess = _order(ball, end) or _sign(formula, end, point, digits)
+            if excess is None:
+                return None
+            if excess == side or (excess == 0 and not ties):
+                return False
+        return True
+
+    is_near = is_within(printed.unit / 2, ties=True)
+    if is_near is not False or not printed.unit:
         return {True: CONFIRMED, False: WRONG, None: UNDECIDED}[is_near]
-    is_close = _is_within(error, point, printed.unit, digits, ties=False)
-    return {True: LAST_DIGIT, False: WRONG, None: UNDECIDED}[is_close]
+    return {True: LAST_DIGIT, False: WRONG, None: UNDECIDED}[is_within(printed.unit, ties=False)]
 
 
-def _is_within(
-    error: sp.Expr, point: Point, bound: sp.Rational, digits: int, ties: bool = True
-) -> bool | None:
-    """Whether the error is surely below the bound in size, or surely not."""
-    for side in (1, -1):
-        excess = _sign(side * error - bound, point, digits)
-        if excess is None:
-            return None
-        if excess > 0 or (excess == 0 and not ties):
-            return False
-    return True
+def _order(ball: arb, number: sp.Rational) -> int:
+    """1 or -1 if the ball lies above or below the number, else 0."""
+    with ctx.workprec(2 * max(number.p.bit_length(), number.q.bit_length()) + 64):
+        end = arb(fmpq(number.p, number.q))
+    return (ball > end) - (ball < end)
 
 
-def _sign(formula: sp.Expr, point: Point, digits: int) -> int | None:
-    if formula.is_Rational:
-        return int(sp.sign(formula))
-    for attempt, ball in enumerate(balls(formula, point, digits)):
+def _sign(formula: sp.Expr, end: sp.Rational, point: Point, digits: int) -> int | None:
+    """The sign of the formula less a number, if more digits or a proof can settle it."""
+    if formula.has(sp.Float):
+        return None  # It has no more digits, and SymPy would round the difference to 0.
+    gap = formula - end
+    if gap.is_Rational:
+        return int(sp.sign(gap))
+    for attempt, ball in enumerate(balls(gap, point, digits)):
         if ball > 0 or ball < 0 or ball.is_zero():
             return (ball > 0) - (ball < 0)
-        if attempt == 1 and ball.is_finite() and not formula.has(sp.Float):
-            try:
-                if identical(put_in(formula, point), 0):
+        if attempt == 1 and ball.is_finite():
+            with suppress(LimitError):  # More digits may still tell.
+                if identical(put_in(formula, point), end):
                     return 0
-            except LimitError:
-                pass  # More digits may still tell.
     return None
 
 
@@ -90,7 +97,7 @@ def _doubt(formula: sp.Expr, shown: str | None) -> str:
         return "No sure real value of the quantity could be found."
     if formula.has(*NUMERICAL):
         return "The quantity is known only numerically, to too few digits to settle this."
-    return "The two agree to thousands of digits, but no proof of equality was found."
+    return "Thousands of digits don't settle this, and no proof was found."
 
 
 def _rational(shown: str | None) -> sp.Rational | None:
@@ -104,14 +111,18 @@ def _rational(shown: str | None) -> sp.Rational | None:
     return sp.Rational(mantissa) * sp.Integer(10) ** int(exponent or 0)
 
 
-def _size(formula: sp.Expr, point: Point, printed: Numeral) -> Iterator[Finding]:
-    error = decimal(printed.value - formula, point, 2)
-    if error and "oo" not in error:
+def _size(ball: arb, formula: sp.Expr, point: Point, printed: Numeral) -> Iterator[Finding]:
+    with ctx.workprec(4 * len(printed.text) + 64):
+        gap = fmpq(printed.value.p, printed.value.q) - ball
+    error = written(gap, 2) if is_tight(gap, 2) else decimal(printed.value - formula, point, 2)
+    if error and "oo" in error:
+        yield ("The true value is infinite.",)
+    elif error:
         yield (f"It is too {'low' if error[0] == '-' else 'high'} by {error.lstrip('-')}.",)
 
 
 def _causes(true: sp.Rational | None, printed: Numeral, verdict: str) -> Iterator[Finding]:
-    if true is None or not printed.value.is_Rational:
+    if true is None:
         return
     if verdict == LAST_DIGIT:
         if abs(printed.value) < abs(true):
@@ -125,13 +136,14 @@ def _causes(true: sp.Rational | None, printed: Numeral, verdict: str) -> Iterato
 
 def _slip(true: sp.Rational, printed: Numeral) -> Finding | None:
     """A slip that turns the true value into the printed one, unless chance would do as well."""
-    figures = len(printed.digits) if printed.unit else _SHOWN_DIGITS
+    fraction = f"{abs(printed.value)}".replace("/", "")
+    figures = len(printed.digits if printed.unit else fraction[:_SHOWN_DIGITS])
     slack = printed.unit / 2 or abs(printed.value) / 10**12
     if printed.grouped is not None and abs(true - printed.grouped) <= sp.S.Half:
         return ("Its comma was read as a decimal comma. Without the comma it is right.",)
     if not printed.unit and printed.value in (0, 1) and abs(true - printed.value) < sp.S.Half:
         return ("A bare 0 or 1 must be exact. A rounded value needs its decimals, as in 1.00.",)
-    if 0 <= true <= 1 and abs(1 - true - printed.value) <= slack:
+    if 0 < true < 1 and abs(1 - true - printed.value) <= slack:
         return ("It is the complement: 1 minus the true value.",)
     factor = _simple(printed.value / true, figures) if true and figures > 1 else None
     if factor not in (None, 1) and abs(factor * true - printed.value) <= slack * max(
@@ -147,15 +159,15 @@ def _digit_slip(right: str, printed: str) -> Finding | None:
     length = max(len(right), len(printed))
     pairs = list(zip(right.zfill(length), printed.zfill(length), strict=True))
     places = [place for place, (one, other) in enumerate(pairs) if one != other]
+    belongs, found = pairs[places[0]] if places else ("", "")
     if len(places) == 1:
-        belongs, found = pairs[places[0]]
         return (f"One digit is wrong: {found} stands where {belongs} belongs.",)
     if (
         len(places) == 2
         and places[1] - places[0] == 1
         and pairs[places[0]] == pairs[places[1]][::-1]
     ):
-        return (f"Two digits are swapped: {''.join(pairs[places[0]][::-1])} should be reversed.",)
+        return (f"Two digits are swapped: {found}{belongs} stands where {belongs}{found} belongs.",)
     return None
 
 

@@ -26,7 +26,7 @@ class Numeral:
     """A printed number. ``unit`` is the worth of its last digit, or 0 if it must be exact."""
 
     text: str
-    value: sp.Expr
+    value: sp.Rational
     unit: sp.Rational = sp.S.Zero
     #: The value if its comma groups thousands, where the text allows that too.
     grouped: sp.Rational | None = None

@@ -15,11 +15,15 @@ from symrel.errors import ModelError, SymrelError
 from symrel.limits import require
 from symrel.numerics.precise_moments import adaptive_integral
 
+_FROM_SYMPY = (
+    *(sp.RootSum, sp.CRootOf, sp.zeta, sp.polylog, sp.lerchphi, sp.hyper, sp.meijerg, sp.harmonic),
+    *(sp.besseli, sp.besselj, sp.besselk, sp.bessely, sp.li, sp.Si, sp.Ci, sp.Shi, sp.Chi),
+)
 #: The parts whose values come with an estimate of their error, not a bound.
-NUMERICAL = (sp.Float, sp.Integral, sp.RootSum, sp.CRootOf)
-_UNEVALUATED = (sp.Sum, sp.Product, sp.Derivative, sp.Subs)
+NUMERICAL = (sp.Float, sp.Integral, *_FROM_SYMPY)
+_UNEVALUATED = (sp.Sum, sp.Product, sp.Derivative, sp.Subs, sp.KroneckerDelta, sp.Mod, sp.fibonacci)
 _MOST_NUMERICAL_DIGITS = 60
-_SPARE_DIGITS = 5
+_SPARE_DIGITS = 4
 _LOG_RANGE = 300
 _HIGHEST_EXACT_POWER = 10_000
 
@@ -34,12 +38,21 @@ def balls(formula: sp.Expr, point: Point, digits: int, tries: int | None = None)
         yield ball
 
 
-def decimal(formula: sp.Expr, point: Point, digits: int) -> str | None:
-    """The value to that many digits, or to as many as are sure, without trailing zeros."""
-    ball = arb.nan()
-    for ball in balls(formula, point, digits):
+def tightest(formula: sp.Expr, point: Point, digits: int, tries: int | None = None) -> arb:
+    """The first ball that holds that many digits of the formula's value, else the last."""
+    for ball in balls(formula, point, digits, tries):
         if is_tight(ball, digits):
             break
+    return ball
+
+
+def decimal(formula: sp.Expr, point: Point, digits: int) -> str | None:
+    """The formula's value to that many digits, if it has one."""
+    return written(tightest(formula, point, digits), digits)
+
+
+def written(ball: arb, digits: int) -> str | None:
+    """The ball to that many digits, or to as many as are sure, without trailing zeros."""
     if not ball.is_finite():
         return "oo" if ball > 0 else "-oo" if ball < 0 else None
     if ball.contains(0):
@@ -51,7 +64,7 @@ def decimal(formula: sp.Expr, point: Point, digits: int) -> str | None:
 
 def put_in(formula: sp.Expr, point: Point) -> sp.Expr:
     """The formula with the values in it, unless SymPy would write out a huge power."""
-    if not point:
+    if not any(symbol.name in point for symbol in formula.free_symbols):
         return formula
     for power in formula.atoms(sp.Pow):
         exponent = by_name(power.exp, point) if not power.exp.has(sp.Pow) else power.exp
@@ -82,8 +95,8 @@ class _Estimate(Enclosure):
         digits = min(int(ctx.prec * 0.3), _MOST_NUMERICAL_DIGITS)
         if isinstance(closed, sp.Integral):
             return _quadrature(closed, digits)
-        if isinstance(closed, sp.RootSum | sp.CRootOf):
-            return _from_roots(closed, digits)
+        if isinstance(closed, _FROM_SYMPY):
+            return _found_twice(closed, digits)
         return self._evaluated(formula, _written_out(closed))
 
     def _evaluated(self, formula: sp.Basic, simpler: sp.Basic) -> arb:
@@ -104,8 +117,8 @@ def _written_out(formula: sp.Basic) -> sp.Basic:
     return sp.Add(*terms) if isinstance(formula, sp.Sum) else sp.Mul(*terms)
 
 
-def _from_roots(formula: sp.Expr, digits: int) -> arb:
-    """A value that SymPy finds from a polynomial's roots, judged by finding it twice."""
+def _found_twice(formula: sp.Expr, digits: int) -> arb:
+    """A value that FLINT has no ball for, from SymPy at two precisions."""
     try:
         rough, fine = (sp.N(formula, digits * times).as_real_imag() for times in (1, 2))
     except (mpmath.libmp.NoConvergence, sp.PolynomialError):
@@ -117,9 +130,11 @@ def _from_roots(formula: sp.Expr, digits: int) -> arb:
 
 
 def _quadrature(integral: sp.Integral, digits: int) -> arb:
-    if len(integral.limits) != 1 or len(integral.limits[0]) != 3:
-        raise SymrelError("There is no numeric method for this Integral.")
+    if [len(limit) for limit in integral.limits] != [3] or integral.function.has(sp.Integral):
+        raise SymrelError("There is no numeric method for a repeated or an indefinite Integral.")
     x, low, high = integral.limits[0]
+    if low == high:
+        return arb(0)
     if not (low.is_Rational and (high.is_Rational or high is sp.oo) and low < high):
         raise SymrelError(f"There is no numeric method for an Integral from {low} to {high}.")
     kinks = {zero[1] for _, gap in switches(integral.function) if (zero := zero_of(gap))}

@@ -39,7 +39,7 @@ class Verdict:
     """
 
     verdict: str
-    #: The true formula or exact number.
+    #: The true formula or exact number. In a table over time it keeps ``t``.
     computed: sp.Expr | None = None
     #: The printed formula as it was read, or the text of a printed number.
     printed: sp.Expr | str | None = None
@@ -75,6 +75,12 @@ class Verdict:
         """Whether the verdict is the one expected or, if none is, at worst ``last-digit``."""
         allowed = (self.expect,) if self.expect else (CONFIRMED, LAST_DIGIT)
         return self.error is None and self.verdict in allowed
+
+    @property
+    def is_number(self) -> bool:
+        """Whether a plain number was printed, and was judged as one."""
+        has_point = bool((self.counterexample or {}).keys() - self.at.keys())
+        return isinstance(self.printed, str | sp.Rational) and not has_point
 
     def __bool__(self) -> bool:
         return self.verdict == CONFIRMED
