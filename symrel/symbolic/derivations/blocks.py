@@ -14,9 +14,11 @@ from symrel.engine.sweep import sweep
 from symrel.model.compile import compile_system
 from symrel.model.laws import Law, law
 from symrel.model.members import Component
+from symrel.model.repair import to_first_failure
 from symrel.model.structures import Parallel, Rule, Series, Structure
 from symrel.model.tree import Node, rewrite, walk
 from symrel.symbolic.derivations.paper import Block, Paper, require_steps
+from symrel.symbolic.derivations.units import is_unit, write_unit
 
 
 @law
@@ -26,9 +28,6 @@ class _Named(Law):
     name: str
     law: Law
 
-    def formula(self, t: sp.Expr) -> sp.Expr:
-        return self.law.formula(t)
-
     @property
     def own(self) -> tuple[Any, ...]:
         return (self.name,)
@@ -36,14 +35,14 @@ class _Named(Law):
 
 def blocks_of(paper: Paper) -> list[Block]:
     """Write the steps that name the laws, and record the true value of each block."""
-    system = paper.formulas.system
+    system = to_first_failure(paper.formulas.system)
     plan = compile_system(rewrite(system, _with_name))
     require_steps(plan.slots)
+    if not plan.steps:
+        _lone(paper, _plain(plan.items()[0]))
+        return []
     names = _named_laws(paper, plan)
     rules = _Rules(system)
-    if not plan.steps or plan.result != plan.steps[-1].slot:
-        paper.define(paper.goal, names[plan.result], "The system is one component.")
-        return []
     blocks = []
     for number, step in enumerate(plan.steps, start=1):
         subscript = number if len(plan.steps) > 2 else ""
@@ -62,7 +61,7 @@ def is_name(formula: sp.Expr) -> bool:
     return formula.is_Symbol or isinstance(formula, AppliedUndef)
 
 
-def named_law(paper: Paper, formula: sp.Expr, subscript: object) -> sp.Expr:
+def _named_law(paper: Paper, formula: sp.Expr, subscript: object) -> sp.Expr:
     """A name for a member's reliability, which is the formula itself if that is one."""
     if is_name(formula):
         return formula
@@ -72,6 +71,18 @@ def named_law(paper: Paper, formula: sp.Expr, subscript: object) -> sp.Expr:
         name = paper.name("p", subscript, is_timed=False)
     paper.spelled[name] = formula
     return paper.define(name, formula, "The members' reliabilities.")
+
+
+def _lone(paper: Paper, item: Law) -> None:
+    if is_unit(item):
+        write_unit(paper, item, paper.goal, "")
+    else:
+        paper.spelled[paper.goal] = formula = paper.formulas.own(item.formula(paper.formulas.t))
+        paper.define(paper.goal, formula, "The system is one component.")
+
+
+def _plain(item: Law) -> Law:
+    return item.law if isinstance(item, _Named) else item
 
 
 def _with_name(node: Node) -> Node:
@@ -84,13 +95,21 @@ def _named_laws(paper: Paper, plan: Plan[Law]) -> dict[int, sp.Expr]:
     leaves = sorted(plan.leaves(), key=lambda leaf: leaf[1])
     numbers: Iterator[object] = count(1) if len(leaves) > 1 else iter([""])
     names, shared = {}, set()
+    units: dict[Law, sp.Expr] = {}
     for item, slot in leaves:
-        formula = paper.formulas.own(item.formula(paper.formulas.t))
         label = item.name if isinstance(item, _Named) else ""
         subscript = next(numbers)
         if word := "".join(filter(str.isalnum, label)):
             subscript = word
-        names[slot] = name = named_law(paper, formula, subscript)
+        item = _plain(item)
+        if item in units:
+            name = units[item]
+        elif is_unit(item):
+            name = units[item] = paper.name("R", subscript or 1)
+            write_unit(paper, item, name, subscript or 1)
+        else:
+            name = _named_law(paper, paper.formulas.own(item.formula(paper.formulas.t)), subscript)
+        names[slot] = name
         if name in paper.labels:
             shared.add(name)
         paper.labels[name] = label

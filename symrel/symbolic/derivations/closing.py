@@ -11,10 +11,12 @@ from symrel.limits import limit, with_limits
 from symrel.model.structures import Series
 from symrel.symbolic.compact import Compact, nodes_in
 from symrel.symbolic.derivations.paper import Block, Paper
+from symrel.symbolic.forms import Formulas
 from symrel.symbolic.functions import reliability
 from symrel.symbolic.moments import mttf
 
 # What a reader will still look at.
+_MOST_STEPS = 3000
 _MOST_TERMS = 300
 _MOST_NODES = 500
 _MOST_DIGITS = 200
@@ -24,6 +26,10 @@ _MOST_INTEGRALS = 16
 
 def write_closing(paper: Paper, blocks: Sequence[Block]) -> None:
     """Write as many of the last steps as the system allows."""
+    if not blocks and paper.method != "diagram":
+        return  # A unit's own steps end with its mean life.
+    if len(paper.steps) > _MOST_STEPS:
+        return
     try:
         with with_limits(terms=min(limit("terms"), _MOST_TERMS)):
             formula = reliability(paper.formulas.system, form="expanded")
@@ -32,16 +38,22 @@ def write_closing(paper: Paper, blocks: Sequence[Block]) -> None:
     if not _is_short(formula):
         return
     _subsystems(paper, blocks[:-1])
-    if blocks and formula != paper.steps[-1].equation.rhs:
+    if blocks:
         reason = "With the laws put in." if paper.spelled else "Multiplied out."
         if formula.is_Rational and not formula.is_Integer:
             reason = f"With the numbers put in, that is about {formula.evalf(10)}."
         paper.write(paper.goal, formula, reason)
-        paper.spelled[paper.goal] = Compact(
-            paper.formulas.plan, paper.formulas.laws, paper.formulas.t
-        ).pair()[0]
+        paper.spelled[paper.goal] = _unexpanded(paper.formulas, formula)
     if paper.is_timed and not formula.has(AppliedUndef):
         _mean_lifetime(paper, formula)
+
+
+def _unexpanded(formulas: Formulas, expanded: sp.Expr) -> sp.Expr:
+    """What to hold the closed form against: the structure's own products, if they are short."""
+    try:
+        return Compact(formulas.plan, formulas.laws, formulas.t).pair()[0]
+    except LimitError:
+        return expanded
 
 
 def _is_short(formula: sp.Expr) -> bool:
@@ -75,7 +87,7 @@ def _mean_lifetime(paper: Paper, formula: sp.Expr) -> None:
     paper.mean(name, paper.value(mean))
     paper.mean(area, paper.value(mean))
     reason = "The mean time to failure, integrated term by term."
-    for written in dict.fromkeys([area, *_term_by_term(formula, t), mean]):
+    for written in (area, *_term_by_term(formula, t), mean):
         paper.write(name, written, reason)
 
 
@@ -88,7 +100,10 @@ def _term_by_term(formula: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
         if rate.has(t):
             return []
         multiple, unit = sp.factor_terms(rate).as_coeff_Mul()
-        areas.append((multiple, size / multiple / unit))
+        # 3/(3·a) shows where it comes from, which 1/a doesn't.
+        below = sp.Pow(multiple, -1, evaluate=False), 1 / unit
+        is_plain = not (multiple.is_Integer and size.is_Integer) or multiple.gcd(size) == 1
+        areas.append((multiple, size / rate if is_plain else sp.Mul(size, *below, evaluate=False)))
     if not 1 < len(areas) <= _MOST_INTEGRALS:
         return []
     return [sp.Add(*(area for _, area in sorted(areas, key=lambda a: a[0])), evaluate=False)]

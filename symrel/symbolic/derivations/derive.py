@@ -28,6 +28,7 @@ from symrel.symbolic.derivations.products import (
 )
 from symrel.symbolic.derivations.recurrence import has_recurrence, write_recurrence
 from symrel.symbolic.derivations.steps import Graph, Step
+from symrel.symbolic.derivations.units import write_availability
 from symrel.symbolic.functions import reliability
 from symrel.symbolic.sizes import has_symbolic_count
 
@@ -132,17 +133,18 @@ def _written(system: System, method: str | None) -> Paper:
         return paper
     blocks = blocks_of(paper)
     choices = [_choice(block, method) for block in blocks]
-    if method == "markov" and not any(choices) and blocks:
+    if method == "markov" and blocks and not any(choices) and not paper.graph:
         choices[-1] = method
-    if method not in (None, "diagram", *choices):
+    if method not in (None, "diagram", paper.method, paper.graph and "markov", *choices):
         raise ModelError(
             f'The method "{method}" is for {METHODS[str(method)].scope}, but there is none in '
             f"{brief(system)}. Leave the method out to get one that fits."
         )
     for block, choice in zip(blocks, choices, strict=True):
         (METHODS[choice].write if choice else write_product)(paper, block)
-    paper.method = method or next(filter(None, reversed(choices)), "diagram")
+    paper.method = method or next(filter(None, reversed(choices)), paper.method)
     write_closing(paper, blocks)
+    write_availability(paper)
     return paper
 
 

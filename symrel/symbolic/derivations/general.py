@@ -11,12 +11,13 @@ from symrel.engine.plan import solve
 from symrel.errors import ModelError
 from symrel.model.compile import compile_system
 from symrel.model.members import Copies
+from symrel.model.repair import require_no_repair
 from symrel.model.structures import Structure
 from symrel.model.survival import Survival
 from symrel.model.tree import System, walk
-from symrel.model.values import substitute
+from symrel.model.values import parameters, substitute
 from symrel.symbolic.derivations import markov
-from symrel.symbolic.derivations.blocks import named_law
+from symrel.symbolic.derivations.blocks import is_name
 from symrel.symbolic.derivations.paper import Instance, Paper
 from symrel.symbolic.derivations.point import Value
 from symrel.symbolic.functions import reliability
@@ -31,6 +32,7 @@ _MOST_STATES = 25
 def write_general(paper: Paper, method: str | None) -> None:
     """The steps for every size at once."""
     system = paper.formulas.system
+    require_no_repair(system, "A formula in n")
     counts = [paper.formulas.own(row.times) for row in walk(system) if grows(row)]  # type: ignore[attr-defined]
     symbols = sorted({symbol for count in counts for symbol in count.free_symbols}, key=str)
     is_row = _is_row(system)
@@ -42,9 +44,12 @@ def write_general(paper: Paper, method: str | None) -> None:
     paper.goal = paper.name("R", *symbols)
     paper.method = method or "recurrence"
     short = _write_chain(paper, system, counts[0], method == "markov") if is_row else system
-    found = None
-    with suppress(ModelError) if method != "recurrence" else suppress():
+    try:
         found = recurrence(short)
+    except ModelError:
+        if method == "recurrence":
+            raise
+        found = None
     if found is None:
         sizes = product(range(_TRIAL_SIZES), repeat=len(symbols))
         paper.generalise(paper.goal, _trials(paper, symbols, sizes))
@@ -62,12 +67,18 @@ def _is_row(system: Any) -> bool:
     """Whether the system is one structure over one row of copies, and nothing else grows."""
     if not isinstance(system, Structure) or len(parts := system.members.parts) != 1:
         return False
-    return grows(parts[0]) and not has_symbolic_count(parts[0].member)
+    if not grows(parts[0]) or has_symbolic_count(parts[0].member):
+        return False
+    return not {s.name for s in parts[0].times.free_symbols} & parameters(parts[0].member).keys()
 
 
 def _write_chain(paper: Paper, system: Any, count: sp.Expr, is_wanted: bool) -> System:
     """Name the member and show its matrix. The result is the system over that name."""
-    member = named_law(paper, paper.formulas.own(reliability(system.members.parts[0].member)), "")
+    member = paper.formulas.own(reliability(system.members.parts[0].member))
+    if not is_name(member):
+        is_timed = member.has(paper.formulas.t)
+        name = paper.name("S" if is_timed else "p", is_timed=is_timed)
+        member = paper.define(name, member, "The reliability of one member.")
     states = markov.States(system.rule, count)
     if is_wanted or 2 < len(states) <= _MOST_STATES:
         markov.write_states(paper, "", states)
@@ -94,7 +105,7 @@ def _write_recurrence(paper: Paper, n: sp.Symbol, found: Recurrence) -> None:
     if earlier:
         paper.write(paper.goal, formula, reason)
     for size, value in found.initial.items():
-        name = paper.name("R", size) if f"R_{size}" not in paper.taken else paper.name("CR", size)
+        name = paper.name("R", size)
         paper.mean(name, paper.value(cases[size][paper.goal]))
         paper.write(name, value, "The first sizes, directly.")
 

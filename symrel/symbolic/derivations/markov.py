@@ -17,13 +17,12 @@ from symrel.engine.sweep import sweep
 from symrel.errors import SymrelError
 from symrel.model.scalars import Scalar
 from symrel.model.structures import NFK, ConsecutiveF, ConsecutiveG, KOutOfN, Rule
-from symrel.symbolic.derivations.paper import Block, Paper, require_steps, title
+from symrel.symbolic.derivations.paper import Block, Paper, listing, require_steps, title
 from symrel.symbolic.derivations.steps import Graph
 from symrel.symbolic.sizes.spectra import endless_chain, minimal
 
 # With no more runs of like members than this, each run is a power of a matrix of its own.
 FEW_RUNS = 3
-_MOST_LABELS = 40
 _MOST_MEMBERS_IN_A_NUMBER = 60
 
 
@@ -138,8 +137,7 @@ def write_states(paper: Paper, tag: str, states: States) -> None:
     labels = states.graph(sp.S.One, sp.S.Zero).states
     reason = "A Markov chain reads the members in turn. "
     reason += states.meaning or "Its state holds all that the outcome still depends on."
-    if states.meaning and len(labels) <= _MOST_LABELS:
-        reason += f" In order, the states are {', '.join(labels)}."
+    reason += listing(labels) if states.meaning else ""
     paper.define(paper.name("N", tag, is_timed=False), len(states), reason)
 
 
@@ -174,7 +172,7 @@ def _general_matrix(paper: Paper, block: Block, states: States) -> list[sp.Matri
     stem, is_timed = paper.stem(block.members)
     members = block.members
     if any(title(member) != f"{stem}_{i}" for i, member in enumerate(members, start=1)):
-        stem = paper.fresh("r" + block.tag)
+        stem += block.tag
         names = (paper.name(stem, i, is_timed=is_timed) for i in range(1, block.size + 1))
         pairs = zip(names, members, strict=True)
         members = [paper.define(name, member, "The members in order.") for name, member in pairs]
@@ -233,9 +231,10 @@ def _split_ring(paper: Paper, block: Block, states: States, powers: list[tuple[A
         paper.write(part, weight * line, "The part with i trailing failures, for each i.")
     numbers = [paper.spelled.get(member, member) for member, _ in block.runs]
     if block.size <= _MOST_MEMBERS_IN_A_NUMBER and all(number.is_Rational for number in numbers):
-        for i, part in enumerate(parts):
-            value = _part(block, i, paper.spelled.__getitem__, sp.S.One)
-            paper.write(part, value, f"Multiplied out, part {i} is about {value.evalf(9)}.")
+        values = [_part(block, i, paper.spelled.__getitem__, sp.S.One) for i in range(len(parts))]
+        decimals = ", ".join(f"{float(value):.9g}" for value in values)
+        for part, value in zip(parts, values, strict=True):
+            paper.write(part, value, f"With the numbers put in, they are about {decimals}.")
     paper.write(block.name, sp.Add(*parts), "The parts exclude one another.")
 
 

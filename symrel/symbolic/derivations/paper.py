@@ -15,6 +15,7 @@ from symrel.algebra.identity import identical
 from symrel.engine.chain import Chain
 from symrel.engine.diagram import Diagram
 from symrel.limits import require
+from symrel.model.laws import Law
 from symrel.model.structures import Rule
 from symrel.model.survival import Survival
 from symrel.model.tree import System, walk
@@ -28,6 +29,7 @@ Instance = Mapping[sp.Basic, sp.Basic]
 
 # A step counts towards the limit "terms" as this many.
 _TERMS_IN_A_STEP = 10
+_MOST_LABELS = 40
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,11 @@ def title(name: sp.Expr) -> str:
     return name.name
 
 
+def listing(labels: Sequence[str]) -> str:
+    """A sentence to append to a reason that lists the states, unless there are too many."""
+    return f" In order, the states are {'; '.join(labels)}." if len(labels) <= _MOST_LABELS else ""
+
+
 class Paper:
     """Collects steps. Beside them it keeps the true value of each name at a random point.
 
@@ -99,18 +106,20 @@ class Paper:
         self.labels: dict[sp.Expr, str] = {}
         #: Names with their formulas in the system's own symbols, where those are at hand.
         self.spelled: dict[sp.Expr, sp.Expr] = {}
+        #: Names that equations define together, each with the left side of its own equation.
+        self.unknowns: dict[sp.Basic, sp.Basic] = {}
         self._instances: dict[sp.Basic, Sequence[Instance]] = {}
         self._generals: dict[tuple[str, str, bool], sp.Expr] = {}
         self._complements: dict[sp.Expr, sp.Expr] = {}
-        self.taken = {"t", *parameters(system), *_functions(system)}
+        self._taken = {"t", *parameters(system), *_functions(system)}
         self.goal = self.name("R")
 
     def fresh(self, *choices: str) -> str:
-        """The first of the choices that is not in use; if all are, the last with its letter twice."""
-        text = next((choice for choice in choices if choice not in self.taken), choices[-1])
-        while text in self.taken:
+        """The first choice that is not in use, or else the last with its letter doubled."""
+        text = next((choice for choice in choices if choice not in self._taken), choices[-1])
+        while text in self._taken:
             text = text[0] + text
-        self.taken.add(text)
+        self._taken.add(text)
         return text
 
     def name(self, *parts: object, is_timed: bool = True) -> sp.Expr:
@@ -123,12 +132,22 @@ class Paper:
         """The letter for a number of members."""
         return self.fresh("n", "m")
 
+    @cached_property
+    def frequency(self) -> sp.Symbol:
+        """The variable of a Laplace transform."""
+        return sp.Symbol(self.fresh("s", "z"))
+
     def stem(self, members: Sequence[sp.Expr]) -> tuple[str, bool]:
         """The letter by which to speak of any of these members, and whether it takes the time."""
         is_timed = any(member.has(self.formulas.t) for member in members)
         stem = title(members[0]).partition("_")[0]
         is_numbered = all(title(m) == f"{stem}_{i}" for i, m in enumerate(members, start=1))
-        return stem if is_numbered else "r", is_timed
+        return stem if is_numbered else self._letter, is_timed
+
+    @cached_property
+    def _letter(self) -> str:
+        stems = {text.partition("_")[0] for text in self._taken}
+        return self.fresh(*(letter for letter in "rxyw" if letter not in stems), "r")
 
     def matrix(self, rows: int, columns: int, *parts: object) -> sp.MatrixSymbol:
         """A new name for a matrix."""
@@ -151,7 +170,9 @@ class Paper:
     def write(self, name: sp.Basic, formula: Any, reason: str) -> None:
         """Add a step about a name whose meaning is recorded."""
         require_steps(len(self.steps))
-        self.steps.append(Step(sp.Eq(name, formula, evaluate=False), reason))
+        equation = sp.Eq(name, formula, evaluate=False)
+        if not self.steps or equation != self.steps[-1].equation:
+            self.steps.append(Step(equation, reason))
 
     def define(self, name: sp.Basic, formula: Any, reason: str) -> Any:
         """Add a step that gives a name its meaning, and return the name."""
@@ -178,25 +199,34 @@ class Paper:
     def confirms(self, steps: Iterable[Step]) -> bool:
         """Whether each step is true and uses no name before its time, and the goal is reached."""
         defined: set[sp.Basic] = set()
+        owed = {self.goal}
         for step in steps:
             if not isinstance(step.equation, sp.Eq):
                 return False
             name, formula = step.equation.args
-            used = formula.atoms(sp.Symbol, AppliedUndef, sp.MatrixSymbol)
-            if any(part in self.point.known and part not in defined for part in used):
+            cases = [(name.xreplace(c), formula.xreplace(c)) for c in self._cases(name, formula)]
+            # A general matrix defines each of its cases; a recurrence is only stated.
+            defining = [(name, formula), *(cases if name.is_Matrix else [])]
+            early = {part for _, right in defining for part in self._names(right)} - defined
+            if not early <= self.unknowns.keys():
                 return False
-            cases = self._cases(name, used)
-            if not cases or not all(self._holds(*map(_putting(c), (name, formula))) for c in cases):
+            if not cases or not all(self._holds(*case) for case in cases):
                 return False
-            # A general matrix defines each of its cases; a recurrence is applied step by step.
-            defined |= {name, *(case.get(name, name) for case in cases if name.is_Matrix)}
-        return self.goal in defined
+            owed |= {self.unknowns[part] for part in early}
+            defined |= {left for left, _ in defining}
+        return owed <= defined
 
-    def _cases(self, name: sp.Basic, used: set[sp.Basic]) -> Sequence[Instance]:
+    def _names(self, formula: sp.Basic) -> set[sp.Basic]:
+        """The names in a formula that need a step."""
+        parts = formula.atoms(sp.Symbol, AppliedUndef, sp.MatrixSymbol)
+        return {part for part in parts if part in self.point.known or part in self._instances}
+
+    def _cases(self, name: sp.Basic, formula: sp.Basic) -> Sequence[Instance]:
         """A general statement speaks of the cases in which all its general names have a meaning."""
         if name not in self._instances:
             return [{}] if name in self.point.known else []
-        general = used & {part for case in self._instances[name] for part in case}
+        general = {part for case in self._instances[name] for part in case}
+        general &= formula.atoms(sp.Symbol, AppliedUndef)
         return [case for case in self._instances[name] if general <= case.keys()]
 
     def _holds(self, name: sp.Basic, formula: sp.Basic) -> bool:
@@ -206,14 +236,17 @@ class Paper:
         except (ZeroDivisionError, ValueError, IndexError):  # No value, or matrices that don't fit.
             return False
         # The field knows no more of a law than the rules for exponents.
-        return name in self.spelled and identical(formula, self.spelled[name])
-
-
-def _putting(case: Instance) -> Any:
-    return lambda formula: formula.xreplace(case)
+        is_spelled = name in self.spelled and not self._names(formula)
+        return is_spelled and identical(formula, self.spelled[name])
 
 
 def _functions(system: System) -> set[str]:
-    laws = (law for law in walk(system) if isinstance(law, Survival))
-    formulas = (law.expr for law in laws if isinstance(law.expr, sp.Expr))
-    return {call.name for formula in formulas for call in formula.atoms(AppliedUndef)}
+    """The names of the undefined functions in the system, those inside a standby too."""
+    names: set[str] = set()
+    pending = [system]
+    while pending:
+        for part in walk(pending.pop()):
+            pending.extend(part.inner if isinstance(part, Law) else ())
+            if isinstance(part, Survival) and isinstance(part.expr, sp.Expr):
+                names.update(call.name for call in part.expr.atoms(AppliedUndef))
+    return names

@@ -18,14 +18,16 @@ def write_pivots(paper: Paper, block: Block) -> None:
         paper.write(block.name, diagram.root, reason)
         return
     names: dict[int, sp.Expr] = {FAILED: sp.S.Zero, WORKS: sp.S.One}
-    written = 0
+    written, first = 0, None
     for node in sorted(range(WORKS + 1, len(diagram)), key=lambda node: -diagram.layer[node]):
         member = members[diagram.layer[node]]
         formula = member * names[diagram.high[node]] + (1 - member) * names[diagram.low[node]]
         if formula == member and node != diagram.root:
             names[node] = member
             continue
-        reason = _reason(paper, block, member, is_first=not written and node != diagram.root)
+        first = diagram.layer[node] if first is None else first
+        is_first = diagram.layer[node] == first and node != diagram.root
+        reason = _reason(paper, block, member, is_first)
         if node == diagram.root:
             paper.write(block.name, formula, reason)
         else:

@@ -37,7 +37,7 @@ def write_recurrence(paper: Paper, block: Block) -> None:
     require_steps(n * max(1, min(k, n) ** (2 if is_f and not block.is_uniform else 1) / 10))
     works = block.members
     fails = [paper.complement(works[0])] * n if block.is_uniform else [1 - r for r in works]
-    sizes = {m: paper.name("CR", block.tag, m) for m in range(int(is_f), n + 1)}
+    sizes = {m: paper.name("CR", block.tag, m) for m in range(min(int(is_f), n), n + 1)}
     for m, value in enumerate(_prefixes(paper, block)):
         if m in sizes:
             paper.mean(sizes[m], value)
@@ -115,9 +115,7 @@ def _multiply_out(paper: Paper, block: Block, size: int, reason: str) -> None:
     polynomial = sweep(block.graph, [((x, 1 - x), size)], x**0, 0 * x)[0]
     member = block.runs[0][0]
     formula = sp.Add(*(int(c) * member**power for power, c in enumerate(polynomial.coeffs())))
-    name, written = paper.steps[-1].equation.args
-    if formula != written:
-        paper.write(name, formula, reason)
+    paper.write(paper.steps[-1].equation.lhs, formula, reason)
 
 
 def _prefixes(paper: Paper, block: Block) -> Iterator[Value]:

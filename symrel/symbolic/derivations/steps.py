@@ -26,8 +26,9 @@ class Step:
 class Graph:
     """A chain's transition graph. States are numbered from 0, in the order of the matrix's rows.
 
-    ``states`` holds their labels, and ``edges`` holds ``(from, to, probability)``. The system
-    works if the chain, begun at ``start``, ends in one of the states ``up``.
+    ``states`` holds their labels, and ``edges`` holds ``(from, to, label)``, where the label is
+    a probability, or a rate in continuous time. The chain begins at ``start``, and the system works
+    in the states ``up``.
     """
 
     states: tuple[str, ...]
@@ -37,6 +38,10 @@ class Graph:
 
 
 class _Printer(StrPrinter):
+    def _print_Add(self, total: sp.Add, order: str | None = None) -> str:
+        # A sum that was left unevaluated shows a step, in the order in which it was written.
+        return super()._print_Add(total, order if sp.Add(*total.args) == total else "none")
+
     def _print_MatrixBase(self, matrix: sp.MatrixBase) -> str:
         return matrix.table(self, rowsep="\n        ")
 

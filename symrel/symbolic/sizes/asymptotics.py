@@ -109,7 +109,7 @@ def _dominant(sequence: Recurrent) -> tuple[Polynomial, list[tuple[Polynomial, s
 
 
 def _trial_points(sequence: Recurrent) -> Iterator[Point]:
-    """A point in each region where no roots of different factors meet, or none if that is unsure."""
+    """A point in each region where no roots of different factors meet; none if unsure."""
     ring = sequence.ring
     factors = [factor for factor, _ in sequence.roots]
     used = sorted({place for factor in factors for place in places(factor)})
@@ -145,7 +145,7 @@ def _keeps_sign(polynomial: Polynomial) -> bool:
 def _dominant_at(
     sequence: Recurrent, point: Point
 ) -> tuple[Polynomial, list[tuple[Polynomial, sp.Rational]]]:
-    """Roots of the greatest modulus differ by roots of 1, as the matrices have no negative entry."""
+    """Roots of the greatest modulus differ by roots of 1, by Perron and Frobenius."""
     with ctx.workprec(1000):
         roots = [
             (f, m, root) for f, m in sequence.roots for root, _ in _at(f, point).complex_roots()

@@ -9,6 +9,7 @@ import sympy as sp
 
 from symrel.model.compile import require_two_state
 from symrel.model.members import Component, Copies, as_system
+from symrel.model.repair import require_no_repair
 from symrel.model.scalars import is_formula
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, System, fold, walk
@@ -49,6 +50,7 @@ class Parts:
     def __init__(self, system: Any) -> None:
         self.system = as_system(system)
         require_two_state(self.system)
+        require_no_repair(self.system, "A formula in n")
         self.formulas = Formulas(self.system)
         self._known: dict[sp.Symbol, sp.Expr] = {}
 

@@ -94,8 +94,11 @@ def _pair_of_roots(sequence: Recurrent, factor: Polynomial, n: sp.Expr) -> Form:
     fractions = lowest_terms(slope, 2 * norm), lowest_terms(2 * constant + slope * total, 2 * norm)
     even, odd = (ring.factored(above) / ring.factored(below) for above, below in fractions)
     middle, gap = quadratic_roots(ring, factor)
-    formula = sp.Add(*((even + s * odd / gap) * ((middle + s * gap) / 2) ** n for s in (1, -1)))
-    divisors = [below for _, below in fractions] + ([_discriminant(factor)] if odd != 0 else [])
+    divisors = [below for _, below in fractions]
+    if not fractions[1][0].is_zero():
+        odd /= gap
+        divisors.append(_discriminant(factor))
+    formula = sp.Add(*((even + sign * odd) * ((middle + sign * gap) / 2) ** n for sign in (1, -1)))
     return Form(formula, 0, tuple(divisors))
 
 

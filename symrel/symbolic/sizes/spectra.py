@@ -177,7 +177,7 @@ def _blocks(chain: Chain) -> list[list[int]]:
 
 
 def _characteristic(chain: Chain, states: list[int], x: Polynomial) -> Polynomial:
-    """FLINT finds it for whole numbers only, so x is a power of 2 and the result is read in digits."""
+    """FLINT finds it for whole numbers only, so x is a power of 2, and digits are coefficients."""
     require_order(len(states))
     # A row's coefficients add up to 4 at most in size, so each of the result's is below 4**size.
     base = 8 * 4 ** len(states)
