@@ -100,7 +100,7 @@ def _lomax(term: Term, x: sp.Expr) -> sp.Expr | None:
     if term.rates.keys() - {term.bend}:
         return None
     if term.bend != 1:
-        rates = {_ONE: rate for rate in term.rates.values()}
+        rates = {_ONE: term.rates[term.bend]} if term.rates else {}
         degree = (term.degree + 1) / term.bend - 1
         return tail(Term(1 / term.bend, degree, rates, orders=term.orders), x**term.bend)
     if len(term.orders) > 1:

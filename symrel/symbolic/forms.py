@@ -260,11 +260,14 @@ def _has_known_signs(formula: sp.Expr) -> bool:
 
 
 def _forced_positive(formula: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
-    """The c and k of a reliability exp(-c*t**k), which would rise or pass 1 if either weren't."""
-    clock = formula.as_independent(t, as_Add=False)[1]
-    found = monomial(-clock.args[0], t) if isinstance(clock, sp.exp) else None
-    if not found:
+    """The c, k and a of a reliability exp(-c*t**k) or (1 + c*t**k)**-a, which else would rise."""
+    base, exponent = formula.as_independent(t, as_Add=False)[1].as_base_exp()
+    if base is sp.E:
+        found, order = monomial(-exponent, t), sp.S.One
+    else:
+        found, order = monomial(base - 1, t), -exponent
+    if not found or order.has(t):
         return []
     rate, shape = found
     is_scaled = rate.is_Pow and rate.exp == shape
-    return [part for part in (rate.base if is_scaled else rate, shape) if part.free_symbols]
+    return [rate.base if is_scaled else rate, shape, order]

@@ -9,9 +9,12 @@ from symrel.algebra.expansions import drawn_out, factored, tidy
 from symrel.algebra.integrals import late_terms
 from symrel.algebra.tails import final_hazard
 from symrel.errors import ModelError
+from symrel.model.laws import Law
 from symrel.model.layout import require_monotone
 from symrel.model.members import Copies
-from symrel.model.tree import walk
+from symrel.model.repair import has_repair
+from symrel.model.survival import Survival
+from symrel.model.tree import rewrite, walk
 from symrel.symbolic.forms import Formulas, checked_form, checked_time
 
 
@@ -90,7 +93,14 @@ def _chance(formulas: Formulas, time: sp.Expr, form: str = "auto", fails: bool =
         return formulas.closed_form(time, form, fails=fails)
     from symrel.symbolic.sizes import reliability_in_n
 
-    works = reliability_in_n(formulas.system, time)
+    def settled(part: Any) -> Any:
+        return Survival(Formulas(part).closed_form(time)) if isinstance(part, Law) else part
+
+    # At either end of life a law's value is a limit, which takes its parameters' signs.
+    is_limit = time in (0, sp.oo) and not has_repair(formulas.system)
+    works = reliability_in_n(
+        rewrite(formulas.system, settled) if is_limit else formulas.system, time
+    )
     return 1 - works if fails else works
 
 

@@ -209,22 +209,17 @@ class _Lifetime:
 
 def _by_branches(mean: sp.Expr, square: sp.Expr, shape: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
     """``shape`` of the variance from two moments, either of which may be ∞ in some branch."""
-    for piecewise in sorted(sp.Tuple(square, mean).atoms(sp.Piecewise), key=sp.default_sort_key)[
-        -1:
-    ]:
-        swaps = (({piecewise: value}, test) for value, test in piecewise.args)
-        return sp.Piecewise(
-            *(
-                (
-                    sp.oo
-                    if sp.oo in swap.values()
-                    else _by_branches(mean.xreplace(swap), square.xreplace(swap), shape),
-                    test,
-                )
-                for swap, test in swaps
-            )
-        )
-    return sp.oo if sp.oo in (mean, square) else shape(_less_square(square, mean))
+    choices = sp.Tuple(square, mean).atoms(sp.Piecewise)
+    if not choices:
+        return sp.oo if sp.oo in (mean, square) else shape(_less_square(square, mean))
+    choice = max(choices, key=sp.default_sort_key)
+
+    def given(value: sp.Expr) -> sp.Expr:
+        if value is sp.oo:
+            return value
+        return _by_branches(mean.xreplace({choice: value}), square.xreplace({choice: value}), shape)
+
+    return sp.Piecewise(*((given(value), test) for value, test in choice.args))
 
 
 def _less_square(second: sp.Expr, first: sp.Expr) -> sp.Expr:
