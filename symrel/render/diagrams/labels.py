@@ -1,0 +1,142 @@
+"""What a diagram says, as lines of matplotlib's text. A user's words never share a line with
+mathematics, so no name can be read as markup.
+"""
+
+from collections.abc import Hashable
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra.vocabulary import is_letter
+from symrel.model.families import LatticeF, MConsecutiveF, RWithinK, Weighted
+from symrel.model.laws import Exponential, NamedLaw
+from symrel.model.levels import Ageing, MultiState
+from symrel.model.logic import DualOf, Negation
+from symrel.model.markov import Repairable, StateLaw
+from symrel.model.scalars import Scalar, brief
+from symrel.model.spares import Standby
+from symrel.model.structures import NFK, ConsecutiveF, ConsecutiveG, KOutOfN, Rule
+from symrel.model.survival import Survival
+from symrel.model.tree import Node
+from symrel.render import terminal
+from symrel.render.diagrams.pictures import extent
+from symrel.render.escaping import printable
+from symrel.render.layout import as_typed
+from symrel.render.tex_printer import inline, numeral, symbol_name
+
+_LONGEST = 32
+_WIDEST = 190.0
+_MOST_LEVELS = 6
+
+
+def plain(text: str, longest: int = _LONGEST) -> str:
+    """Any text as it is, with its middle cut out if it is long."""
+    text = printable(text)
+    if len(text) > longest:
+        text = f"{text[: longest - 9]}…{text[-8:]}"
+    return text.replace("$", r"\$")
+
+
+def name(given: Hashable) -> str:
+    """The name of a component, a node or a state: typeset if it reads as a symbol, like c_1."""
+    if isinstance(given, tuple):
+        return plain(f"({', '.join(map(str, given))})")
+    text = str(given)
+    stem = text.partition("_")[0].partition("[")[0].rstrip("0123456789")
+    is_symbol = 0 < len(stem) <= len(text) <= _LONGEST and is_letter(stem)
+    return (is_symbol and _typeset(symbol_name(text))) or plain(text)
+
+
+def formula(value: Any) -> str:
+    """A number or a formula."""
+    if isinstance(value, float):
+        digits = f"{value:.6g}"
+        # A probability that is rounded to 1 would say that the member can't fail.
+        digits = repr(value) if float(digits) == 1 != value else digits
+        return f"${numeral(digits)}$" if "e" in digits else digits
+    if isinstance(value, int) and abs(value) < 10**15:
+        return f"{value:,}" if value >= 10_000 else str(value)
+    value = as_typed(sp.sympify(value))
+    return _typeset(inline(value)) or plain(terminal.formula(value))
+
+
+def _typeset(source: str) -> str | None:
+    """The line for LaTeX, if matplotlib can set it, and in a box's width."""
+    if r"\text" in source or len(source) > 400:
+        return None
+    try:
+        return f"${source}$" if extent(f"${source}$").real <= _WIDEST else None
+    except (ValueError, RecursionError):
+        return None
+
+
+def line(template: str, *values: Any) -> str:
+    """Our own words, with a formula for each ``{}``."""
+    written = [formula(value) for value in values]
+    if any(r"\$" in one or ("\\" in one and "$" not in one) for one in written):
+        written = [plain(terminal.formula(sp.sympify(value))) for value in values]
+        template = template.replace("$", "")
+    return template.format(*written)
+
+
+def of_law(law: Node) -> list[str]:
+    """The lines in a member's box."""
+    match law:
+        case Survival():
+            return [formula(law.expr)]
+        case Exponential():
+            return [line("Exp({})", *law.parameters.values())]
+        case NamedLaw():
+            values = (line(f"{key} {{}}", value) for key, value in law.parameters.items())
+            return [type(law).__name__, *values]
+        case Repairable():
+            return [line("fails at {}", law.own[0]), line("repaired at {}", law.own[1])]
+        case MultiState():
+            return _levels([line(f"{u}:  {{}}", p) for u, p in enumerate(law.probabilities)])
+        case Ageing():
+            laws = (_one_line(part) for part in law.laws)
+            return _levels([f"state ≥ {u}:  {text}" for u, text in enumerate(laws, start=1)])
+        case Standby():
+            return ["standby", f"{len(law.members)} members"]
+        case StateLaw():
+            return ["Markov", f"{len(law.process)} states"]
+    return [plain(brief(law))]
+
+
+def _one_line(law: Node) -> str:
+    head, *rest = of_law(law)
+    if any(r"\$" in part for part in rest):
+        return plain(brief(law))
+    return f"{head}({', '.join(rest)})" if rest else head
+
+
+def _levels(texts: list[str]) -> list[str]:
+    """The best state on top."""
+    return (texts if len(texts) <= _MOST_LEVELS else [*texts[:2], "⋮", *texts[-2:]])[::-1]
+
+
+def of_rule(rule: Rule, size: Scalar) -> str:
+    """The name that the literature has for a structure."""
+    ring = " on a ring" if getattr(rule, "circular", False) else ""
+    out_of = "out-of-({})" if getattr(size, "is_Add", False) else "out-of-{}"
+    match rule:
+        case KOutOfN():
+            return line("{}-" + out_of, rule.k, size)
+        case ConsecutiveF() | ConsecutiveG():
+            kind = "F" if isinstance(rule, ConsecutiveF) else "G"
+            return line(f"consecutive {{}}-{out_of}:{kind}{ring}", rule.k, size)
+        case NFK():
+            return line("($n$, $f$, $k$) = ({}, {}, {})" + ring, size, rule.f, rule.k)
+        case RWithinK():
+            return line(f"{{}}-within-consecutive-{{}}-{out_of}:F{ring}", rule.r, rule.k, size)
+        case MConsecutiveF():
+            return line(f"{{}}-consecutive-{{}}-{out_of}:F", rule.m, rule.k, size)
+        case Weighted():
+            return line("working weight ≥ {}", rule.k)
+        case LatticeF():
+            return f"({rule.r}, {rule.s})-out-of-({rule.rows}, {rule.columns}):F lattice"
+        case DualOf():
+            return f"dual of {of_rule(rule.rule, size)}"
+        case Negation():
+            return "not"
+    return line(f"{rule.name.removeprefix('from_')} of {{}}", size)
