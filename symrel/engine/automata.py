@@ -214,8 +214,8 @@ class FromSize:
 class FailureBlock(UntilFailure):
     """Reads rows of ``columns`` members, and gives up at a failed block of ``height`` by ``width``.
 
-    The state is the column, how many columns just before it have failed to the full height, and
-    the trailing failures of each column.
+    The state is the column, the row's trailing failures, and for each window of ``width`` columns,
+    the number of rows for which all of it has failed.
     """
 
     height: int
@@ -224,16 +224,20 @@ class FailureBlock(UntilFailure):
 
     @property
     def start(self) -> Hashable:
-        return (0, 0, (0,) * self.columns)
+        return (0, 0, (0,) * (self.columns - self.width + 1))
 
     def step(self, state: tuple[int, int, tuple[int, ...]], works: bool) -> Hashable:
-        column, full, runs = state
-        run = 0 if works else runs[column] + 1
-        full = full + 1 if run == self.height else 0
-        if full == self.width:
-            return Outcome.FAILED
-        runs = (*runs[:column], min(run, self.height - 1), *runs[column + 1 :])
-        return (column + 1, full, runs) if column + 1 < self.columns else (0, 0, runs)
+        column, run, windows = state
+        run = 0 if works else run + 1
+        if column + 1 >= self.width:
+            # The window that ends here is the first, and goes to the back until the next row.
+            rows = windows[0] + 1 if run == self.width else 0
+            if rows == self.height:
+                return Outcome.FAILED
+            windows = (*windows[1:], rows)
+        if column + 1 == self.columns:
+            return (0, 0, windows)
+        return (column + 1, min(run, self.width - 1), windows)
 
 
 class WorkingWeight:

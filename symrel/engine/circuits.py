@@ -16,6 +16,7 @@ from symrel.limits import limit
 
 # Steps that the leaves' own order may take before others are tried.
 _HEAD_START = 20_000
+_STEPS_PER_OWN_NODE = 4
 _SHORTEST_TURN = 5_000
 
 
@@ -33,9 +34,9 @@ def circuit_diagram(leaves: int, gates: Sequence[Gate]) -> tuple[Diagram, Sequen
     The leaves are numbered from 0, and the gates after them.
     """
     entrant = _Entrant(range(leaves), gates)
-    # What even the best order takes: about a step for each node of each gate's own graph.
+    # Even the best order takes a few steps for each node of each gate's own graph.
     least = sum(len(g.graph) * (len(g.inputs) if isinstance(g.graph, Chain) else 1) for g in gates)
-    if not entrant.run(min(_HEAD_START + least, limit("nodes"))):
+    if not entrant.run(min(_HEAD_START + _STEPS_PER_OWN_NODE * least, limit("nodes"))):
         orders = candidate_orders(leaves, [gate.inputs for gate in gates])
         entrant = _race([entrant, *(_Entrant(order, gates) for order in orders)])
     return entrant.builder.diagram(entrant.functions[-1]), entrant.order

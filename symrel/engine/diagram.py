@@ -185,5 +185,5 @@ def require_nodes(count: int) -> None:
         "nodes",
         count,
         "The system's decision diagram has too many nodes",
-        "List components that are used together next to each other, or share fewer of them.",
+        "Share fewer components between subsystems, or take a narrower network or lattice.",
     )

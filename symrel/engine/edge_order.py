@@ -7,7 +7,7 @@ from itertools import accumulate, chain
 Edge = tuple[int, int]
 
 # The search tries about this many edges in all, over its starting nodes.
-_EFFORT = 1500
+_EFFORT = 1200
 # Each further node of the frontier multiplies the states by about this.
 _GROWTH = 3
 
@@ -29,7 +29,7 @@ def narrow_order(edges: Sequence[Edge], terminals: Sequence[int]) -> list[int]:
     orders = (
         order
         for start in list(starts)[: max(3, _EFFORT // len(edges))]
-        for search in (_by_distance, _by_growth)
+        for search in (_by_distance, _by_growth, _by_depth)
         for order in _edge_orders(edges, search(neighbours, start))
     )
     given = list(range(len(edges)))
@@ -44,6 +44,17 @@ def _by_distance(neighbours: Sequence[set[int]], start: int) -> list[int]:
         seen.update(new)
         order.extend(new)
     return order
+
+
+def _by_depth(neighbours: Sequence[set[int]], start: int) -> list[int]:
+    """The nodes depth first, which suits a network that is nearly a tree."""
+    done: dict[int, None] = {}
+    pending = [start]
+    while pending:
+        if (node := pending.pop()) not in done:
+            done[node] = None
+            pending += sorted(neighbours[node], key=lambda other: (-len(neighbours[other]), other))
+    return list(done)
 
 
 def _by_growth(neighbours: Sequence[set[int]], start: int) -> list[int]:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from functools import reduce
 from math import inf
 from os import PathLike
 from pathlib import Path
@@ -19,12 +18,15 @@ from symrel.errors import ModelError, suggestion
 from symrel.formats.openpsa_laws import check_expression, law_of, value_of
 from symrel.formats.openpsa_xml import EVENTS, REFERENCES, Definitions, Element, read_elements, tags
 from symrel.lazy import sp
+from symrel.limits import require
 from symrel.model.logic import DualOf, negation
 from symrel.model.members import Component
 from symrel.model.structures import KOutOfN, k_out_of_n, parallel, series, structure
 from symrel.model.tree import System
 
 Event: TypeAlias = System | bool
+
+_NAMES_PER_STEP = 12
 
 
 def read_fault_tree(path: str | PathLike[str], top: str | None = None) -> System:
@@ -69,6 +71,7 @@ class _Reader:
         self.used: set[Element] = set()
         self._definitions = definitions
         self._symbols: set[str] = set()
+        self._listed = 0
 
     def evaluate(self, definition: Element) -> None:
         if definition in self.values:
@@ -123,6 +126,11 @@ class _Reader:
         if element in self._definitions.names or element.tag in REFERENCES:
             return arguments[0] if arguments else False
         if is_logic:
+            # Each gate lists all events below it, so a long chain of gates fills the memory.
+            self._listed += max((len(getattr(a, "names", ())) for a in arguments), default=0)
+            require(
+                "steps", self._listed // _NAMES_PER_STEP, f"{element.file} is nested too deeply"
+            )
             return _CONNECTIVES[element.tag][-1](element, arguments)
         return value_of(element, arguments)
 
@@ -188,6 +196,13 @@ def _xor(first: Event, second: Event) -> Event:
     return _or(_and(first, _not(second)), _and(_not(first), second))
 
 
+def _odd(events: list[Event]) -> Event:
+    """The event that an odd number of these have occurred, as a tree of little depth."""
+    while len(events) > 1:
+        events = [*map(_xor, events[::2], events[1::2]), *events[len(events) // 2 * 2 :]]
+    return events[0]
+
+
 def _bound(element: Element, attribute: str) -> int:
     written = element[attribute]
     if not re.fullmatch(r"\+?[0-9]{1,18}", written):
@@ -208,8 +223,8 @@ _CONNECTIVES: dict[str, tuple[int, float, Callable[[Element, list[Event]], Event
     "or": (1, inf, lambda _, events: _or(*events)),
     "atleast": (1, inf, lambda element, events: _at_least(_bound(element, "min"), events)),
     "not": (1, 1, lambda _, events: _not(*events)),
-    "xor": (1, inf, lambda _, events: reduce(_xor, events)),
-    "iff": (1, inf, lambda _, events: reduce(lambda a, b: _not(_xor(a, b)), events)),
+    "xor": (1, inf, lambda _, events: _odd(events)),
+    "iff": (1, inf, lambda _, events: _not(_odd(list(map(_not, events))))),
     "nand": (1, inf, lambda _, events: _not(_and(*events))),
     "nor": (1, inf, lambda _, events: _not(_or(*events))),
     "imply": (2, 2, lambda _, events: _or(_not(events[0]), events[1])),

@@ -76,7 +76,7 @@ def _plain(value: Any) -> Any:
     if value is _TIME or isinstance(value, Law):
         from symrel.algebra.symbols import t
 
-        return t if value is _TIME else 1 - value.formula(t)
+        return 1 - value.formula(t) if isinstance(value, Law) else t
     return value
 
 

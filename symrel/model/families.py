@@ -99,8 +99,11 @@ class LatticeF(Rule):
 
     @property
     def order(self) -> Sequence[int] | None:
-        # A sweep by rows has about r^columns states, and one by columns s^rows.
-        if self.columns * log(self.r) <= self.rows * log(self.s):
+        # A sweep by rows keeps a count below r for each window of s columns. Windows that
+        # overlap have nearly the same counts.
+        by_rows = (self.columns - self.s + 1) * log(self.r) / self.s
+        by_columns = (self.rows - self.r + 1) * log(self.s) / self.r
+        if by_rows <= by_columns:
             return None
         return sorted(range(self.rows * self.columns), key=lambda place: place % self.columns)
 
@@ -215,7 +218,7 @@ def _rational(value: Any, what: str, domain: Domain) -> Scalar:
 
 def ordered(given: Any, what: str, expected: str) -> list[Any]:
     """The items of an argument in which their order counts."""
-    is_list = isinstance(given, Iterable) and getattr(given, "ndim", 1)
+    is_list = isinstance(given, Iterable) and getattr(given, "ndim", 1) != 0
     if not is_list or isinstance(given, str | bytes | Set | Mapping):
         raise ModelError(f"{what} must be {expected}, not {brief(given)}.")
     return list(given)

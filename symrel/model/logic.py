@@ -52,6 +52,12 @@ class DualOf(Rule):
     def automaton(self, size: Scalar) -> Automaton:
         return Dual(self.rule.automaton(size))
 
+    def fitted(self, members: Members) -> Rule:
+        size = members.size
+        if isinstance(self.rule, KOutOfN) and isinstance(size, int) and self.rule.k <= size:
+            return KOutOfN(size - self.rule.k + 1)
+        return self
+
     @property
     def order(self) -> Sequence[int] | None:
         return self.rule.order
@@ -96,17 +102,15 @@ def dual(system: Any) -> System:
 
 def _dual_node(node: Any, children: list[Any]) -> Any:
     if isinstance(node, Structure):
-        return Structure(_dual_rule(node.rule, node.members.size), *children)
+        return Structure(_dual_rule(node.rule), *children)
     is_same = all(new is old for new, old in zip(children, node.children, strict=True))
     return node if is_same or isinstance(node, Component) else node.assemble(node.own, children)
 
 
-def _dual_rule(rule: Rule, size: Scalar) -> Rule:
+def _dual_rule(rule: Rule) -> Rule:
     match rule:
         case Series() | Parallel():
             return Parallel() if isinstance(rule, Series) else Series()
-        case KOutOfN(k) if isinstance(size, int) and k <= size:
-            return KOutOfN(size - k + 1)
         case ConsecutiveF(k, circular):
             return ConsecutiveG(k, circular)
         case ConsecutiveG(k, circular):

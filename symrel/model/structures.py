@@ -34,6 +34,10 @@ class Rule:
         """The automaton for that many members."""
         raise NotImplementedError
 
+    def fitted(self, members: Members) -> Rule:
+        """The rule over these members, in the one spelling that equal structures share."""
+        return self
+
     @property
     def order(self) -> Sequence[int] | None:
         """The members' places in the order in which ``graph`` reads them, unless it is theirs."""
@@ -63,7 +67,7 @@ class Structure(System):
     members: Members
 
     def __post_init__(self) -> None:
-        self.settle(names=self.members.names)
+        self.settle(rule=self.rule.fitted(self.members), names=self.members.names)
 
     @property
     def children(self) -> tuple[Node, ...]:

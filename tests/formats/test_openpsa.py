@@ -218,6 +218,13 @@ def test_a_bad_file_is_refused_with_the_reason(read, text, message):
         read(text)
 
 
+def test_a_chain_of_gates_too_long_for_the_memory_ends_in_a_limit(read):
+    gates = "".join(gate(f"g{i}", f"<or>{uses(f'g{i + 1}', f'e{i}')}</or>") for i in range(300))
+    events = "".join(event(f"e{i}", number(0.1)) for i in range(300))
+    with sr.with_limits(steps=1000), pytest.raises(sr.LimitError, match="nested too deeply"):
+        read(document(gates + gate("g300", uses("e0")), events))
+
+
 def test_large_files_and_numbers_end_in_a_limit(read):
     with sr.with_limits(file_bytes=100), pytest.raises(sr.LimitError, match="file_bytes"):
         read(single(number(0.5)))

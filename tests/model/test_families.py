@@ -86,6 +86,11 @@ def test_the_dual_of_copies_is_copies_of_the_dual():
     assert sr.dual(system) == sr.k_out_of_n(10**9 - 1, sr.copies(sr.parallel(0.9, 0.8), 10**9))
 
 
+def test_a_dual_that_gets_its_size_later_equals_the_one_that_had_it():
+    system = sr.dual(sr.k_out_of_n(2, sr.copies(0.9, sp.Symbol("n"))))
+    assert sr.substitute(system, {"n": 5}) == sr.k_out_of_n(4, sr.copies(0.9, 5))
+
+
 def test_path_sets_and_cut_sets_give_the_bridge():
     p = sp.Symbol("p")
     item = {name: sr.Component(name, p) for name in "abcde"}
@@ -98,6 +103,15 @@ def test_path_sets_and_cut_sets_give_the_bridge():
 def test_weights_are_added_as_the_decimals_that_were_typed():
     # In floats 0.1 + 0.7 falls short of 0.8.
     assert sr.reliability(sr.weighted_k_out_of_n(0.8, [0.5, 0.5], [0.1, 0.7])) == Fraction(1, 4)
+
+
+@pytest.mark.parametrize(("r", "s"), [(2, 2), (2, 3), (3, 2), (1, 3), (2, 1)])
+@pytest.mark.parametrize("columns", [3, 4])
+def test_a_lattice_of_twelve_cells_equals_enumeration(r, s, columns):
+    chances = [0.3 + cell / 25 for cell in range(12)]
+    description = ("lattice_f", {"r": r, "s": s, "columns": columns}, [("p", p) for p in chances])
+    expected = enumeration.reliability(description)
+    assert sr.numeric(build(description)).reliability() == pytest.approx(expected, rel=1e-12)
 
 
 def test_a_wide_lattice_equals_its_transpose():

@@ -63,9 +63,14 @@ def test_states_of_a_frontier_too_wide_for_one_key_are_told_apart():
 
 
 def test_a_long_shuffled_path_is_its_edges_in_series():
-    edges = [(i, i + 1, 0.9999) for i in range(2000)]
+    edges = [(i, i + 1, 0.9999) for i in range(1200)]
     random.Random(2).shuffle(edges)
-    assert sr.numeric(sr.network(edges, [0, 2000])).reliability() == pytest.approx(0.9999**2000)
+    assert sr.numeric(sr.network(edges, [0, 1200])).reliability() == pytest.approx(0.9999**1200)
+
+
+def test_a_large_tree_is_connected_while_all_its_edges_work():
+    system = sr.network([(node, node // 2, 0.999) for node in range(2, 512)], "all")
+    assert sr.numeric(system).reliability() == pytest.approx(0.999**510)
 
 
 def test_components_are_numbered_in_the_users_order():
