@@ -7,7 +7,7 @@ from functools import cache
 from itertools import combinations
 from math import inf, prod
 
-from tests.enumeration import random_description, structure_function
+from tests.enumeration import CLASSIC, FAMILIES, random_description, structure_function
 
 TIMED_MEASURES = ["birnbaum", "criticality", "fussell_vesely", "raw", "rrw"]
 
@@ -98,7 +98,7 @@ def monotone_states(seed, items=7):
     """A random monotone system. Few are constant, since those hold the least."""
     rng = random.Random(seed)
     while True:
-        states = States(random_description(rng, items))
+        states = States(random_description(rng, items, families=FAMILIES if seed % 5 else CLASSIC))
         is_plain = states.is_constant or len(states.names) < 3
         if states.is_monotone and (not is_plain or rng.random() < 0.1):
             return states

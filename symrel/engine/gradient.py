@@ -187,7 +187,7 @@ class DiagramGate:
             return number
 
         own = [number_of((high[node], low[node])) for node in self._inner]
-        steps = []
+        steps: list[tuple[int, int, int, int]] = []
         while (gap := len(steps) + 3) < len(pairs):
             require_nodes(gap // 2)
             a, b = pairs[gap]

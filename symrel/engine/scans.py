@@ -155,8 +155,8 @@ class _Scan:
     def _by_blocks(self, vectors: Floats, start: Floats, works: Floats, fails: Floats) -> Floats:
         """Fills in the vectors between blocks, then those inside all at once. Gives the last."""
         (states, points), kept = start.shape, vectors.shape[1]
-        chances = np.array([fails, works]).reshape(2, -1, _BLOCK, points).transpose(2, 0, 1, 3)
-        chances = np.ascontiguousarray(chances).reshape(_BLOCK, 2, -1)
+        blocks = np.array([fails, works]).reshape(2, -1, _BLOCK, points).transpose(2, 0, 1, 3)
+        chances = np.ascontiguousarray(blocks).reshape(_BLOCK, 2, -1)
         ways = chances[0]
         for member in chances[1:]:
             ways = (member[:, None] * ways).reshape(-1, ways.shape[1])

@@ -143,10 +143,11 @@ def _integrals(
         # The ends lie just inside, so that a jump at an edge belongs to neither panel.
         reach = 1 - mpmath.mpf(10) ** -(digits + 1)
         places = [(1 + reach * mpmath.cospi(mpmath.mpf(j) / degree)) / 2 for j in range(degree + 1)]
-        nodes, fine, coarse = (
+        rule: list[Any] = [
             np.array(row, dtype=kind)
             for row in (places, clenshaw_curtis(degree), clenshaw_curtis(degree // 2))
-        )
+        ]
+    nodes, fine, coarse = rule
 
     def measured(some: Any) -> tuple[Any, Any]:
         widths = some[:, 1:] - some[:, :1]

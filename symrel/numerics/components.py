@@ -29,7 +29,7 @@ class FloatComponents:
 
     def __init__(self, measure: Measure) -> None:
         self.measure = measure
-        plan: Plan[Law] = Plan()
+        plan: Plan[Law] = Plan(slots=0 if measure.layout.names else 1)
         inner: dict[System, int] = {}
         rows: list[int] = []
         for law, places in measure.layout.groups:

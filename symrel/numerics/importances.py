@@ -11,7 +11,7 @@ from symrel.limits import require
 from symrel.model.curves import Arrays, at_points
 from symrel.model.laws import Floats
 from symrel.model.layout import layout_of
-from symrel.model.survival import Survival
+from symrel.model.members import as_system
 from symrel.model.values import depends_on_time, substitute
 from symrel.numerics import arguments
 from symrel.numerics.components import BallComponents, FloatComponents
@@ -93,7 +93,7 @@ def _at_single_values(ready: FloatComponents, evaluator: Evaluator, times: Any) 
         return barlow_proschan(ready, evaluator)[:, None]
     if measure.name == "structural":
         if digits:
-            coins = BallComponents(measure, [Survival(0.5)] * len(layout.names))
+            coins = BallComponents(measure, [as_system(0.5)] * len(layout.names))
             return np.array(_in_balls(coins, 0, digits)[0])[:, None]
         halves = [0.5] * len(layout.names)
         return np.array(measure.ratios(halves, halves, in_floats=True)[0], dtype=float)[:, None]

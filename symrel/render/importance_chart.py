@@ -87,7 +87,7 @@ def _draw(ax: Axes, values: list[float]) -> None:
             textcoords="offset points",
             ha="right" if is_inside else "left",
             va="center",
-            fontsize="small",
+            fontsize="x-large" if math.isinf(value) else "small",
             bbox={"facecolor": ax.get_facecolor(), "edgecolor": "none", "pad": 1},
         )
     ax.set(xlim=(left, right), ylim=(len(values) - 0.4, -0.6))

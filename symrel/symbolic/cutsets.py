@@ -15,6 +15,7 @@ from symrel.model.layout import monotone_layout
 
 _SETS_SHOWN = 8
 _NAMES_SHOWN = 12
+_LONGEST_LISTING = 160
 
 
 class _TooManyForLen(LimitError, OverflowError):
@@ -76,7 +77,9 @@ class MinimalSets(Set[frozenset[str]]):
 
     def __repr__(self) -> str:
         shown = [self._written(slots) for slots in islice(self._sets, _SETS_SHOWN)]
-        listing = ", ".join(shown + ["..."] * (self.count > _SETS_SHOWN))
+        while len(shown) > 1 and sum(map(len, shown)) > _LONGEST_LISTING:
+            shown.pop()
+        listing = ", ".join(shown + ["..."] * (self.count > len(shown)))
         count = f"{self.count:,}" if self.count < 10**30 else f"about {Decimal(self.count):.2e}"
         title = f"{count} minimal {self._kind} set{'s' * (self.count != 1)}"
         return f"<{title}: {listing}>" if shown else f"<{title}>"

@@ -1,6 +1,6 @@
 """Signatures, from the sweep in polynomials with one variable for each kind of component."""
 
-from collections.abc import Sequence
+from collections import Counter
 from itertools import groupby, pairwise, product
 from math import prod
 from typing import Any
@@ -50,8 +50,8 @@ def survival_signature(system: Any) -> dict[tuple[int, ...], "sp.Rational"]:
     layout = layout_of(system)
     numbers: dict[Any, int] = {}
     kinds = [numbers.setdefault(law, len(numbers)) for law in layout.laws]
-    sizes = np.bincount(kinds).tolist()
-    chances = _survival(layout.plan, kinds, sizes)
+    sizes = list(Counter(kinds).values())
+    chances = _survival(layout.plan, kinds, sizes or [0])
     return dict(zip(product(*(range(size + 1) for size in sizes)), chances, strict=True))
 
 
@@ -108,7 +108,7 @@ def _require_work(plan: Plan[int], kinds: list[int], sizes: list[int]) -> None:
     require("sweep", work, "The signature would take too many operations", "Use fewer components.")
 
 
-def _working_states(coefficients: Sequence[Any]) -> Any:
+def _working_states(coefficients: np.ndarray) -> Any:
     """The N_j for which the sum of N_j·p^j·(1-p)^(n-j) has these coefficients of p^0 to p^n."""
     shifted = fmpz_poly(list(coefficients[::-1]))(fmpz_poly([1, 1]))
     return _coefficients(shifted, len(coefficients))[::-1]

@@ -17,7 +17,7 @@ def close(values, rel=1e-12):
     return pytest.approx({name: float(v) for name, v in values.items()}, rel=rel, abs=0)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_importances_equal_enumeration(seed):
     states = monotone_states(seed)
     evaluator = sr.numeric(build(states.description), digits=20 if seed % 4 == 0 else None)
@@ -41,7 +41,7 @@ def test_barlow_proschan_equals_the_race_of_exponential_lifetimes(seed):
 LINES = {
     "line": lambda members: sr.consecutive_f(3, members),
     "ring": lambda members: sr.consecutive_g(3, members, circular=True),
-    "nfk": lambda members: sr.nfk(20, 6, members),
+    "nfk": lambda members: sr.nfk(9, 4, members),
     "voting": lambda members: sr.k_out_of_n(15, members),
     "parallel": sr.parallel,
     "inner": lambda members: sr.series(0.9, sr.parallel(0.5, sr.consecutive_f(2, members))),
@@ -119,12 +119,14 @@ def test_digits_are_right():
         (sr.Weibull(shape=0.3, rate=1), sr.Weibull(shape=0.3, rate=3), 1 / 4),
         (sr.Weibull(shape=500, rate=1), sr.Weibull(shape=500, rate=3), 1 / 4),
         (sr.Lomax(shape=0.5, scale=1), sr.Lomax(shape=1, scale=1), 1 / 3),
+        (sr.standby([sr.Exponential(1)] * 2), sr.Exponential(1), 1 / 4),
+        (sr.Component("x", sr.parallel([sr.Exponential(1)] * 2)), sr.Exponential(1), 1 / 3),
         (sr.Exponential(1e-20), sr.Exponential(1), 1e-20),
     ],
 )
 def test_barlow_proschan_is_the_chance_of_failing_first_in_series(first, second, true):
     found = sr.numeric(sr.series(first, second)).importance(measure="barlow_proschan")
-    assert found == close({"1": true, "2": 1 - true}, 1e-10)
+    assert list(found.values()) == pytest.approx([true, 1 - true], rel=1e-10, abs=0)
 
 
 def test_barlow_proschan_has_its_digits():

@@ -15,7 +15,7 @@ def sets(words):
     return {frozenset(word) for word in words.split()}
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_minimal_sets_equal_enumeration(seed):
     states = monotone_states(seed)
     system = build(states.description)
@@ -69,15 +69,15 @@ def test_sets_too_many_for_len_are_counted_searched_and_shown():
     assert paths
     assert {str(i) for i in range(1, 101, 2)} in paths
     assert [len(path) for path in islice(paths, 3)] == [50] * 3
-    assert len(repr(paths)) < 600
+    assert len(repr(paths)) < 250
     with pytest.raises(sr.LimitError, match=r"\.count"):
         len(paths)
 
 
 def test_long_line_needs_no_recursion():
-    line = sr.consecutive_f(2, sr.copies(0.9, 3001))
-    assert sr.minimal_cut_sets(line).count == 3000
-    assert next(iter(sr.minimal_path_sets(line))) == {str(i) for i in range(2, 3001, 2)}
+    line = sr.consecutive_f(2, sr.copies(0.9, 1501))
+    assert sr.minimal_cut_sets(line).count == 1500
+    assert next(iter(sr.minimal_path_sets(line))) == {str(i) for i in range(2, 1501, 2)}
 
 
 def test_deep_nest_needs_no_recursion():

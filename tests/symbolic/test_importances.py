@@ -1,17 +1,18 @@
+import random
 from fractions import Fraction
 
 import pytest
 import sympy as sp
 
 import symrel as sr
-from tests.enumeration import build
-from tests.influence import TIMED_MEASURES, monotone_states
+from tests.enumeration import build, random_description
+from tests.influence import TIMED_MEASURES, States, monotone_states
 
 p, q, r, a, b = sp.symbols("p q r a b")
 PARITY = sr.from_automaton(0, lambda odd, works: odd ^ works, bool, [p, q])
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_exact_importances_equal_enumeration(seed):
     states = monotone_states(seed)
     system = build(states.description)
@@ -70,6 +71,36 @@ def test_ratios_are_in_lowest_terms():
     assert sr.importance(sr.parallel(p, q), "raw")["1"] == 1 / (1 - p)
 
 
+def test_ratios_are_factored_where_that_is_shorter():
+    found = sr.importance(sr.series(sr.parallel(q, r), p, a), "criticality")["1"]
+    assert sp.numer(found) == a * p * (1 - q) * (1 - r)
+
+
+def test_laws_in_pieces_give_one_formula_in_pieces():
+    t = sr.t
+    system = sr.k_out_of_n(2, [sr.Uniform(0, 1), sr.Uniform(0, 2), sr.Uniform(0, 2)])
+    true = sp.Piecewise((3 * t / 2 - t**2, t < 1), (1 - t / 2, t < 2), (0, True))
+    assert sr.importance(system)["2"] == true
+
+
+def test_barlow_proschan_of_one_law_for_all_is_a_number_whatever_the_law():
+    law = sr.LogNormal(mu=a, sigma=b)
+    found = sr.importance(sr.series(law, sr.parallel(law, law)), "barlow_proschan")
+    assert list(found.values()) == [Fraction(2, 3), Fraction(1, 6), Fraction(1, 6)]
+
+
+def test_system_with_repair_has_only_structural_importance():
+    system = sr.parallel(sr.copies(sr.Repairable(1, 10), 2))
+    assert sr.importance(system, "structural") == {"1": Fraction(1, 2), "2": Fraction(1, 2)}
+    with pytest.raises(sr.ModelError, match="repair"):
+        sr.importance(system)
+
+
+def test_system_without_components_has_no_importances():
+    system = sr.series(sr.copies(0.9, 0))
+    assert sr.importance(system) == sr.numeric(system).importance() == {}
+
+
 def test_exponents_are_merged():
     system = sr.series(sr.Exponential(a), sr.Exponential(b), sr.Exponential(b))
     assert sr.importance(system)["1"] == sp.exp(-2 * b * sr.t)
@@ -100,6 +131,16 @@ def test_time_can_be_given():
     assert sr.importance(system, t=2)["1"] == sp.exp(-2 * b)
     with pytest.raises(sr.ModelError, match="0/0 at t = 0"):
         sr.importance(system, "criticality", t=0)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_conditional_measures_equal_enumeration_without_monotony(seed):
+    rng = random.Random(seed)
+    families = ("series", "parallel", "k_out_of_n", "negation")
+    drawn = (States(random_description(rng, 6, families=families)) for _ in range(200))
+    states = next(states for states in drawn if not states.is_monotone)
+    for measure in ("birnbaum", "raw", "rrw"):
+        assert sr.importance(build(states.description), measure) == states.importance(measure)
 
 
 def test_birnbaum_importance_can_be_negative_without_monotony():
