@@ -10,7 +10,7 @@ def _words(text: str) -> frozenset[str]:
 #: Public functions of symrel that build a system, or a row of members.
 BUILDERS = _words("""
     Exponential Weibull Gompertz Lomax Gamma LogNormal Uniform Survival MultiState Ageing
-    Component copies at_level substitute dual negation
+    Component copies at_level substitute dual negation standby Repairable Markov
     series parallel k_out_of_n consecutive_f consecutive_g nfk
     network from_path_sets from_cut_sets weighted_k_out_of_n r_within_k m_consecutive_f lattice_f
 """)
@@ -20,7 +20,7 @@ RESULTS = _words("""
     reliability unreliability density hazard mean_residual_life mttf moment variance std quantile
     reliability_vector state_probabilities mean_time_in_state risk time_to_risk
     generating_function recurrence asymptotic
-    minimal_cut_sets minimal_path_sets importance signature survival_signature
+    minimal_cut_sets minimal_path_sets importance signature survival_signature availability
 """)
 
 #: Public functions of symrel that read the file that is their first argument.

@@ -14,7 +14,7 @@ from functools import reduce
 from typing import Any
 
 from symrel.errors import ModelError
-from symrel.language.budget import Budget, digits_of, is_symbolic, require_digits
+from symrel.language.budget import Budget, digits_of, is_symbolic, require_digits, signed
 from symrel.lazy import sp
 from symrel.model.members import Row
 from symrel.model.scalars import brief, is_formula, text
@@ -58,9 +58,9 @@ def rational(value: Any) -> Number | None:
         return value
     if isinstance(value, float) and math.isfinite(value):
         value = Fraction(float.__repr__(value))
-    elif is_formula(value) and value.is_Rational:
+    elif type(value) is not Fraction and is_formula(value) and value.is_Rational:
         value = Fraction(value.p, value.q)
-    if isinstance(value, Fraction):
+    if type(value) is Fraction:
         return value.numerator if value.denominator == 1 else value
     return None
 
@@ -70,7 +70,7 @@ def formula(value: Any) -> sp.Expr:
     if is_formula(value):
         return value
     if (number := rational(value)) is not None:
-        return sp.Rational(number.numerator, number.denominator)
+        return signed(sp.Rational(number.numerator, number.denominator))
     hint = ""
     if isinstance(value, System):
         hint = " For its formula, write reliability(...); to combine systems, series or parallel."
@@ -132,7 +132,7 @@ def _numbers(
 def _spend_on(budget: Budget, number: Number) -> None:
     length = digits_of(number)
     require_digits(length)
-    budget.spend(1 + int(length / 200) + (0 if type(number) is int else 2 + int(length / 500) ** 2))
+    budget.spend(1 + int(length / 200) + (0 if type(number) is int else 4 + int(length / 500) ** 2))
 
 
 def power(budget: Budget, base: Any, exponent: Any) -> Any:
@@ -141,7 +141,7 @@ def power(budget: Budget, base: Any, exponent: Any) -> Any:
     if below == 0 and above is not None and above < 0:
         raise ModelError("This divides by zero.")
     if below is not None and isinstance(above, int):
-        require_digits(Fraction(digits_of(below)) * abs(above))
+        require_digits(digits_of(below) * min(abs(above), 1e100))
         if digits_of(below) == 0 and above:
             above = 2 + above % 2
         result = below**above if above >= 0 else Fraction(below) ** above

@@ -101,7 +101,8 @@ class _Marker:
             token.kind = "INDEX"
             return []
         name, start = self._name(last), self._start(last)
-        if self._is_function_escape(last) or (name and self._is_known(name, bracket)):
+        is_known = name is not None and start == last and self._is_known(name, bracket)
+        if is_known or self._is_function_escape(last):
             token.kind = "CALL"
         elif self._kind(start - 1) == "POWER" and self._takes_power(start - 2, bracket):
             token.kind = "CALL"
@@ -135,33 +136,32 @@ class _Marker:
         return name.value in self.values or name.value in CONSTANTS or name.value == "t"
 
     def _is_known(self, name: Syntax, bracket: _Bracket) -> bool:
+        """Whether the name is that of a function. If so, the token gets the function's name."""
         if name.value in self.functions:
             return True
         if name.kind == "LETTER":
             if name.value != "Gamma" or self._is_value(name):
                 return False
-            name.value = "uppergamma" if bracket.has_comma else "gamma"
-        elif name.value in ("Lambda", "Beta") and (
-            not bracket.has_comma or name is not self.done[-1]
-        ):
+            name.kind, name.value = "NAME", "uppergamma" if bracket.has_comma else "gamma"
+        elif name.value in ("Lambda", "Beta") and not bracket.has_comma:
             # With one argument these are the Greek letters, as in a cumulative hazard Lambda(t).
             name.kind = "LETTER"
             return False
-        elif name.value not in CALLABLE:
-            return False
-        name.kind = "NAME"
-        return True
+        return name.value in CALLABLE
 
     def _takes_power(self, place: int, bracket: _Bracket) -> bool:
         """Whether the name at this place is a function with its power before its arguments."""
         name = self._name(place)
         if name is None or name.value == "e":
             return False
-        if name.value in self.functions or (name.value in CALLABLE and not is_letter(name.value)):
-            return True
-        if is_letter(name.value) and name.value in CALLABLE:
-            name.kind = "LETTER"
-        return self._is_undefined(name, bracket)
+        if name is not self.done[place]:
+            return self._is_undefined(name, bracket)
+        if name.kind == "NAME" and name.value in ("gamma", "zeta", "Gamma"):
+            raise name.error(
+                f"{name.text} could be the function or a symbol here. "
+                f"Write {name.text}(x)^2 or {name.text}^2*(x)."
+            )
+        return self._is_known(name, bracket) or self._is_undefined(name, bracket)
 
     def _is_undefined(self, name: Syntax, bracket: _Bracket) -> bool:
         """Whether the name is applied to time. If it is neither that nor a factor, an error."""

@@ -6,6 +6,8 @@ import math
 import sys
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from inspect import CO_GENERATOR
+from types import FrameType
 from typing import Any
 
 from symrel.errors import ModelError
@@ -15,6 +17,7 @@ from symrel.limits import limit, require
 #: SymPy walks a formula by recursion, with several frames a level, so a level counts as this many.
 _LEVEL_WEIGHT = 100
 _NODES_PER_TERM = 10
+_PLAIN = (int, Fraction)
 
 
 class _Spent(BaseException):
@@ -44,11 +47,11 @@ class Budget:
             return function(*arguments)
         calls, allowed = 0, 2 * min(self._left, limit("steps") // 5)
 
-        def count(frame: Any, event: str, argument: Any) -> None:
+        def count(frame: FrameType, event: str, argument: Any) -> None:
             nonlocal calls
             if event == "call":
                 calls += 1
-                if calls > allowed:
+                if calls > allowed and _can_stop(frame):
                     raise _Spent
 
         try:
@@ -94,6 +97,12 @@ class Budget:
         return self._sizes.get(id(value), (1,))[0]
 
 
+def _can_stop(frame: FrameType) -> bool:
+    """Whether an exception would get out: Python drops one that is raised during a clean-up."""
+    is_plain = frame.f_code.co_name[:2] != "__" and not frame.f_code.co_flags & CO_GENERATOR
+    return is_plain and frame.f_globals.get("__name__", "").startswith(("sympy.", "mpmath."))
+
+
 def is_symbolic(value: Any) -> bool:
     """Whether the value is one of SymPy's. Doesn't import SymPy to find out."""
     return "sympy" in sys.modules and isinstance(value, sp.Basic)
@@ -104,13 +113,23 @@ def digits_of(number: Any) -> float:
     return math.log10(max(abs(number.numerator), number.denominator))
 
 
+def signed(number: sp.Rational) -> sp.Rational:
+    """The number, with its sign and parity already known to SymPy.
+
+    Asked whether a long integer is negative, SymPy may first test whether it is prime, for hours.
+    """
+    if number.p.bit_length() > 1000:
+        _ = number.is_positive, number.is_zero, number.is_odd
+    return number
+
+
 def require_digits(amount: Any) -> None:
     """Refuse a number of that many digits, if they are too many."""
     require("digits", amount, "The number would have too many digits")
 
 
 def _parts(value: Any) -> Sequence[Any]:
-    if isinstance(value, int | Fraction):
+    if type(value) in _PLAIN:
         return ()
     if isinstance(value, list | tuple):
         return value
@@ -120,10 +139,10 @@ def _parts(value: Any) -> Sequence[Any]:
 
 
 def _check_atom(value: Any) -> None:
-    if isinstance(value, int | Fraction):
+    if type(value) in _PLAIN:
         require_digits(digits_of(value))
     elif is_symbolic(value):
         if value is sp.nan or value is sp.zoo:
             raise ModelError("This has no value, as 1/0, log(0) and oo - oo have none.")
         if value.is_Rational:
-            require_digits(digits_of(value))
+            require_digits(digits_of(signed(value)))

@@ -64,6 +64,8 @@ def _public(run: Interpreter, name: str, parts: Sequence[Syntax], variables: Var
         else:
             keywords[keyword] = yield part.parts[1], inner
     given = [*arguments, *keywords.values()]
+    if given and (name in RESULTS or name == "at_level"):
+        run.report(as_system(given[0]))
     if name in BUILDERS:
         run.budget.spend(_BUILDER_STEPS + _MEMBER_STEPS * sum(_size(run, v) for v in given))
         return call_public(name, arguments, keywords)
@@ -73,8 +75,6 @@ def _public(run: Interpreter, name: str, parts: Sequence[Syntax], variables: Var
         if "path" in keywords:
             keywords["path"] = run.scope.path(keywords["path"])
         return run.budget.checked(call_public(name, arguments, keywords))
-    if run.on_system and given:
-        run.on_system(as_system(given[0]))
     if "t" in variables and (place := place_of_time(name)) and "t" not in keywords:
         keywords |= {} if len(arguments) > place else {"t": variables["t"]}
     return call_public(name, arguments, keywords)

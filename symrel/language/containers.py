@@ -26,8 +26,10 @@ def whole_numbers(budget: Budget, first: Any, last: Any) -> list[int]:
     return list(range(first, last + 1))
 
 
-def items(budget: Budget, value: Any) -> list[Any]:
+def items(budget: Budget, value: Any) -> Sequence[Any]:
     """The items of a list, a tuple, a set or a row of members; the keys of a dict."""
+    if isinstance(value, list | tuple):
+        return value
     if not isinstance(value, Iterable) or isinstance(value, str):
         raise ModelError(f"Expected a list or a range such as 1..5, not {described(value)}.")
     if isinstance(value, Row):

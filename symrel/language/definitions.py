@@ -1,4 +1,4 @@
-"""The names that a model file gives: ``[define]``, ``[components]``, ``system`` and ``[values]``."""
+"""The names of a model file: ``[define]``, ``[components]``, ``system`` and ``[values]``."""
 
 import re
 from collections.abc import Iterator, Mapping

@@ -64,26 +64,33 @@ class Model:
         text: str,
         bindings: Mapping[Any, Any] | None = None,
         on_system: Observer | None = None,
+        memo: dict[Any, Any] | None = None,
     ) -> Any:
         """The value of an expression in which the file's definitions and ``system`` are known.
 
         ``bindings`` gives values to names, inside the definitions too. ``on_system`` is called
-        with each system that is handed to a function such as ``reliability``.
+        with each system that is handed to a function such as ``reliability``. Calls on one
+        model that share a dict ``memo`` work out each definition once between them.
 
         >>> open_model("nfk").evaluate("first[j] + x", {"j": 2})
         x + 23/25
         """
         tree = self.scope.tree(Source(string(text, "The expression")))
-        return exported(Interpreter(self.scope, on_system).run(tree, self._variables(bindings)))
+        return exported(
+            Interpreter(self.scope, on_system, memo).run(tree, self._variables(bindings))
+        )
 
     def definitions(
-        self, bindings: Mapping[Any, Any] | None = None, on_system: Observer | None = None
+        self,
+        bindings: Mapping[Any, Any] | None = None,
+        on_system: Observer | None = None,
+        memo: dict[Any, Any] | None = None,
     ) -> Mapping[str, Any]:
         """The bindings and the file's names, each evaluated when it is looked up.
 
         A shorthand with parameters is a Python function.
         """
-        return _Definitions(Interpreter(self.scope, on_system), self._variables(bindings))
+        return _Definitions(Interpreter(self.scope, on_system, memo), self._variables(bindings))
 
     def _variables(self, bindings: Mapping[Any, Any] | None) -> dict[str, Any]:
         variables = {name_of(name): value for name, value in (bindings or {}).items()}
@@ -148,11 +155,16 @@ def open_model(argument: str) -> Model:
         scope = Scope()
         value = Interpreter(scope).run(scope.tree(Source(argument)), {})
         if calls & BUILDERS:
+            if not isinstance(value, System) and not is_list(value):
+                raise ModelError(
+                    f"The model is {described(value)}, not a system. "
+                    "Give the system alone, and choose the result with --quantity."
+                )
             return Model(_system(value, "The model"), source=argument)
     nearby = [*examples.names(), *(path.name for path in Path().glob("*.toml"))]
     raise ModelError(
-        f"{shortened(argument, 60)!r} is neither a file, an example, nor an expression that calls a "
-        f"law or a structure.{suggestion(argument, nearby)} The examples are "
+        f"{shortened(argument, 60)!r} is neither a file, an example, nor an expression that calls "
+        f"a law or a structure.{suggestion(argument, nearby)} The examples are "
         f'{", ".join(examples.names())}; an expression is written as in "parallel(p, p)".'
     )
 

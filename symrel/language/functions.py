@@ -135,6 +135,7 @@ def _extreme(budget: Budget, name: str, arguments: Sequence[Any]) -> Any:
     operands = _operands(budget, arguments)
     if not operands:
         raise ModelError(f"{name} needs at least one value.")
+    budget.spend(len(operands))
     numbers: list[Any] = [rational(operand) for operand in operands]
     if None not in numbers:
         return min(numbers) if name == "min" else max(numbers)

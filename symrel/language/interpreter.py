@@ -32,9 +32,16 @@ class _CycleError(LimitError, ModelError):
 class Interpreter:
     """One evaluation. A definition sees the variables of the place where it is used."""
 
-    def __init__(self, scope: Scope, on_system: Callable[[Any], object] | None = None) -> None:
-        self.scope, self.on_system, self.budget = scope, on_system, Budget()
-        self._known: dict[Hashable, Any] = {}
+    def __init__(
+        self,
+        scope: Scope,
+        on_system: Callable[[Any], object] | None = None,
+        memo: dict[Any, Any] | None = None,
+    ) -> None:
+        self.scope, self._on_system, self.budget = scope, on_system, Budget()
+        self._known = {} if memo is None else memo
+        #: The systems reported so far, for the whole and for each definition that is at work.
+        self._reported: list[dict[Any, None]] = [{}]
         self._active: dict[Hashable, str] = {}
 
     def run(self, root: Syntax, variables: Variables) -> Any:
@@ -48,12 +55,13 @@ class Interpreter:
 
     def _finish(self, root: Syntax, first: Task) -> Any:
         self._active.clear()
+        self._reported = [{}]
         stack, value = [(root, first)], None
         while stack:
             node, task = stack[-1]
             try:
                 node, variables = task.send(value)
-                self.budget.spend(2)
+                self.budget.spend(4 if node.parts else 1)
                 if node.kind in ("NUMBER", "STRING"):
                     value = node.value
                 elif node.kind in NAMES and node.value in variables:
@@ -106,11 +114,12 @@ class Interpreter:
             len(arguments or ()) != len(parameters)
         ):
             raise ModelError(f"Write {name}({', '.join(parameters)}), as it is defined.")
-        seen = {n: v for n, v in variables.items() if n.partition("_")[0] in self.scope.stems}
+        reach = self.scope.reach(name) if variables else ()
+        seen = {n: v for n, v in variables.items() if n in reach or "_" in n}
         seen.update(zip(parameters, arguments or (), strict=True))
         if "t" in parameters:
             seen.pop(LOOP_OVER_T, None)
-        self.budget.spend(5 + len(variables) + len(seen))
+        self.budget.spend(5 + len(variables) + len(seen) + len(reach) // 4)
         key = (name, frozenset((n, _identity(value)) for n, value in seen.items()))
         if key in self._active:
             path = list(self._active.values())[list(self._active).index(key) :]
@@ -121,11 +130,22 @@ class Interpreter:
         if key not in self._known:
             self._active[key] = name
             require("nesting", len(self._active), "The definitions are nested too deeply")
+            self._reported.append({})
             value = yield self.scope.tree(definition.source), seen
             del self._active[key]
             # The variables are kept so that no id in the key is used again.
-            self._known[key] = self._component(name, value), seen
-        return self._known[key][0]
+            self._known[key] = self._component(name, value), self._reported.pop(), seen
+        value, systems, _ = self._known[key]
+        self.budget.spend(len(systems))
+        for system in systems:
+            self.report(system)
+        return value
+
+    def report(self, system: Any) -> None:
+        """Note a system of which a result is taken. Inside a definition, that waits for its end."""
+        self._reported[-1][system] = None
+        if self._on_system and len(self._reported) == 1:
+            self._on_system(system)
 
     def _component(self, name: str, value: Any) -> Any:
         definition = self.scope.definitions[name]
@@ -186,7 +206,7 @@ class Interpreter:
         """The variables for each turn of a loop."""
         names = node.value
         rows = containers.items(self.budget, (yield node.parts[0], variables))
-        self.budget.spend(len(rows) * (len(variables) // 20))
+        self.budget.spend(len(rows) * (len(variables) // 20 + len(names) - 1))
         if len(names) > 1:
             rows = [containers.items(self.budget, row) for row in rows]
             if any(len(row) != len(names) for row in rows):

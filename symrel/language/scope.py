@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from symrel.algebra.vocabulary import RESULTS
 from symrel.errors import ModelError
 from symrel.language.grammar import NAMES, read
 from symrel.language.source import Source, Syntax
@@ -16,6 +17,8 @@ Variables = Mapping[str, Any]
 Task = Generator[tuple[Syntax, Variables], Any, Any]
 #: Among the variables when a loop has bound t, which is then an index and not time.
 LOOP_OVER_T = "t_of a loop"
+#: Stands for the defined names that an index can make, as c[i] makes c_1.
+_INDEXED = "[]"
 
 
 @dataclass(frozen=True)
@@ -49,18 +52,35 @@ class Scope:
         functions = {name for name, d in self.definitions.items() if d.parameters is not None}
         return functions, self.definitions.keys() - functions
 
+    def reach(self, name: str) -> set[str]:
+        """The names without a subscript on which the value of a definition may depend."""
+        if name not in self._reaches:
+            found, pending = {name}, [name]
+            while pending:
+                new = self._mentions[pending.pop()] - found
+                found |= new
+                pending += new & self._mentions.keys()
+            self._reaches[name] = found
+        return self._reaches[name]
+
     @cached_property
-    def stems(self) -> set[str]:
-        """The names, less their subscripts, that the value of some definition may depend on."""
-        stems = {"t"}
-        for definition in self.definitions.values():
-            pending = [self.tree(definition.source)]
+    def _reaches(self) -> dict[str, set[str]]:
+        return {}
+
+    @cached_property
+    def _mentions(self) -> dict[str, set[str]]:
+        mentions = {_INDEXED: {name for name in self.definitions if "_" in name}}
+        for name, definition in self.definitions.items():
+            names, pending = set(), [self.tree(definition.source)]
             while pending:
                 node = pending.pop()
                 pending += node.parts
-                if node.kind in NAMES and node.value not in (definition.parameters or ()):
-                    stems.add(node.value.partition("_")[0])
-        return stems
+                if node.kind == "index":
+                    names.add(_INDEXED)
+                elif node.kind in NAMES:
+                    names |= {node.value, "t"} if node.value in RESULTS else {node.value}
+            mentions[name] = names - set(definition.parameters or ())
+        return mentions
 
     def path(self, name: Any) -> Any:
         """The file that a model means by this name."""

@@ -1,0 +1,157 @@
+import contextlib
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import sympy as sp
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import symrel as sr
+from symrel import LimitError, ModelError, SymrelError, parse
+from symrel.algebra import vocabulary
+from symrel.algebra.printing import to_text
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("9^9^9", "digits"),
+        ("1e999999999", "digits"),
+        ("factorial(10^9)", "digits"),
+        ("gamma(10^9 + 1/2)", "digits"),
+        ("binomial(10^9, 10^8)", "digits"),
+        ("(1 + x)^(10^9)", "digits"),
+        ("(2x)^(10^9)", "digits"),
+        ("sqrt(2)^(10^9)", "digits"),
+        ("sqrt(10^9999 + 7)", "digits"),
+        ("exp(10^9*log(2))", "digits"),
+        ("exp(exp(exp(100)))", "digits"),
+        ("1/exp(-10^9)", "digits"),
+        ("Matrix([[1, 1], [1, 0]])^(10^9)", "digits"),
+        ("1..10^9", "range"),
+        ("[x for x in copies(0.9, 10^30)]", "range"),
+        pytest.param("(" * 10_001 + "1" + ")" * 10_001, "nesting", id="brackets"),
+        pytest.param("exp(" * 200 + "x" + ")" * 200, "nesting", id="formula"),
+        pytest.param("[" * 200 + "]" * 200, "nesting", id="list"),
+    ],
+)
+def test_too_much_is_refused_before_it_is_computed(text, name):
+    with pytest.raises(LimitError, match=f"'{name}'"):
+        parse(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[1 for i in 1..1000 for j in 1..1000]",
+        "sum(x^j for j in 1..10^4)",
+        "diff(exp(x^2), x, 10^6)",
+        "fibonacci(5000, x)",
+        "[mttf(Exponential(j)) for j in 1..100]",
+    ],
+)
+def test_long_work_stops_when_the_steps_are_spent(text):
+    with sr.with_limits(steps=50_000), pytest.raises(LimitError, match="'steps'"):
+        parse(text)
+    assert sys.getprofile() is None
+
+
+def test_limit_can_be_raised():
+    with sr.with_limits(digits=300_000):
+        assert parse("10^200000 - 10^200000") == 0
+
+
+def test_large_but_cheap_values_are_not_refused():
+    x = sp.Symbol("x")
+    values = parse("[x^(10^9), (-1)^(10^99 + 1), binomial(10^9, 2), exp(-10^9)]")
+    assert values == [x**10**9, -1, 10**9 * (10**9 - 1) // 2, sp.exp(-(10**9))]
+
+
+def test_depth_and_length_need_no_recursion():
+    system = sr.Survival(0.5)
+    for _ in range(3000):
+        system = sr.parallel(system, 0.25)
+    assert parse(repr(system)) == system
+    assert parse("-" * 5001 + "1") == -1
+    assert parse("1^" * 3000 + "1") == 1
+    assert parse("1+" * 5000 + "1") == 5001
+
+
+@pytest.mark.parametrize("name", sorted(vocabulary.CALLABLE - {"Symbol", "Function"}))
+def test_no_function_runs_a_string(name, tmp_path):
+    witness = tmp_path / "ran"
+    code = to_text(f"open({witness.as_posix()!r}, 'w')")
+    shapes = ["@", "[@]", "[[@]]", "x, @", "@, x", "x, (x, 0, @)", "(@, true)", "[@], [@], x"]
+    for shape in shapes:
+        with contextlib.suppress(SymrelError):
+            parse(f"{name}({shape.replace('@', code)})")
+    assert not witness.exists()
+
+
+@pytest.mark.parametrize(
+    "text", ["x.__class__", "series(p).members", "[1].count", '__import__("os")', "eval(1, 2)"]
+)
+def test_python_objects_are_out_of_reach(text):
+    with pytest.raises(ModelError):
+        parse(text)
+
+
+def test_source_calls_nothing_that_runs_text():
+    folder = Path(sr.__file__).parent / "language"
+    runners = re.compile(r"\b(eval|exec|sympify|parse_expr|S)\(")
+    assert [
+        path.name for path in folder.glob("*.py") if runners.search(path.read_text("utf-8"))
+    ] == []
+
+
+def test_model_of_numbers_loads_without_sympy():
+    code = (
+        "import sys; from symrel.language.files import open_model; open_model('nfk'); "
+        "sys.exit('sympy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+ATOMS = st.sampled_from(
+    re.split(
+        " +",
+        '0 1 2 0.5 -3 10^9 1e-300 x p t e λ Γ oo pi R(t) "a" true [] 1..3 '
+        "Exponential(a) copies(p,3) copies(p,n)",
+    )
+)
+FUNCTIONS = st.sampled_from(sorted(vocabulary.CALLABLE))
+SHAPES = ["{}+{}", "{}-{}", "{}*{}", "{}/{}", "({})^({})", "({})({})", "{}<{}", "{}..{}"]
+SHAPES += ["[{}, {}]", "({}, {})", "({})[{}]", "[{} for x in {}]", "{{{}: {}}}", "({})!{}"]
+
+
+def _larger(inner):
+    calls = st.builds(
+        lambda name, parts: f"{name}({', '.join(parts)})", FUNCTIONS, st.lists(inner, max_size=3)
+    )
+    return calls | st.builds(str.format, st.sampled_from(SHAPES), inner, inner)
+
+
+SOUP = st.lists(
+    ATOMS | FUNCTIONS | st.sampled_from([*"()[]{},.:=^!²₁'\" \n", " for ", " in ", " if ", "()"]),
+    max_size=12,
+).map("".join)
+TEXTS = st.recursive(ATOMS, _larger, max_leaves=6) | SOUP | st.text(max_size=12)
+
+
+@settings(
+    max_examples=500,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+@given(TEXTS)
+def test_every_text_gives_a_value_or_an_error_with_its_place(text):
+    try:
+        with sr.with_limits(steps=100_000, digits=2000):
+            assert parse(text) is not None
+    except SymrelError as error:
+        assert re.match(r"(Line \d+, c|C)olumn \d+: ", str(error))
