@@ -1,7 +1,7 @@
 """``symrel plot``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -31,6 +31,9 @@ def plot(
     level: options.Level = None,
     settings: options.Settings = None,
     times: options.Times = None,
+    diagram: Annotated[
+        bool, typer.Option("--diagram", help="Draw the block diagram, in place of curves.")
+    ] = False,
     logx: Annotated[bool, typer.Option("--logx", help="A logarithmic horizontal axis.")] = False,
     logy: Annotated[bool, typer.Option("--logy", help="A logarithmic vertical axis.")] = False,
     measure: options.Measure = "birnbaum",
@@ -44,12 +47,15 @@ def plot(
     Examples:
       symrel plot cover -o cover.pdf
       symrel plot radar -q unreliability --logx --logy -o early.svg
+      symrel plot radar --diagram -o radar.png
       symrel plot "k_out_of_n(2, copies(p, 3))" -o vote.png
     """
     with running(limit):
         suffix = output.suffix.lower().lstrip(".")
         if suffix not in _FORMATS:
             raise ModelError(f"The name {output} must end in .png, .svg or .pdf.")
+        if diagram and (quantity or times or logx or logy):
+            raise ModelError("A diagram has no curves: leave out --quantity, --times and the axes.")
         check_target(output)
 
         from symrel.cli.inputs import read_subject, read_times
@@ -58,8 +64,11 @@ def plot(
         subject = read_subject(model, settings, critical, permitted_risk)
         has_risk = subject.critical is not None and level is None
         quantities = quantity or ["reliability", *["risk"] * has_risk]
-        figure, panels = figures.panels(len(quantities), subject.title)
-        for name, ax in zip(quantities, panels, strict=True):
+        if diagram:
+            figure, panels = _diagram(subject, level), []
+        else:
+            figure, panels = figures.panels(len(quantities), subject.title)
+        for name, ax in zip(quantities, panels, strict=False):
             plots.plot(
                 subject.system,
                 subject.values,
@@ -76,3 +85,12 @@ def plot(
             )
         write_whole(output, figures.to_bytes(figure, suffix))
     note(f"Wrote {output}")
+
+
+def _diagram(subject: Any, level: int | None) -> Any:
+    """The diagram keeps the model's symbols, apart from those that ``--set`` gave."""
+    from symrel import at_level, substitute
+    from symrel.render.diagrams import diagram_figure
+
+    system = substitute(subject.system, {name: subject.values[name] for name in subject.settings})
+    return diagram_figure(system if level is None else at_level(system, level), subject.title)

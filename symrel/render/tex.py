@@ -108,7 +108,9 @@ def _in_n(found: Any, width: float) -> list[str]:
     name = sp.Symbol("R" if found.of == "reliability" else "F")
     rows = aligned_rows([Statement(name, found.expression, "~")], {}, width)
     if found.root == found.variable:
-        rows.append(rf"&\text{{where }} {inline(found.root)} \text{{ is the greatest root of}}")
+        rows.append(
+            rf"&\text{{where }} {inline(found.root)} \text{{ is the greatest real root of}}"
+        )
         rows += [f"&{row}" for row in lines(found.polynomial, width - 2)]
     return rows
 

@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 
 import pytest
 import sympy as sp
@@ -7,8 +8,10 @@ from typer.testing import CliRunner
 
 import symrel as sr
 from symrel.algebra.vocabulary import RESULTS
+from symrel.cli.inputs import read_subject
 from symrel.cli.main import app
 from symrel.cli.quantities import QUANTITIES
+from symrel.cli.results import Inquiry
 
 VOTE = "k_out_of_n(2, copies(p, 3))"
 IN_N = "consecutive_f(2, copies(p, n))"
@@ -144,8 +147,10 @@ def test_a_fault_tree_gets_its_top_events_probability(tmp_path):
 
 
 def test_a_system_with_repair_gets_its_steady_availability():
-    found = {r["quantity"]: r["value"] for r in results("Repairable(1, 9)")}
-    assert found == {"reliability": None, "steady_availability": 0.9, "mttf": 1}
+    subject = replace(read_subject("Exponential(1)", None), system=sr.Repairable(1, 9))
+    found = Inquiry(subject, None, "auto", "birnbaum", None).results(None, abridged=True)
+    assert [result.quantity for result in found] == ["reliability", "steady_availability", "mttf"]
+    assert [float(result.value) for result in found[1:]] == [0.9, 1]
 
 
 def test_a_value_past_the_doubles_is_not_called_infinite():
