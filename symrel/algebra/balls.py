@@ -147,6 +147,9 @@ class Enclosure:
             return self._piece(formula)
         if isinstance(formula, sp.core.function.AppliedUndef):
             raise ModelError(f"{formula} is an undefined function, so it has no value.")
+        if isinstance(formula, sp.hyper):
+            above, below = ([self.of(x) for x in row] for row in (formula.ap, formula.bq))
+            return self.of(formula.argument).hypgeom(above, below)
         if formula.func not in _FUNCTIONS:
             raise SymrelError(f"There is no numeric method for {formula.func.__name__}.")
         return _FUNCTIONS[formula.func](*map(self.of, formula.args))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -21,10 +21,9 @@ from symrel.model.scalars import (
     is_formula,
     text,
 )
-from symrel.model.tree import Pieces, System, call
+from symrel.model.tree import Pieces, System, call, node
 
 Floats = NDArray[np.float64]
-law = dataclass(frozen=True, eq=False, repr=False)
 
 
 class Law(System):
@@ -116,7 +115,7 @@ class NamedLaw(Law):
         return call(type(self).__name__, *arguments)
 
 
-@law
+@node
 class Exponential(NamedLaw):
     """R(t) = exp(-rate·t). At rate 0 it never fails.
 
@@ -141,7 +140,7 @@ class Exponential(NamedLaw):
         return rate + np.zeros_like(t)
 
 
-@law
+@node
 class Weibull(NamedLaw):
     """R(t) = exp(-(t/scale)^shape), or exp(-rate·t^shape).
 
@@ -178,7 +177,7 @@ class Weibull(NamedLaw):
         return rate * shape / scale * (t / scale) ** (shape - 1)
 
 
-@law
+@node
 class Gompertz(NamedLaw):
     """R(t) = exp(-shape·(exp(rate·t) - 1))."""
 
@@ -199,7 +198,7 @@ class Gompertz(NamedLaw):
         return shape * rate * np.exp(rate * t)
 
 
-@law
+@node
 class Lomax(NamedLaw):
     """R(t) = (1 + t/scale)^-shape. Its moments exist below the order ``shape``."""
 
@@ -221,7 +220,7 @@ class Lomax(NamedLaw):
         return shape / (scale + t)
 
 
-@law
+@node
 class Gamma(NamedLaw):
     """R(t) = Γ(shape, rate·t)/Γ(shape), with mean shape/rate."""
 
@@ -268,7 +267,7 @@ def _gamma_tail(shape: Floats, x: Floats, works: Floats) -> tuple[Floats, Floats
     )
 
 
-@law
+@node
 class LogNormal(NamedLaw):
     """The lifetime's logarithm is normal, with mean ``mu`` and standard deviation ``sigma``."""
 
@@ -292,7 +291,7 @@ class LogNormal(NamedLaw):
         return np.where((t == 0) | np.isinf(t), 0.0, 1 / (mills_ratio * sigma) / t)
 
 
-@law
+@node
 class Uniform(NamedLaw):
     """The lifetime is uniform between the times ``low`` and ``high``."""
 

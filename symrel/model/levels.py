@@ -12,10 +12,10 @@ from symrel.errors import ModelError, SymrelError
 from symrel.lazy import sp
 from symrel.model.curves import probabilities
 from symrel.model.laws import Floats, Law, NamedLaw
-from symrel.model.members import as_system, node, spelled
+from symrel.model.members import as_system, spelled
 from symrel.model.scalars import PROBABILITY, Scalar, brief, exact, is_formula, scalar, text
 from symrel.model.survival import Survival
-from symrel.model.tree import Node, Pieces, System, call, rewrite, separated, walk
+from symrel.model.tree import Node, Pieces, System, call, node, rewrite, separated, walk
 
 _TOLERANCE = 1e-12
 

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, Self
 from symrel.algebra.processes import Process, explored
 from symrel.errors import ModelError, suggestion
 from symrel.lazy import sp
-from symrel.model.laws import Law, law, timeless
+from symrel.model.laws import Law, timeless
 from symrel.model.scalars import NONNEGATIVE, Domain, Scalar, brief, exact, is_formula, scalar, text
-from symrel.model.tree import Pieces, call
+from symrel.model.tree import Pieces, call, node
 
 if TYPE_CHECKING:
     from symrel.algebra.resolvents import Resolvent
@@ -44,7 +44,7 @@ class StateLaw(Law):
         return self.resolvent.probability(t)
 
 
-@law
+@node
 class Markov(StateLaw):
     """A unit that moves between states: ``transitions`` holds ``(from, to, rate)``.
 
@@ -98,7 +98,7 @@ class Markov(StateLaw):
         )
 
 
-@law
+@node
 class Repairable(StateLaw):
     """An exponential unit with its own repair crew. It starts in state 1, which works.
 

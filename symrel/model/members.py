@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, groupby, islice
 from operator import index
@@ -17,9 +16,7 @@ from symrel.limits import limit, require
 from symrel.model.laws import Floats
 from symrel.model.scalars import PROBABILITY, Scalar, brief, is_formula, scalar, text, whole
 from symrel.model.survival import Survival
-from symrel.model.tree import Node, Pieces, System, call, rewrite, separated
-
-node = dataclass(frozen=True, eq=False, repr=False)
+from symrel.model.tree import Node, Pieces, System, call, node, rewrite, separated
 
 
 def as_system(value: Any) -> System:

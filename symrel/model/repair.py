@@ -9,15 +9,15 @@ from typing import Any, Self
 from symrel.algebra.processes import Process
 from symrel.errors import ModelError
 from symrel.model.joint import is_markov, joint_process
-from symrel.model.laws import Law, law
+from symrel.model.laws import Law
 from symrel.model.levels import Levels
 from symrel.model.markov import StateLaw
 from symrel.model.members import Probabilities
 from symrel.model.scalars import brief
-from symrel.model.tree import Node, Pieces, System, rewrite, walk
+from symrel.model.tree import Node, Pieces, System, node, rewrite, walk
 
 
-@law
+@node
 class _View(StateLaw):
     """A whole system seen as one law. It prints as that system."""
 

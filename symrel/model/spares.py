@@ -10,19 +10,19 @@ from symrel.algebra.processes import Process, require_states, stopped
 from symrel.errors import ModelError
 from symrel.lazy import sp
 from symrel.model.curves import slope
-from symrel.model.laws import Law, law, timeless
+from symrel.model.laws import Law, timeless
 from symrel.model.markov import StateLaw
 from symrel.model.members import Members, concrete, spelled
 from symrel.model.repair import FirstFailure, has_repair, not_markov
 from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Domain, Scalar, brief, exact, text
 from symrel.model.structures import listed
 from symrel.model.survival import Survival
-from symrel.model.tree import Pieces, System, call, separated
+from symrel.model.tree import Pieces, System, call, node, separated
 
 _MOST_CONVOLVED = 30
 
 
-@law
+@node
 class Standby(Law):
     """What :func:`standby` gives."""
 

@@ -13,9 +13,9 @@ from symrel.engine.chain import Chain, chain_of
 from symrel.engine.diagram import Diagram
 from symrel.engine.unrolling import diagram_of
 from symrel.errors import ModelError
-from symrel.model.members import Members, concrete, node, spelled
+from symrel.model.members import Members, concrete, spelled
 from symrel.model.scalars import Scalar, brief, text, whole
-from symrel.model.tree import Node, Pieces, System, call
+from symrel.model.tree import Node, Pieces, System, call, node
 
 
 @dataclass(frozen=True)

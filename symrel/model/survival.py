@@ -9,14 +9,14 @@ import numpy as np
 
 from symrel.errors import ModelError, SymrelError
 from symrel.lazy import sp
-from symrel.model.laws import Law, law
+from symrel.model.laws import Law
 from symrel.model.scalars import PROBABILITY, Domain, Scalar, brief, exact, is_formula, text
-from symrel.model.tree import Pieces, call
+from symrel.model.tree import Pieces, call, node
 
 _TRIAL_TIMES = np.concatenate([[0.0], 10.0 ** np.arange(-15, 16, 0.5)])
 
 
-@law
+@node
 class Survival(Law):
     """A reliability given as a number or as a formula, in which a symbol named ``t`` is time.
 

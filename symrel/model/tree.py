@@ -7,16 +7,22 @@ recurses, and a subtree is visited once.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, dataclass_transform
 
 from symrel.limits import require
 from symrel.model.scalars import is_formula
 
 T = TypeVar("T")
 Pieces = list["str | Node"]
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+def node(cls: type[T]) -> type[T]:
+    """Makes a kind of node a frozen dataclass that keeps :class:`Node`'s comparison and repr."""
+    return dataclass(frozen=True, eq=False, repr=False)(cls)
 
 
 class Node:

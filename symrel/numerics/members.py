@@ -1,5 +1,6 @@
 """Any law in floats: from its formula, its Markov chain or a convolution."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,12 @@ import numpy as np
 from symrel.errors import SymrelError
 from symrel.model import curves
 from symrel.model.curves import Arrays
-from symrel.model.laws import Floats, Law, Uniform
+from symrel.model.laws import Floats, Law, NamedLaw, Uniform
 from symrel.model.markov import StateLaw
 from symrel.model.scalars import brief
 from symrel.model.spares import ColdStandby
-from symrel.numerics.convolutions import cold_spares
+from symrel.numerics.convolutions import Term, cold_spares
+from symrel.numerics.fitting import Life, fitted
 from symrel.numerics.transients import Transient
 
 
@@ -62,11 +64,14 @@ class LawCurves:
             if isinstance(law, StateLaw):
                 self._prepared[law] = Transient(law.watched)
             else:
-                lives = [lambda t, one=one: self._life(one, t) for one in law.lives]
-                corners = [_corners(one) for one in law.lives]
-                self._prepared[law] = cold_spares(lives, corners, float(law.switch))
+                terms = {one: self._term(one) for one in dict.fromkeys(law.lives)}
+                members = [terms[one] for one in law.lives]
+                self._prepared[law] = cold_spares(members, float(law.switch))
         return self._prepared[law]
 
-
-def _corners(law: Law) -> Floats:
-    return np.array([float(end) for end in law.own] if isinstance(law, Uniform) else [0.0])
+    def _term(self, law: Law) -> Term:
+        life: Life = partial(self._life, law)
+        if not isinstance(law, NamedLaw):
+            life = fitted(life, np.empty(0))
+        ends = law.own if isinstance(law, Uniform) else [0]
+        return Term(life, np.array([float(end) for end in ends]))

@@ -123,6 +123,11 @@ def test_narrow_and_heavy_laws_convolve_with_a_switch():
     assert float(sr.reliability(unit, 1.02)) == close(expected(1.02), 1e-8)
 
 
+def test_a_law_of_ones_own_convolves():
+    unit = sr.standby([sr.Survival((1 + t) * sp.exp(-t)), sr.Exponential(1)])
+    assert sr.numeric(unit).reliability([0.1, 30]) == close(stats.gamma(3).sf([0.1, 30]), 1e-8)
+
+
 WEIBULL = sr.Weibull(shape=2, scale=1)
 
 

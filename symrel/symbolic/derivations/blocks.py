@@ -12,16 +12,16 @@ from symrel.engine.chain import Chain
 from symrel.engine.plan import Plan, Step
 from symrel.engine.sweep import sweep
 from symrel.model.compile import compile_system
-from symrel.model.laws import Law, law
+from symrel.model.laws import Law
 from symrel.model.members import Component
 from symrel.model.repair import to_first_failure
 from symrel.model.structures import Parallel, Rule, Series, Structure
-from symrel.model.tree import Node, rewrite, walk
+from symrel.model.tree import Node, node, rewrite, walk
 from symrel.symbolic.derivations.paper import Block, Paper, require_steps
 from symrel.symbolic.derivations.units import is_unit, write_unit
 
 
-@law
+@node
 class _Named(Law):
     """A component's law. It equals no other component's, so the plan keeps them apart."""
 
