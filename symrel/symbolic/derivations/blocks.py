@@ -123,9 +123,9 @@ class _Rules:
     def __init__(self, system: Node) -> None:
         self._by_size: dict[Any, dict[Rule, None]] = defaultdict(dict)
         self._found: dict[Chain, Rule | None] = {}
-        for node in walk(system):
-            if isinstance(node, Structure) and not node.rule.positional:
-                self._by_size[node.members.size][node.rule] = None
+        for part in walk(system):
+            if isinstance(part, Structure) and not part.rule.positional:
+                self._by_size[part.members.size][part.rule] = None
 
     def of(self, step: Step) -> Rule | None:
         chain = step.graph
