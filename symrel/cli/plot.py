@@ -64,6 +64,7 @@ def plot(
         subject = read_subject(model, settings, critical, permitted_risk)
         has_risk = subject.critical is not None and level is None
         quantities = quantity or ["reliability", *["risk"] * has_risk]
+        panels: list[Any]
         if diagram:
             figure, panels = _diagram(subject, level), []
         else:
