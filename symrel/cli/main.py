@@ -10,6 +10,7 @@ from symrel.cli.derive import derive
 from symrel.cli.example import example
 from symrel.cli.output import emit, forgive_streams
 from symrel.cli.plot import plot
+from symrel.cli.report import report
 from symrel.cli.table import table
 from symrel.cli.verify import verify
 
@@ -20,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (derive, table, plot, verify, example):
+for command in (derive, table, plot, report, verify, example):
     app.command()(command)
 
 
@@ -47,6 +48,7 @@ def symrel(
       symrel derive "parallel(copies(Exponential(lambda), 3))" --format latex
       symrel table cover --level 2 --times 0:7:0.5 --format csv
       symrel plot cover -o cover.pdf
+      symrel report cover -o cover.html
       symrel verify paper.toml
       symrel example radar > mine.toml
     """

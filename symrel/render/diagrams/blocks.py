@@ -25,6 +25,7 @@ from symrel.render.diagrams.pictures import (
     disc,
     framed,
     lines,
+    stack_places,
     stacked,
     together,
     with_leads,
@@ -98,7 +99,11 @@ class _Sketch:
             else:
                 inside = _between_leads(self._block(member, depth))
             pictures.append(together(*beside([lines([f"Block {letter}:"]), inside], 8)))
-        return stacked(pictures, 14)
+        insets = [
+            inset.moved(complex(-inset.left, by.imag))
+            for inset, by in stack_places(pictures[1:], 12)
+        ]
+        return stacked([pictures[0], *[together(*insets)] * bool(insets)], 14)
 
     def _block(self, member: Node, depth: int) -> Picture:
         """A member with its wire's ends at its sides."""
