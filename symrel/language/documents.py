@@ -28,6 +28,8 @@ _PIECE = re.compile(
 )
 #: Each part of a key such as a.b.c is a table inside the last, and costs tomllib all before it.
 _DOTTED_KEY = re.compile(r"(?<![\w-])[\w-]++(?:[ \t]*+\.[ \t]*+[\w-]++){10,}")
+#: A file copied from a page of Markdown, fences and all.
+_FENCE = re.compile(r"\A(\s*+)```.*\n([\s\S]*)^```\s*+\Z", re.MULTILINE)
 _HINTS = {
     r"=\s*[-+]?\d+,\d": "Decimals take a point, as in 0.9.",
     r'=\s*"[^"]*\\': "Put text that has a backslash in single quotes: '...'.",
@@ -47,6 +49,7 @@ def read_toml(text: str, name: str) -> dict[str, Any]:
         try:
             return tomllib.loads(text, parse_float=Decimals)
         except tomllib.TOMLDecodeError:
+            text = _FENCE.sub(r"\1\n\2", text)
             text = _PIECE.sub(_straightened, text)
             return tomllib.loads(text, parse_float=Decimals)
     except tomllib.TOMLDecodeError as error:

@@ -199,7 +199,7 @@ def _read(text: str, source: str, folder: Path) -> Model:
         scope=scope,
     )
     _check_values(model)
-    texts = {
+    texts: dict[str, Any] = {
         k: string(document[k], f"{source}: {k}") for k in ("title", "citation") if k in document
     }
     return replace(model, **texts, **_risk_settings(document, model, run))
@@ -262,5 +262,5 @@ def _risk_settings(document: Mapping[str, Any], model: Model, run: Interpreter) 
             whole(settings["critical"], "critical")
     if "critical" in settings and model.system is not None:
         with _within(f"{model.source}, critical"):
-            at_level(model.system, settings["critical"])
+            at_level(model.system, int(settings["critical"]))
     return settings

@@ -77,6 +77,7 @@ def _curly(text):
     ("text", "encoding"),
     [
         (MODEL, "utf-8-sig"),
+        (f"```toml\n{MODEL}```\n", "utf-8"),
         (MODEL.replace("\n", "\r\n"), "utf-16"),
         (MODEL.replace("\n", "\r"), "cp1252"),
         (MODEL.replace(" = ", "\u00a0=\u202f"), "utf-8"),
@@ -90,7 +91,7 @@ def _curly(text):
         (MODEL.replace("lambda_1 =", "λ₁ =").replace("lambda_2 =", '"lambda[2]" ='), "utf-8"),
         (MODEL.replace('"CR(n)"', "CR(n)"), "utf-8"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_file_as_people_save_it_gives_the_same_model(load, text, encoding):
     model, clean = load(text, encoding), load(MODEL)

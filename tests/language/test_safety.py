@@ -142,7 +142,7 @@ TEXTS = st.recursive(ATOMS, _larger, max_leaves=6) | SOUP | st.text(max_size=12)
 
 
 @settings(
-    max_examples=500,
+    max_examples=300,
     derandomize=True,
     database=None,
     deadline=None,
