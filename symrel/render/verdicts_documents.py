@@ -6,14 +6,15 @@ from typing import Any
 
 import sympy as sp
 
-from symrel.render.escaping import markdown_text, tex_text
+from symrel.render.escaping import markdown_text, printable, tex_text
 from symrel.render.tex_lines import lines
 from symrel.render.tex_printer import inline
-from symrel.render.verdicts_outline import Entry, count, entries, papers
+from symrel.render.verdicts_outline import Code, Entry, count, entries, papers
 from symrel.verify.verdicts import Finding, Paper
 
 # The room for a formula, in em, inside a list item and after its heading.
 _ROOM = 25.0
+_ERRATA = "# Errata\n\nWritten by `symrel verify FILE... --errata --format markdown`.\n\n"
 
 
 def to_markdown(x: Any, *, errata: bool = False) -> str:
@@ -25,7 +26,8 @@ def to_markdown(x: Any, *, errata: bool = False) -> str:
     <BLANKLINE>
     1 claim: 1 confirmed.
     """
-    return _document(x, lambda paper: _markdown_paper(paper, errata))
+    heading = _ERRATA if errata and len(papers(x)) > 1 else ""
+    return heading + _document(x, lambda paper: _markdown_paper(paper, errata))
 
 
 def to_latex(x: Any, *, errata: bool = False) -> str:
@@ -67,17 +69,22 @@ def _markdown_details(entry: Entry) -> Iterator[str]:
 
 
 def _markdown(finding: Finding) -> str:
+    return "".join(map(_markdown_part, finding))
+
+
+def _markdown_part(part: str | sp.Expr) -> str:
+    if isinstance(part, Code) and "`" not in part:
+        return f"`{printable(part)}`"
     # Brackets at both ends keep the spaces next to a formula, and mark no list.
-    written = (
-        markdown_text(f"({part})")[1:-1] if isinstance(part, str) else _markdown_math(part)
-        for part in finding
-    )
-    return "".join(written)
+    return markdown_text(f"({part})")[1:-1] if isinstance(part, str) else _markdown_math(part)
 
 
 def _markdown_math(formula: sp.Expr) -> str:
-    source = inline(formula).replace(r"\|", r"\Vert ").replace("|", r"\vert ")
-    return f"${source.replace('<', chr(92) + 'lt ').strip()}$"
+    """A formula without the signs that would end a table's cell or open a tag."""
+    source = inline(formula)
+    for sign, command in ((r"\|", r"\Vert "), ("|", r"\vert "), ("<", r"\lt ")):
+        source = source.replace(sign, command)
+    return f"${source.strip()}$"
 
 
 def _latex_paper(paper: Paper, errata: bool) -> Iterator[str]:
@@ -138,9 +145,12 @@ def _latex_cells(cells: Sequence[Sequence[Finding]]) -> Iterator[str]:
 
 
 def _latex(finding: Finding) -> str:
-    return "".join(tex_text(part) if isinstance(part, str) else _math(part) for part in finding)
+    return "".join(map(_latex_part, finding))
 
 
-def _math(formula: sp.Expr) -> str:
-    """A formula in running text, in pieces that each fit a line."""
-    return " ".join(f"${line}$" for line in lines(formula, _ROOM))
+def _latex_part(part: str | sp.Expr) -> str:
+    if isinstance(part, str):
+        return rf"\texttt{{{tex_text(part)}}}" if isinstance(part, Code) else tex_text(part)
+    # In running text a formula comes in pieces that each fit a line.
+    pieces = (line.removeprefix(r"\quad ") for line in lines(part, _ROOM))
+    return " ".join(f"${piece}$" for piece in pieces)

@@ -21,6 +21,10 @@ _LONGEST_IN_PASSING = 150
 _MOST_CELLS = 200
 
 
+class Code(str):
+    """Text as it was typed in a file."""
+
+
 @dataclass
 class Entry:
     """One claim. Each ``Finding`` is words with formulas among them."""
@@ -128,7 +132,7 @@ def _formulas(entry: Entry, verdict: Verdict) -> None:
 def _theorem(entry: Entry, verdict: Verdict) -> None:
     cells, tried = verdict.cells, f"{verdict.tried} ({len(verdict.cells)} tried)"
     if verdict.typed and not (verdict.error and not cells):
-        entry.opening.append((f"Printed as {_one_line(verdict.typed)}",))
+        entry.opening.append(("Printed as ", _one_line(verdict.typed)))
     if verdict:
         entry.remark = (f"for {tried}",)
         entry.sentences += _example(cells)
@@ -230,8 +234,8 @@ def _fits(formula: Any, most: int) -> bool:
     return next(islice(sp.preorder_traversal(formula), most, None), None) is None
 
 
-def _one_line(text: str) -> str:
-    return " ".join(text.split())
+def _one_line(text: str) -> Code:
+    return Code(" ".join(text.split()))
 
 
 def _abbreviated(entry: Entry) -> Entry:

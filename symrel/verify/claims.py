@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from symrel.algebra.symbols import by_name
 from symrel.errors import ModelError, SymrelError
 from symrel.language.claims import Claim
-from symrel.language.files import Model
+from symrel.language.files import Model, Observer
 from symrel.language.tex_reader import parse_latex
 from symrel.limits import require
 from symrel.model.scalars import exact
@@ -23,8 +23,9 @@ from symrel.verify.verdicts import UNDECIDED, WRONG, Paper, Verdict
 
 Bindings = dict[str, Any]
 
-# A member of a range costs as much as thousands of the steps that the limit counts.
+# A member of a range is far more work than one of the steps that the limit counts.
 _STEPS_IN_A_MEMBER = 100
+_MOST_REMEMBERED = 5000
 
 
 def check_claims(model: Model) -> list[Verdict]:
@@ -32,7 +33,8 @@ def check_claims(model: Model) -> list[Verdict]:
 
     A claim that can't be computed is ``undecided`` and holds its ``error``. The others go on.
     """
-    return [_Check(model, claim).verdict() for claim in model.claims]
+    memo: dict[Any, Any] = {}
+    return [_Check(model, claim, memo).verdict() for claim in model.claims]
 
 
 def paper(model: Model) -> Paper:
@@ -45,8 +47,8 @@ def paper(model: Model) -> Paper:
 class _Check:
     """The work on one claim."""
 
-    def __init__(self, model: Model, claim: Claim) -> None:
-        self._model, self._claim = model, claim
+    def __init__(self, model: Model, claim: Claim, memo: dict[Any, Any]) -> None:
+        self._model, self._claim, self._memo = model, claim, memo
         self._typed = claim.printed if claim.printed is not None else claim.printed_latex
         self._last: tuple[Bindings, Any, Scope] | None = None
         self._explain = True
@@ -107,7 +109,7 @@ class _Check:
         if not isinstance(given, str):
             return exact(given)
         number = numeral(given)
-        return number.value if number else self._model.evaluate(given, _timeless(bindings))
+        return number.value if number else self._evaluated(given, bindings)
 
     def _cells(self, member: Bindings) -> Iterator[Verdict]:
         columns = {name: self._values(given, member) for name, given in self._claim.at.items()}
@@ -146,9 +148,10 @@ class _Check:
         if isinstance(printed, str) and (number := numeral(printed)):
             return number
         if isinstance(printed, str) and self._claim.printed is None:
-            return parse_latex(printed, bindings=self._model.definitions(_timeless(at)))
+            names = self._model.definitions(_timeless(at), memo=self._memo)
+            return parse_latex(printed, bindings=names)
         if isinstance(printed, str):
-            printed = self._model.evaluate(printed, _timeless(at))
+            printed = self._evaluated(printed, at)
             if isinstance(printed, str):
                 return self._read(printed, at) if numeral(printed) else as_printed(printed)
         if isinstance(printed, list | tuple):
@@ -185,6 +188,11 @@ class _Check:
                 printed = printed if isinstance(printed, Numeral) else by_name(printed, {"t": time})
         return judge(true, printed, scope, point, self._explain)
 
+    def _evaluated(self, text: str, bindings: Bindings, on_system: Observer | None = None) -> Any:
+        if len(self._memo) > _MOST_REMEMBERED:
+            self._memo.clear()
+        return self._model.evaluate(text, _timeless(bindings), on_system, self._memo)
+
     def _with_values(self, at: Bindings) -> Bindings:
         return {name: exact(value) for name, value in self._model.values.items()} | at
 
@@ -193,7 +201,7 @@ class _Check:
         bindings = _timeless(bindings)
         if self._last is None or self._last[0] != bindings:
             systems: list[Any] = []
-            value = self._model.evaluate(self._claim.quantity, bindings, systems.append)
+            value = self._evaluated(self._claim.quantity, bindings, systems.append)
             given = {
                 name: self._values(ends, bindings) for name, ends in self._claim.domain.items()
             }

@@ -157,6 +157,7 @@ def _range(trial: Trial) -> Iterator[Finding]:
             outside = point
     if outside is not None:
         value = decimal(trial.printed, outside, 6)
-        place = ", ".join(f"{name.strip('<>')} = {spelt(x)}" for name, x in outside.items())
-        where = f" at {place}" if len(outside) <= 3 else ""
-        yield (f"It reaches {value}{where}, which is outside [0, 1].",)
+        place: list[str | sp.Expr] = []
+        for key, x in trial.assignment(outside, []).items() if len(outside) <= 3 else ():
+            place += [", " if place else " at ", key, " = ", spelt(x) if x.is_Rational else x]
+        yield (f"It reaches {value}", *place, ", which is outside [0, 1].")
