@@ -23,7 +23,7 @@ def invert(formula: sp.Expr, value: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.E
     >>> invert(sp.exp(-a * t), sp.S.Half, t, Signs())
     log(2)/a
     """
-    while not (found := monomial(formula, t)):
+    while not (found := _like_terms(formula, t)):
         if isinstance(formula, sp.Piecewise | sp.Min | sp.Max):
             step = _only_slope(formula, t, signs), value
         else:
@@ -35,6 +35,15 @@ def invert(formula: sp.Expr, value: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.E
     if constant.could_extract_minus_sign():
         constant, value = -constant, -value
     return None if degree == 0 else power(value, 1 / degree) * power(constant, -1 / degree)
+
+
+def _like_terms(formula: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """``(c, k)`` if the formula's terms add up to ``c * t**k``."""
+    terms = sp.Add.make_args(formula)
+    found = [pair for term in terms if (pair := monomial(term, t))]
+    if len(found) < len(terms) or len({degree for _, degree in found}) > 1:
+        return None
+    return sp.Add(*(constant for constant, _ in found)), found[0][1]
 
 
 def _undone(formula: sp.Expr, value: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr | None, sp.Expr]:

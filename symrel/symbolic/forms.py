@@ -43,7 +43,7 @@ def checked_time(t: Any) -> sp.Expr:
     """A time as an exact formula, which may be ∞."""
     if (is_formula(t) or isinstance(t, float)) and t in (sp.oo, float("inf")):
         return sp.oo
-    if hasattr(t, "__len__") and not isinstance(t, str) and getattr(t, "ndim", 1):
+    if hasattr(t, "__len__") and not isinstance(t, str) and getattr(t, "ndim", 1) != 0:
         raise ModelError(
             f"The time must be one number or formula, not {brief(t)}. "
             "For many times, use numeric or table."
@@ -99,7 +99,7 @@ class Formulas:
         while pending:
             for law in (part for part in walk(pending.pop()) if isinstance(part, Law)):
                 pending.extend(law.inner)
-                values = [value for value, domain in law.constraints() if domain.low >= 0]
+                values: list[Any] = [v for v, domain in law.constraints() if domain.low >= 0]
                 if isinstance(law, Uniform):
                     values.append(law.high - law.low)
                 elif isinstance(law, Survival) and law.depends_on_time:
@@ -139,6 +139,9 @@ class Formulas:
         is_positive = self.signs.is_positive
         powers = (p for p in value.atoms(sp.Pow) if p.base == 0 and is_positive(p.exp))
         decided = dict.fromkeys(powers, sp.S.Zero)
+        for call in value.atoms(sp.uppergamma):
+            if call.args[1] == 0 and is_positive(call.args[0]):
+                decided[call] = sp.gamma(call.args[0])
         for test in value.atoms(sp.Lt, sp.Gt, sp.Le, sp.Ge):
             if is_positive(test.gts - test.lts) or is_positive(test.lts - test.gts):
                 decided[test] = sp.sympify(is_positive(test.gts - test.lts))

@@ -47,7 +47,7 @@ def counter_of(step: Step) -> Counter | None:
 def bears_few_failures(chain: Chain) -> bool:
     """Whether some number of failures is fatal, however many members work between them."""
     states = {chain.start}
-    seen = set()
+    seen: set[frozenset[int]] = set()
     while states := states - {FAILED}:
         pending = list(states)
         while pending:
