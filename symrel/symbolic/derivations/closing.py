@@ -66,7 +66,7 @@ def _is_short(formula: sp.Expr) -> bool:
 def _subsystems(paper: Paper, blocks: Sequence[Block]) -> None:
     """A series of laws is a law itself, such as one exponential with the sum of the rates."""
     for block in blocks if len(blocks) <= _MOST_SUBSYSTEMS else ():
-        laws = [(paper.spelled.get(member), times) for member, times in block.runs]
+        laws = [(paper.spelled.get(member, member), times) for member, times in block.runs]
         if isinstance(block.rule, Series) and all(isinstance(law, sp.exp) for law, _ in laws):
             formula = tidy(sp.Mul(*(law**times for law, times in laws)), paper.formulas.t)
             paper.spelled[block.name] = formula

@@ -14,15 +14,15 @@ from symrel.model.members import Copies
 from symrel.model.repair import require_no_repair
 from symrel.model.structures import Structure
 from symrel.model.survival import Survival
-from symrel.model.tree import System, walk
+from symrel.model.tree import System
 from symrel.model.values import parameters, substitute
 from symrel.symbolic.derivations import markov
 from symrel.symbolic.derivations.blocks import is_name
-from symrel.symbolic.derivations.paper import Instance, Paper
+from symrel.symbolic.derivations.paper import Paper
 from symrel.symbolic.derivations.point import Value
 from symrel.symbolic.functions import reliability
 from symrel.symbolic.sizes import Recurrence, has_symbolic_count, recurrence
-from symrel.symbolic.sizes.parts import grows
+from symrel.symbolic.sizes.parts import growing_rows, grows
 
 # Without a recurrence to say how many sizes settle a formula, it is checked below this size.
 _TRIAL_SIZES = 6
@@ -33,7 +33,7 @@ def write_general(paper: Paper, method: str | None) -> None:
     """The steps for every size at once."""
     system = paper.formulas.system
     require_no_repair(system, "A formula in n")
-    counts = [paper.formulas.own(row.times) for row in walk(system) if grows(row)]  # type: ignore[attr-defined]
+    counts = [paper.formulas.own(row.times) for row in growing_rows(system)]
     symbols = sorted({symbol for count in counts for symbol in count.free_symbols}, key=str)
     is_row = _is_row(system)
     if method not in (None, "recurrence") and not (method == "markov" and is_row):
@@ -74,7 +74,7 @@ def _is_row(system: Any) -> bool:
 
 def _write_chain(paper: Paper, system: Any, count: sp.Expr, is_wanted: bool) -> System:
     """Name the member and show its matrix. The result is the system over that name."""
-    member = paper.formulas.own(reliability(system.members.parts[0].member))
+    member = formula = paper.formulas.own(reliability(system.members.parts[0].member))
     if not is_name(member):
         is_timed = member.has(paper.formulas.t)
         name = paper.name("S" if is_timed else "p", is_timed=is_timed)
@@ -84,6 +84,8 @@ def _write_chain(paper: Paper, system: Any, count: sp.Expr, is_wanted: bool) -> 
         markov.write_states(paper, "", states)
         powers = [(markov.write_matrix(paper, states, member), count)]
         markov.write_product(paper, paper.goal, "", states, powers)
+    if formula.is_Rational:
+        return system  # At this very number the roots may coincide, which a name would hide.
     return system.assemble(
         system.own, [system.members.assemble((), [Copies(Survival(member), count)])]
     )
@@ -112,7 +114,7 @@ def _write_recurrence(paper: Paper, n: sp.Symbol, found: Recurrence) -> None:
 
 def _trials(
     paper: Paper, symbols: list[sp.Symbol], sizes: Iterable[tuple[int, ...]]
-) -> list[Instance]:
+) -> list[dict[sp.Basic, sp.Basic]]:
     """The system at each of these sizes that it can have, with the engine's value."""
     cases = []
     for size in sizes:

@@ -249,7 +249,8 @@ def _part(block: Block, failures: int, value: Any, one: Any) -> Any:
 
 def _cut(runs: Sequence[tuple[Any, int]], count: int) -> tuple[list[Any], list[Any]]:
     """The runs without their last ``count`` members, and those members."""
-    before, after = list(runs), []
+    before = list(runs)
+    after: list[Any] = []
     while count:
         item, times = before.pop()
         taken = min(times, count)

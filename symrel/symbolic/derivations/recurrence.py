@@ -33,7 +33,7 @@ def write_recurrence(paper: Paper, block: Block) -> None:
     """State the recurrence, and apply it to each size in turn."""
     assert isinstance(block.rule, ConsecutiveF | ConsecutiveG)
     k, n, is_f = block.rule.k, block.size, isinstance(block.rule, ConsecutiveF)
-    depth = k if is_f else k + 1
+    depth, rule, outcome = (k, _after_failures, "fail") if is_f else (k + 1, _first_run, "work")
     require_steps(n * max(1, min(k, n) ** (2 if is_f and not block.is_uniform else 1) / 10))
     works = block.members
     fails = [paper.complement(works[0])] * n if block.is_uniform else [1 - r for r in works]
@@ -42,21 +42,17 @@ def write_recurrence(paper: Paper, block: Block) -> None:
         if m in sizes:
             paper.mean(sizes[m], value)
     if n > k:
-        _state(paper, block, sizes, depth, _after_failures if is_f else _first_run)
+        _state(paper, block, sizes, depth, rule)
     for m, name in sizes.items():
         if m < k:
-            outcome = "fail" if is_f else "work"
             paper.write(name, int(is_f), f"With fewer than {k} members it can't {outcome}.")
             continue
         if m == k:
             formula = 1 - sp.Mul(*fails[:k]) if is_f else sp.Mul(*works[:k])
-            reason = f"With {k} it " + (
-                "fails only if all do." if is_f else "works only if all do."
-            )
+            reason = f"With {k} it {outcome}s only if all do."
         else:
-            last = (row[m - depth : m][::-1] for row in (works, fails))
             smaller = [sizes[m - j] for j in range(1, depth + 1)]
-            formula = (_after_failures if is_f else _first_run)(*last, smaller)
+            formula = rule(works[m - depth : m][::-1], fails[m - depth : m][::-1], smaller)
             reason = "The recurrence, for each size in turn."
         paper.write(name, formula, reason)
         if block.is_uniform and n <= (_LAST_POLYNOMIAL if m == n else _EVERY_POLYNOMIAL):

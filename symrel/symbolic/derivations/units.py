@@ -149,7 +149,7 @@ def write_availability(paper: Paper) -> None:
     if isinstance(available, Available):
         _steady(paper, available, name, "")
         return
-    shares = {}
+    shares: dict[Node, sp.Expr] = {}
     for number, unit in enumerate(units, start=1):
         shares[unit] = paper.name("A", number, is_timed=False)
         _steady(paper, unit, shares[unit], number if len(units) > 1 else "")
@@ -157,7 +157,7 @@ def write_availability(paper: Paper) -> None:
     def in_the_end(node: Node) -> Node:
         if not isinstance(node, Law):
             return node
-        return Survival(shares[node] if node in shares else reliability(node, sp.oo))  # type: ignore[index]
+        return Survival(shares[node] if node in shares else reliability(node, sp.oo))
 
     reason = "The steady-state availability: the units are repaired independently."
     paper.define(name, paper.formulas.own(reliability(rewrite(available, in_the_end))), reason)

@@ -184,7 +184,8 @@ def _require_every_size(
         values = (sum(c * root**i for i, c in enumerate(part)) for part in (above, below))
         sizes.append(next(values) / next(values))
     for n in range(period):
-        if sum(size * root**n for size, (_, root) in zip(sizes, rivals, strict=True)).contains(0):
+        terms = (size * root**n for size, (_, root) in zip(sizes, rivals, strict=True))
+        if sum(terms, acb(0)).contains(0):
             raise SymrelError(
                 f"The rate of decay depends on the remainder of n on division by {period}. "
                 f"Ask for each remainder in turn, with counts such as {period}*n + 1."

@@ -21,6 +21,11 @@ def grows(node: Node) -> bool:
     return isinstance(node, Copies) and is_formula(node.times)
 
 
+def growing_rows(system: Node) -> list[Copies]:
+    """The rows of copies whose number is a formula."""
+    return [node for node in walk(system) if isinstance(node, Copies) and grows(node)]
+
+
 def has_symbolic_count(system: Node) -> bool:
     """Whether the number of some copies in the system is a formula."""
     return any(map(grows, walk(system)))

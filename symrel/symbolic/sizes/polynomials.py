@@ -35,7 +35,7 @@ class Variables:
 
     def expanded(self, polynomial: Polynomial, y: Any = None) -> sp.Expr:
         """The polynomial as a sum of terms, with ``y`` for the root."""
-        bases = [y, None, *self.formulas]
+        bases: list[Any] = [y, None, *self.formulas]
         return sp.Add(
             *(
                 sp.Mul(_number(c), *(b ** int(e) for b, e in zip(bases, powers, strict=True) if e))
@@ -95,6 +95,10 @@ def replaced(polynomial: Polynomial, values: Mapping[int, Polynomial]) -> Polyno
 
 def monic_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     """The irreducible factors of a polynomial that is monic in y, with their multiplicities."""
+    # If it doesn't split at a point it doesn't split at all, which FLINT can be slow to find out.
+    trial = polynomial.subs({place: 1000 + place for place in places(polynomial)}).factor()[1]
+    if [power for _, power in trial] == [1]:
+        return [(polynomial / polynomial.leading_coefficient(), 1)]
     return [(f / f.leading_coefficient(), int(power)) for f, power in polynomial.factor()[1]]
 
 

@@ -15,11 +15,11 @@ from symrel.engine.plan import solve
 from symrel.errors import ModelError
 from symrel.limits import require
 from symrel.model.compile import compile_system
-from symrel.model.members import Copies, Members, Probabilities
+from symrel.model.members import Copies, Members, Probabilities, concrete
 from symrel.model.scalars import brief
 from symrel.model.structures import Structure
-from symrel.model.tree import Node, System, fold, rewrite, walk
-from symrel.symbolic.sizes.parts import Parts, grows, has_symbolic_count, uses
+from symrel.model.tree import Node, System, fold, rewrite
+from symrel.symbolic.sizes.parts import Parts, growing_rows, grows, has_symbolic_count, uses
 from symrel.symbolic.sizes.polynomials import FIRST, Polynomial, Variables
 from symrel.symbolic.sizes.sequences import Recurrent
 from symrel.symbolic.sizes.spectra import INSTEAD, Spectrum, endless_chain, minimal, spectrum_of
@@ -35,7 +35,7 @@ class Sizes:
         self._parts = Parts(system)
         self._what = what
         self.system = self._parts.system
-        rows = [node for node in walk(self.system) if isinstance(node, Copies) and grows(node)]
+        rows = growing_rows(self.system)
         self.n = self._symbol(rows)
         self.first = max(0, *(-(offset // slope) for slope, offset in map(self._line, rows)))
         self._uses = uses(self.system)
@@ -131,8 +131,9 @@ class Sizes:
         constant = Spectrum([(self.ring.y - 1, 1)])
         varying = [child for child in children if child.order > 1]
         if isinstance(node, Copies) and varying:
-            require("terms", 100 * node.times, "Too many copies grow with n", INSTEAD)
-            varying *= node.times
+            times = concrete(node.times)
+            require("terms", 100 * times, "Too many copies grow with n", INSTEAD)
+            varying *= times
         if isinstance(node, Structure) and (rows := list(filter(grows, node.members.parts))):
             chain = minimal(endless_chain(node.rule, node.members.size))
             for row in rows:

@@ -188,6 +188,7 @@ def test_names_never_clash_with_the_users():
         sr.series(r, sr.k_out_of_n(2, sr.copies(p, n))),
         sr.parallel(sr.copies(sr.series(sr.copies(p, m)), n)),
         sr.series(sr.copies(1 - p / n, n)),
+        sr.consecutive_g(2, sr.copies(1, n)),
         sr.nfk(3, 2, sr.copies(p, n - 1)),
     ],
     ids=repr,
@@ -257,3 +258,13 @@ def test_a_method_that_does_not_fit_is_refused(system, method, message):
 def test_an_absurd_number_of_steps_is_refused(method):
     with pytest.raises(sr.LimitError, match="derivation would be too long"):
         sr.derivation(KINDS["power"], method)
+
+
+def test_a_row_of_no_members_cannot_fail():
+    assert worked_through(sr.derivation(sr.consecutive_f(2, sr.copies(p, 0)))) == 1
+
+
+def test_a_lattice_ends_in_its_polynomial_though_its_compact_form_is_too_long():
+    found = sr.derivation(sr.lattice_f(2, 2, [[p] * 5] * 5))
+    assert found.steps[-1].equation.rhs.free_symbols == {p}
+    assert found.check()
