@@ -84,7 +84,7 @@ def _in_every_case(pair: sp.Tuple, region: Region) -> bool:
         if pair[0] != pair[1]:
             if switch := next(switches(pair), None):
                 pending.extend(_cases(pair, region, *switch))
-            elif not _are_equal(*_with_integrals_matched(pair, region), region):
+            elif not _are_equal(_with_integrals_matched(pair, region), region):
                 return False
         if not pending:
             return True
@@ -182,7 +182,8 @@ def _is_same_integral(one: sp.Integral, other: sp.Integral, region: Region) -> b
     return identical(one.function.subs(x, inner), other.function.subs(y, inner), spans)
 
 
-def _are_equal(left: sp.Expr, right: sp.Expr, region: Region) -> bool:
+def _are_equal(pair: sp.Tuple, region: Region) -> bool:
+    left, right = pair
     if any(_is_infinite(side) for side in (left, right)):
         parts = [side.as_coeff_Mul() for side in (left, right)]
         return {number * (region.sign(rest) or 0) for number, rest in parts} in ({sp.oo}, {-sp.oo})

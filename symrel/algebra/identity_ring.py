@@ -196,7 +196,8 @@ class Ring:
         return polynomial
 
     def _replaced(self, polynomial: Any, monomial: Any, value: Quotient) -> Any:
-        parts, power = [], Quotient(self._one, {})
+        parts: list[Quotient] = []
+        power = Quotient(self._one, {})
         while not polynomial.is_zero():
             require("terms", 100 * len(parts), _TOO_LONG)
             polynomial, remainder = divmod(polynomial, monomial)

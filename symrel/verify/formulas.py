@@ -100,6 +100,7 @@ def _told_apart(trial: Trial, point: Point) -> tuple[str, str] | None:
         true, printed = (decimal(side, point, digits) for side in (trial.true, trial.printed))
         if true is None or printed is None:
             return None
+        shown = true, printed
         if true != printed:
             break
-    return true, printed
+    return shown
