@@ -24,6 +24,7 @@ from symrel.numerics.times import round_times
 from symrel.render import figures
 from symrel.render.abbreviations import grouped_steps
 from symrel.render.diagrams import diagram_figure
+from symrel.render.diagrams.blocks import MOST_JOINT_STATES
 from symrel.render.layout import as_typed
 from symrel.render.report.document import (
     PLOT_STYLE,
@@ -125,8 +126,10 @@ class _Sections:
         if level == 1:
             self._first_groups = groups
         yield from _abridged(new)
-        # The levels of a system share its structure, and so its graph.
-        if derivation.graph is not None and level in (None, 1):
+        # The levels share one graph, and a small chain with repair is in the diagram already.
+        graph = derivation.graph
+        is_drawn = graph and self._is_repaired and len(graph.states) <= MOST_JOINT_STATES
+        if graph and not is_drawn and level in (None, 1):
             caption = "The transitions of the chain. In a grey state the system doesn't work."
             yield Illustration("states", diagram_figure(derivation), caption)
 
@@ -183,7 +186,8 @@ class _Sections:
         if self._missing:
             raise self._lack_of_values()
         system = substitute(self._system, self._subject.values)
-        quantities = self._curves() + ["unreliability", "density", "hazard"] * (not self._top)
+        others = ["hazard"] if self._is_repaired else ["unreliability", "density", "hazard"]
+        quantities = self._curves() + others * (not self._top)
         try:
             yield symrel.table(system, quantities=quantities, critical=self._subject.critical)
         except SymrelError as error:

@@ -42,7 +42,7 @@ _PAGE = 520 + 640j
 _MOST_BOXES = 160
 _MOST_INSETS = 8
 _WIDEST_IN_PLACE = 84.0
-_MOST_JOINT_STATES = 16
+MOST_JOINT_STATES = 16
 
 
 class _Crowded(Exception):
@@ -67,7 +67,7 @@ def _joint_chain(system: System) -> Iterator[Picture]:
     # A chain that can't be built, or is too large to read, leaves the blocks to speak alone.
     with suppress(SymrelError):
         if has_repair(system):
-            small = {"states": _MOST_JOINT_STATES, "steps": 20_000}
+            small = {"states": MOST_JOINT_STATES, "steps": 20_000}
             with with_limits(**{name: min(most, limit(name)) for name, most in small.items()}):
                 whole: Any = to_first_failure(system)
                 process = whole.watched

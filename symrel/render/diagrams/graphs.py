@@ -22,6 +22,7 @@ _BENDS = (0, 0.15, -0.15, 0.28, -0.28, 0.42, -0.42, 0.6, -0.6, 0.8, -0.8)
 _ALONG = np.linspace(0, 1, 81)
 _LABEL_PLACES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74)
 _CLEARANCE = 5.0
+_APART = 18.0
 
 
 class Vertex(NamedTuple):
@@ -102,7 +103,9 @@ def _route(vertices: Sequence[Vertex], link: Link, has_return: bool, laid: list[
 
 
 def _arcs(start: complex, end: complex, has_return: bool) -> Iterator[tuple[float, Any]]:
-    for bend in (bend for bend in _BENDS if bend > 0.2 or not has_return):
+    # An edge and its return bend to opposite sides, far enough apart for their labels.
+    apart = min(_APART / abs(end - start), 0.3)
+    for bend in [apart + bend for bend in _BENDS if bend >= 0] if has_return else _BENDS:
         control = (start + end) / 2 + 1j * bend * (end - start)
         s = _ALONG
         yield 4 * abs(bend), (1 - s) ** 2 * start + 2 * s * (1 - s) * control + s**2 * end

@@ -22,7 +22,7 @@ from symrel.render import terminal
 from symrel.render.diagrams.pictures import extent
 from symrel.render.escaping import printable
 from symrel.render.layout import as_typed
-from symrel.render.tex_printer import inline, numeral, symbol_name
+from symrel.render.tex_printer import TexPrinter, numeral, symbol_name
 
 _LONGEST = 32
 _WIDEST = 190.0
@@ -57,7 +57,8 @@ def formula(value: Any) -> str:
     if isinstance(value, int) and abs(value) < 10**15:
         return f"{value:,}" if value >= 10_000 else str(value)
     value = as_typed(sp.sympify(value))
-    return _typeset(inline(value)) or plain(terminal.formula(value))
+    # As in an exponent, a fraction takes a slash: a stacked one would be too small to read.
+    return _typeset(TexPrinter().raised(value)) or plain(terminal.formula(value))
 
 
 def _typeset(source: str) -> str | None:

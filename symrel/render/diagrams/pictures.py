@@ -97,7 +97,7 @@ class Picture:
 
 def font(size: float = TYPE_SIZE) -> FontProperties:
     """A face that comes with matplotlib, and has mathematics to match."""
-    return FontProperties(["STIXGeneral", "DejaVu Sans"], size=size, math_fontfamily="stix")
+    return FontProperties(family=["STIXGeneral", "DejaVu Sans"], size=size, math_fontfamily="stix")
 
 
 @lru_cache(maxsize=4096)

@@ -45,12 +45,13 @@ def states_picture(chain: Graph) -> Picture:
     links, key = _links(chain)
     texts = [labels.name(state) or " " for state in chain.states]
     step = spacing(texts, links)
-    row = _ROW if key or len(links) <= _MOST_LABELS else max(_ROW, 0.8 * step)
+    places = _on_grid(chain) or _in_layers(chain)
+    # Labels on edges that cross need more room than those along a line.
+    is_dense = not key and len(links) > 8 and len({at.imag for at in places}) > 2
+    step, row = (step + 50, 100.0) if is_dense else (step, _ROW)
     vertices = [
         Vertex(complex(at.real * step, at.imag * row), text, "box" if i in chain.up else "down")
-        for i, (at, text) in enumerate(
-            zip(_on_grid(chain) or _in_layers(chain), texts, strict=True)
-        )
+        for i, (at, text) in enumerate(zip(places, texts, strict=True))
     ]
     start = vertices[chain.start]
     tip = start.at - start.radius - start.stretch

@@ -28,10 +28,15 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6ex}
 \setlength{\emergencystretch}{10em}
+% A formula that has no place to break is scaled down to the line.
+\newcommand{\fitted}[1]{\[\sbox0{$\displaystyle #1$}%
+  \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\]}
 """
 # The largest figure, in inches.
 _ROOM = (5.9, 7.2)
 _FEWEST_IN_COLUMNS = 6
+_LONG_COLUMN = 30
+_LONG_WORD = re.compile(r"\S{24,}")
 
 
 def to_latex(document: Document, stem: str) -> str:
@@ -51,10 +56,11 @@ def _block(block: Block, stem: str) -> Iterator[str]:
         case Omission():
             yield rf"{{\raggedright\itshape {_words(block.text)}\par}}"
         case Equations():
-            yield tex.sentence(block.reason)
-            yield _in_columns(block) or tex.display(block.statements, block.meanings, WIDTH)
+            has_long_word = _LONG_WORD.search(block.reason)
+            yield _words(block.reason) if has_long_word else tex.sentence(block.reason)
+            yield _equations(block)
         case System():
-            yield rf"\[{tex.latex(block, width=WIDTH)}\]"
+            yield rf"\fitted{{{tex.latex(block, width=WIDTH)}}}"
         case Table():
             yield from (r"\begin{center}", tex.latex(block), r"\end{center}")
         case Verdicts():
@@ -70,13 +76,21 @@ def _block(block: Block, stem: str) -> Iterator[str]:
             yield r"\end{minipage}\end{center}"
 
 
-def _in_columns(block: Equations) -> str | None:
-    """Many short equations, such as the members' probabilities, several to a line."""
+def _equations(block: Equations) -> str:
     rows = tex.aligned_rows(block.statements, block.meanings, WIDTH)
-    if len(rows) < _FEWEST_IN_COLUMNS or block.meanings or any(row[0] == "&" for row in rows):
+    if max(map(tex_widths.width, rows)) > WIDTH + 3:
+        parts = (" \\\\\n".join(rows[start : start + 12]) for start in range(0, len(rows), 12))
+        return "\n".join(rf"\fitted{{\begin{{aligned}}{part}\end{{aligned}}}}" for part in parts)
+    packed = None if block.meanings else _in_columns(rows)
+    return packed or tex.display(block.statements, block.meanings, WIDTH)
+
+
+def _in_columns(rows: list[str]) -> str | None:
+    """Many short equations, such as the members' probabilities, several to a line."""
+    if len(rows) < _FEWEST_IN_COLUMNS or any(row[0] == "&" for row in rows):
         return None
     columns = min(int(WIDTH / (tex_widths.width(r" \\ ".join(rows)) + 1.5)), 4)
-    if columns < 3:
+    if columns < (2 if len(rows) > _LONG_COLUMN else 3):
         return None
     lines = (" & ".join(rows[start : start + columns]) for start in range(0, len(rows), columns))
     body = " \\\\\n".join(lines)
@@ -85,5 +99,5 @@ def _in_columns(block: Equations) -> str | None:
 
 def _words(text: str) -> str:
     """Any text, with places to break a word that would be longer than a line."""
-    pieces = re.sub(r"\S{24,}", lambda word: re.sub(".{8}", "\\g<0>\0", word[0]), printable(text))
+    pieces = _LONG_WORD.sub(lambda word: re.sub(".{8}", "\\g<0>\0", word[0]), printable(text))
     return r"\allowbreak{}".join(map(tex_text, pieces.split("\0")))
