@@ -83,7 +83,7 @@ def _bounded(formula: sp.Expr, arrays: Mapping[str, Floats]) -> tuple[Floats, Fl
     values, errors = zip(*(_bounded(part, arrays) for part in formula.args), strict=True)
     x = values[0]
     if formula.is_Add:
-        value = sum(values)
+        value = sum(values[1:], x)
         slack = sum(np.abs(v) * (e + _ROUNDING) for v, e in zip(values, errors, strict=True))
         error = np.where(slack == 0, 0.0, slack / np.abs(value))
     elif formula.is_Mul:

@@ -73,7 +73,8 @@ def explored(
     states, numbers = [start], {start: 0}
     moves: list[dict[int, Any]] = []
     for state in states:  # The list grows as states are found.
-        moves.append(own := {})
+        own: dict[int, Any] = {}
+        moves.append(own)
         for target, rate in moves_of(state):
             if rate != 0 and target != state:
                 if (number := numbers.setdefault(target, len(states))) == len(states):

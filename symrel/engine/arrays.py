@@ -203,5 +203,6 @@ def _slots(members: Iterable[Run | range]) -> Indices:
         if kind is range:
             pieces.extend(np.arange(part.start, part.stop) for part in parts)
         else:
-            pieces.append(np.repeat(*zip(*parts, strict=True)))
+            slots, times = zip(*parts, strict=True)
+            pieces.append(np.repeat(slots, times))
     return np.concatenate(pieces)

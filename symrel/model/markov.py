@@ -134,7 +134,7 @@ class Repairable(StateLaw):
         return cls(*own)
 
     def pieces(self) -> Pieces:
-        return call("Repairable", *([text(rate)] for rate in self.own))
+        return call("Repairable", [text(self.failure_rate)], [text(self.repair_rate)])
 
 
 def _listed(given: Any, name: str) -> list[Any]:

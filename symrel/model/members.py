@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, groupby, islice
 from operator import index
@@ -23,7 +23,8 @@ def as_system(value: Any) -> System:
     """A system as it is; a number or a formula as a :class:`Survival`."""
     if isinstance(value, System):
         return value
-    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1):
+    dimensions = getattr(value, "ndim", 1)
+    if isinstance(value, Iterable) and not isinstance(value, str) and dimensions:
         raise ModelError(
             f"Expected one system, but found a list of members, {brief(value)}. "
             "Put them in a structure, such as series(...) or parallel(...)."
@@ -209,7 +210,7 @@ class Probabilities(Row):
         return Survival(self.array[place])
 
     @cached_property
-    def key(self) -> Hashable:
+    def key(self) -> tuple[Any, ...]:
         return (Probabilities, self.array.tobytes())
 
     @property

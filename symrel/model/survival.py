@@ -30,7 +30,7 @@ class Survival(Law):
 
     def __post_init__(self) -> None:
         self.settle(expr=PROBABILITY.checked(self.expr, "A probability"))
-        if self.depends_on_time and all(s.name == "t" for s in self.expr.free_symbols):
+        if self.depends_on_time and all(s.name == "t" for s in exact(self.expr).free_symbols):
             _check_curve(self.expr)
 
     @property

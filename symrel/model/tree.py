@@ -6,7 +6,7 @@ recurses, and a subtree is visited once.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -60,7 +60,7 @@ class Node:
             hash(self)
 
     @cached_property
-    def key(self) -> Hashable:
+    def key(self) -> tuple[Any, ...]:
         """What two equal nodes have in common, apart from their children."""
         return (type(self), map_formulas(self.own, _plain))
 

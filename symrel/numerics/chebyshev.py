@@ -32,7 +32,7 @@ def rule(*, with_ends: bool) -> Rule:
     from numpy.polynomial import chebyshev
 
     x = (chebyshev.chebpts2 if with_ends else chebyshev.chebpts1)(_POINTS)
-    coefficients = np.linalg.inv(chebyshev.chebvander(x, _POINTS - 1)).T
+    coefficients = np.linalg.inv(chebyshev.chebvander(x, _POINTS - 1)).T.astype(float)
     means = [0 if k % 2 else 1 / (1 - k * k) for k in range(_POINTS)]
     return Rule((x + 1) / 2, coefficients, coefficients @ means)
 

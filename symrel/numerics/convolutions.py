@@ -63,7 +63,8 @@ def _half(first: Term, second: Term, t: Floats, way: int) -> Floats:
     ``way`` is -1. The variable is the logarithm of that share.
     """
     nodes = rule(with_ends=False)
-    which, low, high = _first_panels(*(first, second)[::way], t)
+    young, old = (first, second)[::way]
+    which, low, high = _first_panels(young, old, t)
     total = np.full((3, len(t)), -np.inf)
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         y = nodes.on(low, high)

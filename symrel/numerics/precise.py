@@ -170,7 +170,7 @@ def _in_states(law: StateLaw, t: sp.Expr) -> tuple[arb, arb, arb]:
     matrix = (generator * enclose(t, {})).exp()
     row = arb_mat(1, len(process), matrix.tolist()[0])
     down = [state for state in range(len(process)) if state not in process.up]
-    return tuple(  # type: ignore[return-value]
+    return tuple(
         sum((part[0, state] for state in states), arb(0))
         for part, states in ((row, process.up), (row, down), (row * generator, down))
     )

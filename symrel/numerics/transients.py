@@ -115,7 +115,7 @@ class Transient:
 def _poisson(mean: Floats, count: int) -> Floats:
     """Poisson weights of 0 to count - 1 jumps, apart from a factor."""
     ratios = np.column_stack([np.ones_like(mean), mean[:, None] / np.arange(1, count)])
-    return np.cumprod(ratios, axis=1)
+    return np.cumprod(ratios, axis=1, dtype=np.float64)
 
 
 def _given_live(rows: Floats) -> _Fate:
