@@ -40,7 +40,7 @@ def identical(left: Any, right: Any, domain: Mapping[str, Span] | None = None) -
         return _in_every_case(pair if _is_plain(pair) else plain(pair), Region(domain or {}))
     except LimitError:
         raise
-    except (SymrelError, RecursionError, TypeError):  # TypeError: SymPy can't order non-reals.
+    except (SymrelError, RecursionError, TypeError, ValueError):  # SymPy can't order non-reals.
         return False
 
 

@@ -13,10 +13,10 @@ from symrel.algebra.balls import Point
 from symrel.algebra.identity import identical
 from symrel.algebra.identity_ring import Ring
 from symrel.algebra.identity_signs import Region, is_small
-from symrel.algebra.symbols import by_name, plain
+from symrel.algebra.symbols import plain
 from symrel.errors import SymrelError, suggestion
 from symrel.verify.counterexamples import Trial
-from symrel.verify.values import decimal, spelt
+from symrel.verify.values import decimal, put_in, spelt
 from symrel.verify.verdicts import Finding
 
 Terms = dict[sp.Expr, sp.Rational]
@@ -137,7 +137,7 @@ def _differing(ours: Terms, theirs: Terms) -> list[sp.Expr]:
 def _start(trial: Trial) -> Iterator[Finding]:
     if "t" not in _names(trial.true) or trial.stand_ins:
         return
-    true, printed = (by_name(side, {"t": sp.S.Zero}) for side in (trial.true, trial.printed))
+    true, printed = (put_in(side, {"t": sp.S.Zero}) for side in (trial.true, trial.printed))
     if true == 1 and printed.is_number and printed.is_finite and (printed - 1).is_nonzero:
         yield ("At t = 0 it gives ", printed, ", but R(0) must be 1.")
 

@@ -31,7 +31,9 @@ _HIGHEST_EXACT_POWER = 10_000
 def balls(formula: sp.Expr, point: Point, digits: int, tries: int | None = None) -> Iterator[arb]:
     """Ever tighter balls around the formula's value, for as long as they can be had."""
     is_numerical = formula.has(*NUMERICAL)
-    is_plain = not is_numerical and not formula.has(*_UNEVALUATED)
+    # Where a ball holds 0, enclose asks SymPy, which an exponent such as 0.09^1000 would stall.
+    is_steep = any(power.exp.free_symbols for power in formula.atoms(sp.Pow))
+    is_plain = not (is_numerical or is_steep or formula.has(*_UNEVALUATED))
     for bits in list(precisions(digits))[: 2 if is_numerical else tries]:
         with ctx.workprec(bits):
             ball = enclose(formula, point) if is_plain else _Estimate(point).of(formula)
@@ -70,7 +72,10 @@ def put_in(formula: sp.Expr, point: Point) -> sp.Expr:
         exponent = by_name(power.exp, point) if not power.exp.has(sp.Pow) else power.exp
         if exponent.is_Rational and abs(exponent) > _HIGHEST_EXACT_POWER:
             return formula
-    return by_name(formula, point)
+    try:
+        return by_name(formula, point)
+    except (TypeError, ValueError):  # SymPy's refusal to compare values that aren't real.
+        return sp.nan
 
 
 def spelt(number: sp.Rational) -> str:

@@ -61,6 +61,7 @@ NEAR_MISSES = [
     (Piecewise((1, t < 2), (0, True)), Piecewise((1, t <= 2), (0, True))),
     (Piecewise((1 / (a - 1), a > 1), (oo, True)), 1 / (a - 1)),
     (Min(t, 10**9), t),
+    (Max(1, log(Abs(a - 1))), Max(1, log(a - 1))),
     (oo * x, oo),
     (sp.nan, sp.nan),
     (((a + 1) ** 2 - a**2 - 2 * a - 1) / (a * (a + 1) - a**2 - a), sp.S.Zero),

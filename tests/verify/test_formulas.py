@@ -101,6 +101,12 @@ def test_agreement_at_every_point_tried_is_no_proof(true, printed):
     assert (verdict.verdict, verdict.counterexample, bool(verdict)) == ("undecided", None, False)
 
 
+def test_power_in_an_exponent_does_not_stall_the_search():
+    power = (p * (p - 1)) ** a
+    verdict = check(-power * sp.log(p) / 2, sp.log(p ** (-power / 2)), domain={p: (0, 1)})
+    assert verdict.verdict == "undecided"
+
+
 def test_formula_too_long_to_prove_can_still_be_refuted():
     huge = (a + b + p + t + 1) ** 300
     assert check(huge * (a + 1), huge * a + 2 * huge).verdict == "wrong"
