@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
 from typing import Any
 
 import matplotlib
@@ -13,6 +14,7 @@ import symrel
 from symrel.cli import answers
 from symrel.cli.inputs import Subject, subject_of
 from symrel.cli.parts import Result
+from symrel.cli.quantities import QUANTITIES
 from symrel.cli.results import Inquiry
 from symrel.errors import LimitError, ModelError, SymrelError
 from symrel.language.files import Model
@@ -37,6 +39,7 @@ from symrel.render.report.document import (
     Omission,
     Paragraph,
     Verdicts,
+    prose,
 )
 from symrel.render.tex_printer import inline, symbol_name
 from symrel.verify.claims import check_claims
@@ -48,7 +51,7 @@ _STEPS_AT_EACH_END = 24
 _MOST_PARTS = 2500
 # Of these, a reader wants the number, unless the formula is short.
 _SPREADS = ("variance", "std", "mean_time_in_state")
-_MOST_PARTS_OF_SPREAD = 80
+_MOST_PARTS_OF_SPREAD = 40
 _PLOT_SIZE = (5.2, 2.6)
 
 
@@ -150,9 +153,9 @@ class _Sections:
         inquiry = self._inquiry()
         found: list[Result] = []
         omissions: list[Block] = []
+        too_long: list[str] = []
         for request in self._requests():
-            name = "MTTF" if request == "mttf" else request.replace("_", " ")
-            name = name.replace("std", "standard deviation")
+            name = QUANTITIES[request].title.lower()
             try:
                 results = inquiry.results([request], abridged=True)
             except (SymrelError, RecursionError) as error:
@@ -164,11 +167,12 @@ class _Sections:
                 found += results
             else:
                 found += [replace(r, formula=None) for r in results if r.value is not None]
-                advice = f"The command symrel derive -q {request} gives it."
-                omissions.append(
-                    Omission(f"The formula of the {name} is long, and is left out. {advice}")
-                )
-        yield from (Equations(f"{title}:", *rest) for title, *rest in answers.sections(found, None))
+                too_long.append(name)
+        for title, statements, meanings in answers.sections(found, None):
+            yield Equations(f"{title}:", statements, meanings)
+        if too_long:
+            advice = "The command symrel derive gives them."
+            yield Omission(f"Long formulas are left out: {', '.join(too_long)}. {advice}")
         yield from omissions
         yield from map(Omission, dict.fromkeys(inquiry.remarks))
         if not self._is_timed:
@@ -202,12 +206,13 @@ class _Sections:
         if len(self._missing) > (not self._is_timed):
             yield _omission("Each plot", self._lack_of_values())
             return
-        for quantity in self._curves() + ["hazard"] * self._is_timed:
+        # With quick repair the hazard settles at once, and its plot would be a flat line.
+        for quantity in self._curves() + ["hazard"] * (self._is_timed and not self._is_repaired):
             yield from _attempt(f"The plot of the {quantity}", partial(self._plot, quantity))
 
     def _plot(self, quantity: str) -> Iterator[Block]:
         subject = self._subject
-        risk = {"critical": subject.critical, "permitted_risk": subject.permitted_risk}
+        risk: Any = {"critical": subject.critical, "permitted_risk": subject.permitted_risk}
         with matplotlib.rc_context(PLOT_STYLE):
             figure, (ax,) = figures.panels()
             figure.set_size_inches(*_PLOT_SIZE)
@@ -242,22 +247,19 @@ def _fits(formula: Any, most: int = _MOST_PARTS) -> bool:
 
 def _abridged(groups: Sequence[Equations]) -> Iterator[Block]:
     """The steps, without the middle of very many, and without any that is too long."""
-    total = sum(len(group.statements) for group in groups)
-    gap = range(_STEPS_AT_EACH_END, total - _STEPS_AT_EACH_END) if total > _MOST_STEPS else range(0)
+    steps = [(number, step) for number, group in enumerate(groups) for step in group.statements]
+    is_long = len(steps) > _MOST_STEPS
+    ends = [steps[:_STEPS_AT_EACH_END], steps[-_STEPS_AT_EACH_END:]] if is_long else [steps]
     advice = "The command symrel derive --steps gives"
-    start = 0
-    for group in groups:
-        steps = list(enumerate(group.statements, start))
-        start += len(steps)
-        before = [step for place, step in steps if place < gap.start]
-        after = [step for place, step in steps if place >= gap.stop]
-        for part in (before, None, after):
-            if part is None:
-                if gap and steps[0][0] <= gap.start < start:
-                    yield Omission(f"{len(gap):,} steps are left out here. {advice} them all.")
-            elif shown := [step for step in part if _fits(step.right)]:
-                yield group._replace(statements=shown)
-            if part and not all(_fits(step.right) for step in part):
+    for place, end in enumerate(ends):
+        if place:
+            gap = len(steps) - 2 * _STEPS_AT_EACH_END
+            yield Omission(f"{gap:,} steps are left out here. {advice} them all.")
+        for number, numbered in groupby(end, itemgetter(0)):
+            group, statements = groups[number], [step for _, step in numbered]
+            shown = [step for step in statements if _fits(step.right)]
+            yield group._replace(statements=shown) if shown else Paragraph([*prose(group.reason)])
+            if len(shown) < len(statements):
                 yield Omission(f"A step here is too long to show. {advice} it.")
 
 

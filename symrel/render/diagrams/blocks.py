@@ -254,7 +254,7 @@ def _shown(row: Members, most: int) -> list[tuple[Any, System] | None]:
     for part in row.parts:
         size = part.size if isinstance(part, Row) else 1
         if not isinstance(part, Row):
-            shown.append((before + 1, part))  # type: ignore[arg-type]
+            shown.append((before + 1, part))
         elif isinstance(size, int):
             places = _places(size, 4)
             shown += [None if i is None else (before + i + 1, part.member_at(i)) for i in places]

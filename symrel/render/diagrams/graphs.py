@@ -20,7 +20,7 @@ from symrel.render.diagrams.pictures import (
 NODE_TYPE = 9.0
 _BENDS = (0, 0.15, -0.15, 0.28, -0.28, 0.42, -0.42, 0.6, -0.6, 0.8, -0.8)
 _ALONG = np.linspace(0, 1, 81)
-_LABEL_PLACES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74)
+_LABEL_PLACES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.2, 0.8)
 _CLEARANCE = 5.0
 _APART = 18.0
 
@@ -142,7 +142,7 @@ def _labels(vertices: Sequence[Vertex], links: Sequence[Link], curves: list[Any]
             reaches = [(v.at, complex(v.radius + v.stretch, v.radius) + (3 + 3j)) for v in vertices]
             reaches += [(label.at, extent(label.text, NODE_TYPE) / 2) for label in labels]
             hidden = sum(_within(centre - at, half + reach) for centre, reach in reaches)
-            return 50 * hidden + _within(points - at, half).sum()
+            return 50 * hidden + sum(_within(points - at, half + air).sum() for air in (0, 6 + 6j))
 
         curve = curves[number]
         spots = [complex(curve[round(share * (len(curve) - 1))]) for share in _LABEL_PLACES]

@@ -10,6 +10,7 @@ from matplotlib.text import Text
 from symrel.render.diagrams.pictures import Label, Picture, font
 
 _MARGIN = 4 + 4j
+_PEN: dict[str, Any] = {"edgecolor": "black", "linewidth": 0.8, "clip_on": False}
 _LINE: dict[str, Any] = {"closed": False, "fill": False}
 _STYLES: dict[str, dict[str, Any]] = {
     "wire": _LINE,
@@ -56,7 +57,7 @@ def paint(picture: Picture, ax: Axes) -> None:
         if isinstance(mark, Label):
             ax.add_artist(_ScaledText(mark))
         else:
-            style = {"edgecolor": "black", "linewidth": 0.8, "clip_on": False} | _STYLES[mark.style]
+            style = _PEN | _STYLES[mark.style]
             ax.add_artist(Polygon([(point.real, point.imag) for point in mark.points], **style))
     low, high = picture.corners[0] - _MARGIN, picture.corners[1] + _MARGIN
     ax.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag), aspect="equal")

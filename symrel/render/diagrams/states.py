@@ -47,7 +47,7 @@ def states_picture(chain: Graph) -> Picture:
     step = spacing(texts, links)
     places = _on_grid(chain) or _in_layers(chain)
     # Labels on edges that cross need more room than those along a line.
-    is_dense = not key and len(links) > 8 and len({at.imag for at in places}) > 2
+    is_dense = not key and len(links) > 4 and len({at.imag for at in places}) > 2
     step, row = (step + 50, 100.0) if is_dense else (step, _ROW)
     vertices = [
         Vertex(complex(at.real * step, at.imag * row), text, "box" if i in chain.up else "down")

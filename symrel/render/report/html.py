@@ -28,7 +28,7 @@ from symrel.render.report.web_math import mathml
 from symrel.render.tex_lines import filled, lines
 from symrel.render.tex_systems import system_pieces
 from symrel.render.tex_tables import table_cells
-from symrel.render.verdicts_outline import Entry, count, entries, papers
+from symrel.render.verdicts_outline import Code, Entry, count, entries, papers
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -131,12 +131,14 @@ def _table(rows: Sequence[Sequence[str]]) -> str:
 
 def _words(parts: Iterable[Any]) -> str:
     """Words, with LaTeX and formulas among them."""
-    return "".join(
-        _text(part)
-        if isinstance(part, str)
-        else " ".join(map(mathml, part if isinstance(part, Math) else lines(part, WIDTH - 8)))
-        for part in parts
-    )
+    return "".join(map(_part, parts))
+
+
+def _part(part: Any) -> str:
+    if isinstance(part, str):
+        return f"<code>{_text(part)}</code>" if isinstance(part, Code) else _text(part)
+    sources = [part.source] if isinstance(part, Math) else lines(part, WIDTH - 8)
+    return " ".join(map(mathml, sources))
 
 
 def _text(text: str) -> str:

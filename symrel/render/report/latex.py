@@ -29,8 +29,8 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \setlength{\parskip}{0.6ex}
 \setlength{\emergencystretch}{10em}
 % A formula that has no place to break is scaled down to the line.
-\newcommand{\fitted}[1]{\[\sbox0{$\displaystyle #1$}%
-  \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\]}
+\newcommand{\fitted}[1]{\begin{center}\sbox0{$\displaystyle #1$}%
+  \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\end{center}}
 """
 # The largest figure, in inches.
 _ROOM = (5.9, 7.2)
