@@ -10,15 +10,16 @@ from math import factorial
 from typing import Any
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
 from symrel.algebra.processes import Process
 from symrel.algebra.residues import inverse_transform, series_quotient
 from symrel.limits import require
 
+_TOO_LONG = "The chain's equations take too long to solve"
 _INSTEAD = "Give the rates values, or use numeric."
-# What one product of two terms costs, in the operations that the limit 'sweep' counts.
-_TERM_COST = 4
+# In the operations that the limit 'sweep' counts: a product of two terms, and a new entry.
+_TERM_COST, _ENTRY_COST = 25, 3000
 
 
 class Resolvent:
@@ -56,12 +57,28 @@ class Resolvent:
         process = self._process
         if len(process.reaching(set(range(len(process))) - process.up)) < len(process):
             return sp.oo
+        if not self._atoms and sum(map(len, process.moves)) > 3 * len(process):
+            return self._rational_moment(r)
         if r == 1:
             below, above, _ = self._eliminated(0 * self._s)
             return self._factored(above * self._scale, below)
         above, below = (_coefficients(part, r) for part in self._transform)
         top = series_quotient(above, below, lambda x: x)[-1] * (-1) ** (r - 1) * factorial(r)
         return self._factored(top * self._scale**r, below[0] ** r)
+
+    def _rational_moment(self, r: int) -> sp.Expr:
+        """r!·(-Q)^-r·1 by FLINT's own solver, for numeric chains that elimination would fill in."""
+        place = {state: row for row, state in enumerate(self._process.live)}
+        require("sweep", 8 * r * len(place) ** 3, _TOO_LONG, "Use numeric.")
+        matrix, times = fmpq_mat(len(place), len(place)), fmpq_mat([[1]] * len(place))
+        for state, row in place.items():
+            for target, rate in self._process.moves[state].items():
+                matrix[row, row] += fmpq(rate.p, rate.q)
+                if target in place:
+                    matrix[row, place[target]] = -fmpq(rate.p, rate.q)
+        for order in range(1, r + 1):
+            times = matrix.solve(times * order)
+        return _rational(times[0, 0])
 
     def _in_the_end(self) -> sp.Expr:
         process = self._process
@@ -107,7 +124,8 @@ class Resolvent:
             for other, row in rows.items():
                 if state in row:
                     work += size * sum(map(_size, row.values())) * _TERM_COST
-                    require("sweep", work, "The chain's equations take too long to solve", _INSTEAD)
+                    work += (len(row) + len(pivot_row)) * _ENTRY_COST
+                    require("sweep", work, _TOO_LONG, _INSTEAD)
                     rows[other] = _combined(row, pivot, row.pop(state), pivot_row)
         return rows[0][0], rows[0]["up"], rows[0].get("all", rows[0]["up"])
 
