@@ -43,7 +43,7 @@ def latex(x: Any, *, width: float = LINE) -> str:
     if not isinstance(width, Real) or not width >= 10:
         raise ModelError(f"The width must be at least 10 em, not {brief(width)}.")
     if isinstance(x, Table):
-        return table_tabular(x)
+        return table_tabular(x, width)
     if _is_from(x, "symrel.verify."):
         from symrel.render.verdicts import to_latex
 

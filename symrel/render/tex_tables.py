@@ -28,7 +28,12 @@ _LETTERS = {
 }
 
 
-def tabular(header: Sequence[str], rows: Sequence[Sequence[str]], align: str | None = None) -> str:
+def tabular(
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    align: str | None = None,
+    room: float = LINE,
+) -> str:
     r"""A table of cells that are already LaTeX, with one letter of ``align`` for each column.
 
     One too wide or too long for a page comes in parts, each with the header and the first column.
@@ -45,17 +50,17 @@ def tabular(header: Sequence[str], rows: Sequence[Sequence[str]], align: str | N
     align = align or "r" * len(header)
     parts = [
         _part(header, rows[start : start + _ROWS_ON_A_PAGE], align, columns)
-        for columns in _column_groups(header, rows)
+        for columns in _column_groups(header, rows, room)
         for start in range(0, len(rows) or 1, _ROWS_ON_A_PAGE)
     ]
     return "\n\n\\medskip\n".join(parts)
 
 
-def table_tabular(table: Table) -> str:
+def table_tabular(table: Table, room: float = LINE) -> str:
     """A table of numbers for running text, with its columns named as in a paper: R(t, 2)."""
     header, *rows = table_cells(table, "${}$".format, tex_text)
     is_text = [all(isinstance(row[i], str) for row in table.rows) for i in range(len(header))]
-    return tabular(header, rows, "".join("l" if text else "r" for text in is_text))
+    return tabular(header, rows, "".join("l" if text else "r" for text in is_text), room)
 
 
 def table_array(table: Table) -> str:
@@ -88,7 +93,9 @@ def table_cells(
         yield list(map(cell, row, [*full[:1], *texts[1:]] if len(row) > 1 else texts))
 
 
-def _column_groups(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[list[int]]:
+def _column_groups(
+    header: Sequence[str], rows: Sequence[Sequence[str]], room: float
+) -> Iterator[list[int]]:
     widths = [
         max(width(cell.replace("$", "")) + 0.3 * cell.count(" ") for cell in cells) + _COLUMN_GAP
         for cells in zip(header, *rows, strict=True)
@@ -96,7 +103,7 @@ def _column_groups(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iter
     group = [0]
     for column in range(1, len(header)):
         # A table that starts a paragraph is indented.
-        if len(group) > 1 and sum(widths[i] for i in [*group, column]) > LINE - 1:
+        if len(group) > 1 and sum(widths[i] for i in [*group, column]) > room - 1:
             yield group
             group = [0]
         group.append(column)

@@ -34,6 +34,8 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 """
 # The largest figure, in inches.
 _ROOM = (5.9, 7.2)
+# In em. A table is measured more generously than a formula, and here it has no indent.
+_TABLE_WIDTH = 41.0
 _FEWEST_IN_COLUMNS = 6
 _LONG_COLUMN = 30
 _LONG_WORD = re.compile(r"\S{24,}")
@@ -62,7 +64,7 @@ def _block(block: Block, stem: str) -> Iterator[str]:
         case System():
             yield rf"\fitted{{{tex.latex(block, width=WIDTH)}}}"
         case Table():
-            yield from (r"\begin{center}", tex.latex(block), r"\end{center}")
+            yield from (r"\begin{center}", tex.latex(block, width=_TABLE_WIDTH), r"\end{center}")
         case Verdicts():
             yield verdicts.to_latex(list(block.verdicts))
         case Illustration():
