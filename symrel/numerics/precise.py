@@ -16,7 +16,7 @@ from symrel.engine.plan import Plan, solve
 from symrel.engine.sweep import require_work
 from symrel.errors import ModelError, SymrelError
 from symrel.model.curves import limit_at, slope
-from symrel.model.laws import Law
+from symrel.model.laws import Law, LogNormal
 from symrel.model.markov import StateLaw
 from symrel.model.scalars import brief
 from symrel.model.spares import ColdStandby
@@ -96,6 +96,8 @@ class BallSweep:
             )
         if formula.func is sp.exp and works > 0.5:
             return works, -_at(formula.args[0], t).expm1()
+        if isinstance(law, LogNormal) and t != 0 and works > 0.5:
+            return works, (-_at((2 * formula).args[0], t)).erfc() / 2
         return works, 1 - works
 
     def moving(self, law: Law, t: sp.Expr) -> tuple[arb, arb, arb]:

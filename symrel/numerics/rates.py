@@ -128,12 +128,12 @@ def _from_the_smaller(works: _Trend, fails: _Trend) -> tuple[_Trend, _Trend]:
 
     def better(own: _Trend, other: _Trend) -> _Trend:
         log = _log_complement(other.log)
-        ratio = np.exp(other.log - log)
+        root = np.exp((other.log - log) / 2)  # The ratio itself may underflow.
         is_larger = own.log > other.log
         return _Trend(
             np.where(is_larger, log, own.log),
-            np.where(is_larger, -ratio * other.net, own.net),
-            np.where(is_larger, ratio * other.gross, own.gross),
+            np.where(is_larger, -root * other.net * root, own.net),
+            np.where(is_larger, root * other.gross * root, own.gross),
         )
 
     return better(works, fails), better(fails, works)

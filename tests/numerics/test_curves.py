@@ -124,6 +124,16 @@ def test_density_at_zero_is_its_limit_where_the_members_have_none(members, limit
     assert sr.numeric(system).density(0) == close(limit)
 
 
+def test_density_outlasts_the_underflow_of_the_unreliability():
+    system = sr.parallel(sr.Weibull(shape=0.3, scale=1), sr.Exponential(1))
+    assert sr.numeric(system).density(1e-300) == close(1.3e-90, 1e-10)
+
+
+def test_density_at_zero_beside_a_law_that_is_flat_there():
+    system = sr.parallel(sr.Weibull(shape=0.5, scale=1), sr.LogNormal(mu=0, sigma=1))
+    assert sr.numeric(system).density(0) == 0
+
+
 def test_hazard_of_a_billion_members_does_not_cancel():
     system = sr.consecutive_f(3, sr.copies(sr.Exponential(1), 10**9))
     assert sr.numeric(system).hazard(1e-12) == close(3e-24 * (10**9 - 2), 1e-10)
