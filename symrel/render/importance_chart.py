@@ -50,7 +50,7 @@ def plot_importance(
         ax = pyplot.subplots(figsize=size, layout="constrained")[1]
     _draw(ax, [value for _, value in ranked])
     ax.set_yticks(range(len(ranked)), [_short(name) for name, _ in ranked], parse_math=False)
-    ax.set_xlabel(MEASURES[measure] + (f" at t = {float(t):g}" if is_timed else ""))
+    ax.set_xlabel(MEASURES[measure] + (f" at $t$ = {float(t):g}" if is_timed else ""))
     is_cut = len(found) > len(ranked)
     ax.set_ylabel(f"The {len(ranked)} most important of {len(found):,}" if is_cut else "Component")
     return ax
@@ -81,7 +81,7 @@ def _draw(ax: Axes, values: list[float]) -> None:
         if math.isinf(value):
             bar.set(hatch="///", facecolor="none", edgecolor=bar.get_facecolor())
         ax.annotate(
-            "∞" if math.isinf(value) else f"{value:.3g}".replace("-", "−"),
+            "∞" if math.isinf(value) else _three_digits(value),
             (min(value, right) or start, place),
             xytext=(-5 if is_inside else 4, 0),
             textcoords="offset points",
@@ -93,6 +93,11 @@ def _draw(ax: Axes, values: list[float]) -> None:
     ax.set(xlim=(left, right), ylim=(len(values) - 0.4, -0.6))
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(axis="y", length=0)
+
+
+def _three_digits(value: float) -> str:
+    """With its trailing zeros, so that 0.130 doesn't look coarser than the 0.171 beside it."""
+    return f"{value:#.3g}".rstrip(".").replace("-", "−") if value else "0"
 
 
 def _short(name: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -17,6 +17,7 @@ from symrel.render import tex_widths
 from symrel.render.abbreviations import abbreviate, grouped_steps
 from symrel.render.escaping import math_text, printable, tex_text
 from symrel.render.layout import Numeral, Statement
+from symrel.render.report.web_math import for_mathjax
 from symrel.render.tex_lines import filled, lines
 from symrel.render.tex_printer import inline, symbol_name
 from symrel.render.tex_systems import system_pieces
@@ -25,6 +26,7 @@ from symrel.render.tex_widths import LINE
 
 _ROWS_KEPT_TOGETHER = 8
 _NOTEBOOK_LINE = 48.0
+_NOTEBOOK_LETTERS = 100
 # A name with a subscript, a letter that is no word, or a relation.
 MATHEMATICS = re.compile(r"((?<![\w'’:.])(?:[A-Za-z]+_\w+|[b-zB-HJ-Z])(?![\w'’])| [<=>] )")
 _SIGNS = {"=": "=", "≈": r"\approx", "~": r"\sim"}
@@ -68,13 +70,13 @@ def notebook(x: Any) -> str:
         stack = []
         for reason, statements, meanings in grouped_steps(x.steps):
             equations = aligned_rows(statements, meanings, _NOTEBOOK_LINE)
-            stack += [math_text(line) for line in textwrap.wrap(printable(reason), 100)]
+            stack += _reason_rows(reason)
             stack.append(rf"\qquad {_stacked(equations)} \\[1ex]")
         ended = (row if row.endswith("ex]") else rf"{row} \\" for row in stack)
         body = "\n".join([r"\begin{array}{l}", *ended, r"\end{array}"])
     else:
         body = latex(x, width=_NOTEBOOK_LINE)
-    return rf"$\displaystyle {body}$"
+    return rf"$\displaystyle {for_mathjax(body)}$"
 
 
 def display(
@@ -113,6 +115,17 @@ def _in_n(found: Any, width: float) -> list[str]:
         )
         rows += [f"&{row}" for row in lines(found.polynomial, width - 2)]
     return rows
+
+
+def _reason_rows(reason: str) -> Iterator[str]:
+    """A sentence in math mode, where lines don't break by themselves."""
+    # A line doesn't end at a no-break space, and so not beside a relation.
+    tied = re.sub(" ([<=>≤≥]) ", "\xa0\\1\xa0", printable(reason))
+    for line in textwrap.wrap(tied, _NOTEBOOK_LETTERS, break_on_hyphens=False):
+        yield "".join(
+            math_text(part) if i % 2 == 0 else part if part[0] == " " else symbol_name(part)
+            for i, part in enumerate(MATHEMATICS.split(printable(line)))
+        )
 
 
 def _in_sentence(token: str) -> str:

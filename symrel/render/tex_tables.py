@@ -59,14 +59,13 @@ def tabular(
 def table_tabular(table: Table, room: float = LINE) -> str:
     """A table of numbers for running text, with its columns named as in a paper: R(t, 2)."""
     header, *rows = table_cells(table, "${}$".format, tex_text)
-    is_text = [all(isinstance(row[i], str) for row in table.rows) for i in range(len(header))]
-    return tabular(header, rows, "".join("l" if text else "r" for text in is_text), room)
+    return tabular(header, rows, _alignment(table), room)
 
 
 def table_array(table: Table) -> str:
     """The same table in math mode."""
     header, *rows = (" & ".join(row) + r" \\" for row in table_cells(table, str, math_text))
-    opening = rf"\begin{{array}}{{{'r' * len(table.columns)}}}"
+    opening = rf"\begin{{array}}{{{_alignment(table)}}}"
     return "\n".join([opening, header, r"\hline", *rows, r"\end{array}"])
 
 
@@ -91,6 +90,14 @@ def table_cells(
     for row, full, texts in zip(table.rows, table.texts()[1:], printed.texts()[1:], strict=True):
         # The first column says which row this is, so it isn't cut short.
         yield list(map(cell, row, [*full[:1], *texts[1:]] if len(row) > 1 else texts))
+
+
+def _alignment(table: Table) -> str:
+    """Text to the left, and all else to the right."""
+    places = range(len(table.columns))
+    return "".join(
+        "l" if all(isinstance(row[i], str) for row in table.rows) else "r" for i in places
+    )
 
 
 def _column_groups(

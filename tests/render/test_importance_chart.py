@@ -37,7 +37,7 @@ def test_many_components_are_cut_to_the_most_important_and_say_so():
 
 def test_time_left_out_is_the_middle_of_life_and_is_shown():
     ax = chart(sr.series(sr.Exponential(0.25), sr.Exponential(0.75)))
-    assert float(ax.get_xlabel().split("t = ")[1]) == pytest.approx(np.log(2), abs=0.02)
+    assert float(ax.get_xlabel().split("$t$ = ")[1]) == pytest.approx(np.log(2), abs=0.02)
 
 
 def test_name_is_never_read_as_mathematics():
@@ -47,3 +47,8 @@ def test_name_is_never_read_as_mathematics():
 def test_several_times_are_refused():
     with pytest.raises(sr.ModelError, match="one time"):
         chart(sr.Exponential(1), t=[1, 2])
+
+
+def test_each_bar_shows_three_digits():
+    ax = chart(sr.series(0.13, 0.171))
+    assert [text.get_text() for text in ax.texts] == ["0.171", "0.130"]

@@ -206,6 +206,16 @@ def test_a_notebook_gets_math_mode_alone():
     assert written.startswith("$") and r"\text{50}\%" in written and "tabular" not in written
 
 
+def test_a_notebook_gets_no_commands_inside_text():
+    written = notebook(sr.k_out_of_n(1, [sr.Component("Koło 50%", p)]))
+    assert r"\text{k}\_\text{out}" in written and r"\text{“Koło 50}\%" in written
+
+
+def test_a_notebook_typesets_the_symbols_in_a_reason():
+    written = notebook(sr.derivation(RADAR))
+    assert r"\mathrm{CR}_{n}\text{ is the reliability of the first }n" in written
+
+
 @pytest.mark.parametrize("thing", ["p^2", None, object()])
 def test_what_is_no_formula_is_refused(thing):
     with pytest.raises(sr.ModelError, match="latex takes"):
