@@ -14,6 +14,8 @@ from symrel.algebra import printing
 LARGEST_READ = 10**45
 
 _COUNTS = frozenset("ijkmnru")
+# The terms of a recurrence, such as CR_3 and R_n-1, which follow their coefficients.
+_RECURRING = re.compile(r"[A-Z]{2,}_.+|[A-Z]_n-[0-9]+")
 _LONGEST_DECIMAL = 9
 _LONGEST_WRITTEN_BY_HAND = 100
 
@@ -78,10 +80,12 @@ def terms(total: sp.Expr) -> list[sp.Expr]:
 def product(term: sp.Expr, decimals: bool = False) -> Product:
     """A term's factors in order: numbers, parameters, time, functions and exponentials.
 
-    With ``decimals``, a coefficient such as 3/25 is written 0.12.
+    With ``decimals``, a coefficient such as 3/25 is written 0.12, but not beside a square root,
+    where it comes from solving a quadratic and not from a rate that was typed.
     """
     negative, above, below = False, [], []
     decimals = decimals and sum(factor.is_number for factor in _factors(term)) == 1
+    decimals = decimals and not any(power.exp == sp.S.Half for power in term.atoms(sp.Pow))
     for factor in _factors(term):
         if _is_negative(factor) or (factor.is_Add and all(map(_is_negative, factor.args))):
             negative, factor = not negative, -factor
@@ -211,6 +215,8 @@ def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
         rank = 1
     elif isinstance(base, sp.exp):
         rank = 8
+    elif base.is_Symbol and _RECURRING.fullmatch(base.name):
+        rank = 7 if base.name[1] != "_" else 4
     elif base.is_Symbol or base.is_Indexed:
         rank = 4 if timed else 2
     elif base.is_Add:

@@ -71,7 +71,7 @@ def notebook(x: Any) -> str:
         for reason, statements, meanings in grouped_steps(x.steps):
             equations = aligned_rows(statements, meanings, _NOTEBOOK_LINE)
             stack += _reason_rows(reason)
-            stack.append(rf"\qquad {_stacked(equations)} \\[1ex]")
+            stack.append(rf"\qquad\displaystyle {_stacked(equations)} \\[1ex]")
         ended = (row if row.endswith("ex]") else rf"{row} \\" for row in stack)
         body = "\n".join([r"\begin{array}{l}", *ended, r"\end{array}"])
     else:

@@ -1,6 +1,7 @@
 """Breaking a formula in LaTeX into lines that fit the page."""
 
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -35,12 +36,17 @@ def pieces(formula: Any, room: float) -> list[Piece]:
 
 
 def filled(pieces: Iterable[Piece], room: float) -> list[str]:
-    """The pieces in as few lines as hold them."""
+    """The pieces in lines. A product that must be cut starts a line, to be seen as one term."""
     rows: list[str] = []
     used = 0.0
-    for source, lead in pieces:
-        size = width(source)
-        if rows and used + size <= room:
+    pieces = list(pieces)
+    for place, (source, lead) in enumerate(pieces):
+        size = needed = width(source)
+        if source.startswith((" +", " -")):
+            following = (pieces[i] for i in range(place + 1, len(pieces)))
+            factors = takewhile(lambda piece: piece.lead == _TIMES, following)
+            needed += sum(width(factor.source) for factor in factors)
+        if rows and used + needed <= room:
             rows[-1] = joined([rows[-1], source]) if lead == _TIMES else rows[-1] + source
             used += size + (0.3 if lead == _TIMES else 0)
         else:

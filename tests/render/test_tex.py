@@ -216,6 +216,22 @@ def test_a_notebook_typesets_the_symbols_in_a_reason():
     assert r"\mathrm{CR}_{n}\text{ is the reliability of the first }n" in written
 
 
+def test_a_product_too_long_for_a_line_starts_one():
+    long = sp.Mul(*sp.symbols("x_10:50"))
+    first, second, *_ = sr.latex(a - long).splitlines()[1:]
+    assert first == r"&a \\" and second.startswith(r"&\quad {} - x_{10}x_{11}")
+
+
+def test_a_root_of_a_quadratic_is_halved_and_gets_no_decimal():
+    assert sr.latex(sp.exp(-t * (a + sp.sqrt(b)) / 2)).endswith(r"t/2}")
+    assert sr.latex(sp.exp(-t / 2)) == "e^{-0.5t}"
+
+
+def test_a_recurrence_has_its_coefficients_first():
+    assert sr.latex((2 - p) * sp.Symbol("R_n-1")) == "(2 - p)R_{n-1}"
+    assert sr.latex(p * q * sp.Symbol("CR_2")) == r"pq\,\mathrm{CR}_{2}"
+
+
 @pytest.mark.parametrize("thing", ["p^2", None, object()])
 def test_what_is_no_formula_is_refused(thing):
     with pytest.raises(sr.ModelError, match="latex takes"):
