@@ -46,6 +46,8 @@ FORMS = _words("""
 CALLABLE = BUILDERS | RESULTS | READERS | FUNCTIONS | FORMS
 CONSTANTS = _words("pi oo true false True False EulerGamma Catalan")
 KEYWORDS = _words("for in if")
+#: What other programs write for NaN and infinity, and nobody means as a symbol.
+NOT_NUMBERS = _words("nan NaN NAN inf Inf INF infinity Infinity")
 
 #: The names of the Greek letters, in the order of the alphabet.
 GREEK = tuple(
@@ -75,6 +77,6 @@ def is_free(name: str, *, called: bool = False) -> bool:
     >>> is_free("gamma"), is_free("gamma", called=True), is_free("exp"), is_free("a b")
     (True, False, False, False)
     """
-    if not _NAME.fullmatch(name) or name in CONSTANTS or name in KEYWORDS:
+    if not _NAME.fullmatch(name) or name in CONSTANTS or name in KEYWORDS or name in NOT_NUMBERS:
         return False
     return name not in CALLABLE or (not called and is_letter(name))

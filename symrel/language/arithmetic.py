@@ -158,8 +158,8 @@ def power(budget: Budget, base: Any, exponent: Any) -> Any:
 
 
 def require_power(base: sp.Expr, exponent: sp.Expr) -> None:
-    """Refuse a power that holds too long a number, now or once it is multiplied out."""
-    constant = rational(exponent.as_coeff_Add(rational=True)[0]) or 0
+    """Refuse a power that would hold too long a number. A sum with a symbol stays as it is."""
+    constant: Any = rational(exponent.as_coeff_Add(rational=True)[0]) or 0
     require_digits(Fraction(_weight(base)) * abs(constant))
     if not isinstance(constant, int):
         numbers = [part.as_base_exp()[0] for part in sp.Mul.make_args(base)]
@@ -180,7 +180,7 @@ def _weight(base: sp.Expr) -> float:
     """About how many digits each further power of the base adds to its coefficients."""
     if base.is_Rational:
         return digits_of(base)
-    if base.is_Add:
+    if base.is_Add and base.is_number:
         return math.log10(len(base.args)) + max(map(_weight, base.args))
     if base.is_Mul:
         return sum(map(_weight, base.args))
@@ -213,15 +213,25 @@ def bounded(budget: Budget, value: Any) -> Any:
     budget.checked(value)
     is_elementary = is_formula(value) and (value.is_Pow or value.is_Mul or value.is_Function)
     if is_elementary and value.is_number and not value.has(sp.Integral, sp.Sum, sp.Product):
+        _require_modest_arguments(value)
         size = abs(budget.watched(value.evalf, 3))
         if size.is_Float and size > 1:
             require_digits(sp.log(size) / math.log(10))
     return value
 
 
+def _require_modest_arguments(constant: sp.Expr) -> None:
+    """At a huge argument, mpmath takes minutes over a few calls, which no count would notice."""
+    for part in constant.atoms(sp.Function, sp.Pow):
+        if not isinstance(part, sp.log | sp.Abs | sp.floor | sp.ceiling):
+            numbers = sp.Tuple(*part.args[part.is_Pow :]).atoms(sp.Rational)
+            sizes = (digits_of(abs(number.p) // number.q) for number in numbers)
+            require_digits(_RADICAND_WEIGHT * max(sizes, default=0))
+
+
 def compare(budget: Budget, left: Any, sign: str, right: Any) -> Any:
     """True or false where that is known, else SymPy's relation."""
-    numbers = rational(left), rational(right)
+    numbers: Any = rational(left), rational(right)
     if None not in numbers:
         return _COMPARISONS[sign](*numbers)
     if sign in ("==", "!=") and (isinstance(left, str | bool) or isinstance(right, str | bool)):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from inspect import CO_GENERATOR
 from types import FrameType
-from typing import Any
+from typing import Any, TypeVar
 
 from symrel.errors import ModelError
 from symrel.lazy import sp
@@ -18,6 +18,12 @@ from symrel.limits import limit, require
 _LEVEL_WEIGHT = 100
 _NODES_PER_TERM = 10
 _PLAIN = (int, Fraction)
+#: A loop spends this share of the steps before its length is judged.
+_TRIAL_SHARE = 25
+#: The modules in which SymPy changes what outlasts a call: known facts, and its settings.
+_STATEFUL = ("sympy.core.facts", "sympy.core.parameters")
+
+T = TypeVar("T")
 
 
 class _Spent(BaseException):
@@ -38,30 +44,46 @@ class Budget:
         if self._left < 0:
             require("steps", math.inf, "The expression takes too many steps")
 
+    def paced(self, turns: Sequence[T]) -> Iterator[T]:
+        """The turns of a loop, which is given up early if even its cheapest turn is too dear."""
+        cheapest, trial_end = math.inf, self._left - limit("steps") // _TRIAL_SHARE
+        for done, turn in enumerate(turns):
+            before = self._left
+            if before < trial_end and done > 2 and cheapest * (len(turns) - done) > 2 * before:
+                self.spend(before + 1)
+            yield turn
+            cheapest = min(cheapest, before - self._left)
+
     def watched(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call into SymPy, counting the calls that it makes as steps.
 
         No estimate foresees every argument at which a special function starts a long computation.
+        The profile hook belongs to one thread, and debuggers and coverage use another hook. Where
+        a profiler holds it, the call goes uncounted.
         """
         if sys.getprofile() is not None:
             return function(*arguments)
-        calls, allowed = 0, 2 * min(self._left, limit("steps") // 5)
+        import mpmath
+
+        calls, allowed = 0, min(self._left, limit("steps") // 5)
+        precision, start = mpmath.mp.prec, sys._getframe()
 
         def count(frame: FrameType, event: str, argument: Any) -> None:
             nonlocal calls
             if event == "call":
                 calls += 1
-                if calls > allowed and _can_stop(frame):
+                if calls > allowed and _can_stop(frame, start):
                     raise _Spent
 
         try:
             sys.setprofile(count)
             return function(*arguments)
         except _Spent:
-            self._left = 0
+            # The stop may have come while mpmath was putting its precision back.
+            mpmath.mp.prec, self._left = precision, 0
         finally:
             sys.setprofile(None)
-            self.spend(calls // 2 + 1)
+            self.spend(calls + 1)
 
     def checked(self, value: Any) -> Any:
         """The value, unless it is undefined, or too large or too deep once written out.
@@ -97,10 +119,19 @@ class Budget:
         return self._sizes.get(id(value), (1,))[0]
 
 
-def _can_stop(frame: FrameType) -> bool:
-    """Whether an exception would get out: Python drops one that is raised during a clean-up."""
+def _can_stop(frame: FrameType, start: FrameType) -> bool:
+    """Whether an exception raised here would get out, and leave nothing half done.
+
+    Python drops one that is raised during a clean-up.
+    """
     is_plain = frame.f_code.co_name[:2] != "__" and not frame.f_code.co_flags & CO_GENERATOR
-    return is_plain and frame.f_globals.get("__name__", "").startswith(("sympy.", "mpmath."))
+    if not is_plain or not frame.f_globals.get("__name__", "").startswith(("sympy.", "mpmath.")):
+        return False
+    while frame is not start and frame.f_back:
+        if frame.f_code.co_name == "<module>" or frame.f_globals.get("__name__") in _STATEFUL:
+            return False
+        frame = frame.f_back
+    return True
 
 
 def is_symbolic(value: Any) -> bool:

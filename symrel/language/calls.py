@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from symrel.algebra.vocabulary import BUILDERS, CALLABLE, READERS, RESULTS
+from symrel.algebra.vocabulary import BUILDERS, CALLABLE, READERS, RESULTS, is_free
 from symrel.errors import ModelError
 from symrel.language import arithmetic
+from symrel.language.containers import subscripted
 from symrel.language.functions import call_mathematical, call_public, condition, place_of_time
 from symrel.language.grammar import NAMES
 from symrel.language.scope import LOOP_OVER_T, Task, Variables
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from symrel.language.interpreter import Interpreter
 
 #: What a call costs, in steps, beside the limits that the function itself keeps.
-_BUILDER_STEPS, _MEMBER_STEPS, _RESULT_STEPS = 15, 3, 2000
+_BUILDER_STEPS, _MEMBER_STEPS, _RESULT_STEPS = 5, 2, 2000
 
 
 def call(run: Interpreter, node: Syntax, variables: Variables) -> Task:
@@ -55,7 +56,9 @@ def _public(run: Interpreter, name: str, parts: Sequence[Syntax], variables: Var
     for place, part in enumerate(parts):
         # A system is a function of all time, also where t has a value.
         inner = _timeless(variables) if name in RESULTS and place == 0 else variables
-        if part.kind != "keyword":
+        if name == "Component" and place == 0 and part.kind == "index":
+            arguments.append((yield from _label(run, part, variables)))
+        elif part.kind != "keyword":
             if keywords:
                 raise ModelError(f"In {name}, {part.text} needs a name, as the one before it has.")
             arguments.append((yield part, inner))
@@ -75,9 +78,19 @@ def _public(run: Interpreter, name: str, parts: Sequence[Syntax], variables: Var
         if "path" in keywords:
             keywords["path"] = run.scope.path(keywords["path"])
         return run.budget.checked(call_public(name, arguments, keywords))
-    if "t" in variables and (place := place_of_time(name)) and "t" not in keywords:
-        keywords |= {} if len(arguments) > place else {"t": variables["t"]}
+    if "t" in variables and (before := place_of_time(name)) and "t" not in keywords:
+        keywords |= {} if len(arguments) > before else {"t": variables["t"]}
     return call_public(name, arguments, keywords)
+
+
+def _label(run: Interpreter, node: Syntax, variables: Variables) -> Task:
+    """The ``c[i]`` of ``Component(c[i], ...)``: a name that needs no symbol, and so no SymPy."""
+    head, *rest = node.parts
+    if head.kind in NAMES and is_free(head.value) and not run.is_bound(head.value, variables):
+        label = subscripted(head.value, (yield from run.values(rest, variables)))
+        if not run.is_bound(label, variables):
+            return label
+    return (yield node, variables)
 
 
 def _size(run: Interpreter, value: Any) -> int:

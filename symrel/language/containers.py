@@ -10,6 +10,7 @@ from typing import Any
 from symrel.errors import ModelError, suggestion
 from symrel.language.arithmetic import described, formula, integer, rational
 from symrel.language.budget import Budget, is_symbolic
+from symrel.lazy import sp
 from symrel.limits import limit, require
 from symrel.model.members import Component, Members, Row, concrete
 from symrel.model.scalars import brief, is_formula
@@ -133,6 +134,7 @@ def _entry(entries: Mapping[Any, Any], index: Any) -> Any:
 
 def field(value: Any, name: str) -> Any:
     """``value.name``, for the few fields that results have."""
+    fields: dict[str, Any]
     if isinstance(value, Mapping):
         fields = {"keys": lambda: list(value), "values": lambda: list(value.values())}
     elif is_symbolic(value) and value.is_Relational:
@@ -153,6 +155,8 @@ def field(value: Any, name: str) -> Any:
 
 def exported(value: Any) -> Any:
     """A value as Python sees it: numbers are SymPy's. A table's cells keep their printed digits."""
+    if type(value) is int and value.bit_length() < 64:
+        return sp.Integer(value)
     if type(value) in (int, Fraction):
         return formula(value)
     if type(value) in (list, tuple):

@@ -51,6 +51,7 @@ class Model:
     notes: tuple[str, ...] = ()
     #: The name of the file or example, or the expression, that the model was read from.
     source: str = field(default="", compare=False)
+    is_fault_tree: bool = field(default=False, compare=False, repr=False)
     scope: Scope = field(default_factory=Scope, compare=False, repr=False)
 
     @property
@@ -122,30 +123,39 @@ class _Definitions(Mapping[str, Any]):
         return len(self._names)
 
 
-def load(path: str | os.PathLike[str]) -> Model:
+def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
     """The model in a TOML file, or the fault tree in an Open-PSA XML file.
 
-    >>> model = load(Path(examples.__file__).with_name("cover.toml"))
+    Where there is no such file, ``path`` may name a bundled example. ``top`` names the gate of a
+    fault tree that is to be its top event.
+
+    >>> model = load("cover")
     >>> model.critical, model.permitted_risk
     (2, 0.05)
     """
+    if isinstance(path, str) and path in examples.names() and not os.path.isfile(path):
+        return open_model(path, top)
     is_xml = isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == ".xml"
     text = "" if is_xml else read_text(path)
     if is_xml or text.lstrip().startswith("<"):
         from symrel.formats.openpsa import read_fault_tree
 
-        return Model(read_fault_tree(path), source=str(path))
+        return Model(read_fault_tree(path, top), source=str(path), is_fault_tree=True)
+    if top is not None:
+        raise ModelError(f"{path} isn't a fault tree, so it has no gate {top}.")
     return _read(text, str(path), Path(path).parent.resolve())
 
 
-def open_model(argument: str) -> Model:
+def open_model(argument: str, top: str | None = None) -> Model:
     """A file, else a bundled example, else an expression that calls a law or a structure.
 
     >>> open_model("parallel(p, p)").system
     parallel(p, p)
     """
     if os.path.exists(argument) and not (os.path.isdir(argument) and argument in examples.names()):
-        return load(argument)
+        return load(argument, top=top)
+    if top is not None:
+        raise ModelError(f"There is no fault tree file {shortened(argument, 60)} for --top.")
     if argument in examples.names():
         return _read(examples.text(argument), argument, Path(examples.__file__).parent.resolve())
     calls = set(re.findall(r"(?<!\w)(\w+)\s*\(", argument))

@@ -6,7 +6,7 @@ import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import symrel
@@ -28,20 +28,28 @@ _GROWING = {
 }
 _OTHER_SPELLINGS = {"abs": "Abs", "ceil": "ceiling", "Beta": "beta", "ln": "log"}
 _TEXT_OPTIONS = ("form", "measure")
+_STEPS_PER_PRODUCT, _EXPONENTIAL_STEPS = 100, 50
 
 
 def call_public(name: str, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
     """Call the public function of symrel that has this name."""
-    signature = _signature(name)
-    try:
-        bound = signature.bind(*arguments, **keywords)
-    except TypeError as error:
-        raise _misfit(name, signature, keywords, str(error)) from None
+    names = _parameters(name, len(arguments), tuple(keywords))
     if name in RESULTS:
-        for parameter, value in bound.arguments.items():
+        for parameter, value in [*zip(names, arguments, strict=False), *keywords.items()]:
             if isinstance(value, str) and parameter not in _TEXT_OPTIONS:
                 raise ModelError(f"{parameter} in {name} can't be text. Leave out the quotes.")
     return getattr(symrel, name)(*arguments, **keywords)
+
+
+@lru_cache(maxsize=1000)
+def _parameters(name: str, count: int, keywords: tuple[str, ...]) -> list[str]:
+    """The names of a function's parameters, if that many arguments and these keywords fit it."""
+    signature = _signature(name)
+    try:
+        signature.bind(*range(count), **dict.fromkeys(keywords))
+    except TypeError as error:
+        raise _misfit(name, signature, keywords, str(error)) from None
+    return list(signature.parameters)
 
 
 def place_of_time(name: str) -> int | None:
@@ -56,7 +64,7 @@ def _signature(name: str) -> inspect.Signature:
 
 
 def _misfit(
-    name: str, signature: inspect.Signature, keywords: Mapping[str, Any], reason: str
+    name: str, signature: inspect.Signature, keywords: Sequence[str], reason: str
 ) -> ModelError:
     shown = []
     for parameter in signature.parameters.values():
@@ -86,7 +94,24 @@ def call_mathematical(budget: Budget, name: str, arguments: Sequence[Any]) -> An
         return budget.checked(budget.watched(_apply, name, _FORMS[name], *arguments))
     formulas = [formula(argument) for argument in arguments]
     _estimate(name, formulas)
+    if name == "exp" and len(formulas) == 1 and _is_polynomial(formulas[0]):
+        # A result may hold thousands of these, and SymPy has nothing to work out in them.
+        budget.spend(_EXPONENTIAL_STEPS)
+        return budget.checked(sp.exp(*formulas))
     return arithmetic.bounded(budget, budget.watched(getattr(sp, name), *formulas))
+
+
+def _is_polynomial(value: sp.Expr) -> bool:
+    """Whether the formula holds a symbol, and nothing but fractions, sums, products and powers."""
+    parts = list(sp.preorder_traversal(value))
+    return any(part.is_Symbol for part in parts) and all(
+        part.is_Symbol or part.is_Rational or part.is_Add or part.is_Mul or _is_whole_power(part)
+        for part in parts
+    )
+
+
+def _is_whole_power(value: sp.Expr) -> bool:
+    return value.is_Pow and value.exp.is_Integer
 
 
 def _apply(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -110,7 +135,8 @@ def _estimate(name: str, arguments: Sequence[sp.Expr]) -> None:
 
 
 def _binomial(budget: Budget, n: Any, k: Any) -> Any:
-    top, count = rational(n), rational(k)
+    top: Any = rational(n)
+    count: Any = rational(k)
     if isinstance(top, int) and isinstance(count, int) and top >= 0:
         if not 0 <= count <= top:
             return 0
@@ -121,6 +147,9 @@ def _binomial(budget: Budget, n: Any, k: Any) -> Any:
         return math.comb(top, count)
     if count is not None:
         require_digits(abs(count) * Fraction(1 + digits_of(top or count)))
+    if top is None and isinstance(count, int) and formula(n).is_number:
+        # SymPy would multiply out the product of that many factors.
+        budget.spend(_STEPS_PER_PRODUCT * max(count, 0) ** 2)
     if top is not None and count is not None and not isinstance(count, int):
         require_digits(abs(top) * Fraction(digits_of(top)))
     return arithmetic.bounded(budget, budget.watched(sp.binomial, formula(n), formula(k)))
@@ -221,10 +250,12 @@ def _polynomial(value: Any) -> sp.Expr:
 
 
 def _root_sum(polynomial: Any, function: Any = None, variable: Any = None) -> sp.Expr:
+    from symrel.algebra.roots import RootSum
+
     if function is not None and not isinstance(function, sp.Lambda):
         raise ModelError("RootSum takes a polynomial and a Lambda(x, ...).")
     variable = None if variable is None else _variable(variable)
-    return sp.RootSum(_polynomial(polynomial), function, variable, auto=False)
+    return RootSum(_polynomial(polynomial), function, variable, auto=False)
 
 
 def _matrix(rows: Any) -> sp.Expr:

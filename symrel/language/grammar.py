@@ -59,7 +59,8 @@ def read(source: Source, functions: Collection[str] = (), values: Collection[str
         for token in stream:
             parser.feed_token(Token(token.kind, token))
     except UnexpectedToken:
-        hint = _HINTS.get(token.kind, "")
+        is_doubled = source.text[: token.start].rstrip().endswith((",", "(", "["))
+        hint = "" if is_doubled and token.kind == "COMMA" else _HINTS.get(token.kind, "")
         raise token.error(f"Didn't expect '{token.text}' here.{hint}") from None
     try:
         return _node(parser.feed_token(Token("$END", "")))
@@ -157,7 +158,8 @@ def _product(nodes: list[Syntax]) -> Syntax:
 
     Taken two at a time, SymPy would multiply out the 10 of ``7/(10*(a + b))``.
     """
-    total, factors, divides = 1, [], []
+    factors: list[Syntax] = []
+    total, divides = 1, []
     for operator, operand in zip(["*", *(n.value for n in nodes[1::2])], nodes[::2], strict=True):
         sign, operand = _unsigned(operand)
         if operator == "/" and operand.kind == "run":

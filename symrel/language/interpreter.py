@@ -6,11 +6,11 @@ them all, so Python's stack stays flat however deep the expression is.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-from symrel.algebra.vocabulary import CALLABLE, CONSTANTS, is_letter
+from symrel.algebra.vocabulary import CALLABLE, CONSTANTS, NOT_NUMBERS, is_letter
 from symrel.errors import LimitError, ModelError, SymrelError
 from symrel.language import arithmetic, containers
 from symrel.language.budget import Budget
@@ -94,12 +94,15 @@ class Interpreter:
         if name in CONSTANTS:
             truths = {"true": True, "false": False}
             return truths[name.lower()] if name.lower() in truths else getattr(sp, name)
+        if name in NOT_NUMBERS:
+            fault = "NaN isn't a number" if name.lower() == "nan" else "Infinity is written oo"
+            raise ModelError(f'{fault}. For a symbol of that name, write Symbol("{name}").')
         if name in CALLABLE and not is_letter(name):
             raise ModelError(
                 f"{name} is a function, and needs its arguments in round brackets. "
                 f'For a symbol of that name, write Symbol("{name}").'
             )
-        self.budget.spend(10)
+        self.budget.spend(5)
         return sp.Symbol(name)
 
     def is_bound(self, name: str, variables: Variables) -> bool:
@@ -170,7 +173,7 @@ class Interpreter:
         return self.budget.checked(tuple((yield from self.values(node.parts, variables))))
 
     def _list(self, node: Syntax, variables: Variables) -> Task:
-        found = []
+        found: list[Any] = []
         for part in node.parts:
             value = yield part, variables
             found += value if part.kind in ("range", "comprehension") else [value]
@@ -191,6 +194,8 @@ class Interpreter:
 
     def _comprehension(self, node: Syntax, variables: Variables) -> Task:
         element, *clauses = node.parts
+        # After a condition, the first turns say nothing about the cost of the rest.
+        is_even = all(clause.kind == "loop" for clause in clauses)
         found, pending = [], [iter([variables])]
         while pending:
             inner = next(pending[-1], None)
@@ -198,12 +203,15 @@ class Interpreter:
                 pending.pop()
             elif len(pending) > len(clauses):
                 found.append((yield element, inner))
+            elif (clause := clauses[len(pending) - 1]).kind == "loop":
+                rows = yield clause, inner
+                pending.append(_turns(clause, self.budget.paced(rows) if is_even else rows, inner))
             else:
-                pending.append((yield clauses[len(pending) - 1], inner))
+                pending.append(iter([inner] * (yield clause, inner)))
         return self.budget.checked(found)
 
     def _loop(self, node: Syntax, variables: Variables) -> Task:
-        """The variables for each turn of a loop."""
+        """The items that a loop runs over."""
         names = node.value
         rows = containers.items(self.budget, (yield node.parts[0], variables))
         self.budget.spend(len(rows) * (len(variables) // 20 + len(names) - 1))
@@ -211,16 +219,13 @@ class Interpreter:
             rows = [containers.items(self.budget, row) for row in rows]
             if any(len(row) != len(names) for row in rows):
                 raise ModelError(f"Each item must have {len(names)} parts, one for each name.")
-        outer = {**variables, LOOP_OVER_T: True} if "t" in names else variables
-        if len(names) == 1:
-            return ({**outer, names[0]: item} for item in rows)
-        return ({**outer, **dict(zip(names, row, strict=True))} for row in rows)
+        return rows
 
     def _condition(self, node: Syntax, variables: Variables) -> Task:
         holds = condition((yield node.parts[0], variables))
         if not isinstance(holds, bool):
             raise ModelError("This condition has a symbol in it, so it is neither true nor false.")
-        return iter([variables] * holds)
+        return holds
 
     def _comparison(self, node: Syntax, variables: Variables) -> Task:
         sides = yield from self.values(node.parts, variables)
@@ -299,7 +304,16 @@ class _Placed(Exception):
     """Carries an error that already says where it is."""
 
 
-def _identity(value: Any) -> Hashable:
+def _turns(loop: Syntax, rows: Iterable[Any], variables: Variables) -> Iterator[Variables]:
+    """The variables for each turn of a loop."""
+    names = loop.value
+    outer = {**variables, LOOP_OVER_T: True} if "t" in names else variables
+    if len(names) == 1:
+        return ({**outer, names[0]: item} for item in rows)
+    return ({**outer, **dict(zip(names, row, strict=True))} for row in rows)
+
+
+def _identity(value: Any) -> object:
     return id(value) if isinstance(value, list | tuple | dict) else (type(value), value)
 
 

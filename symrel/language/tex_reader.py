@@ -114,10 +114,10 @@ class _Reading:
         is_sum, body = node.kind == r"\sum", node.parts[2]
         if low.is_Integer and high.is_Integer:
             require("range", high - low + 1, f"The {node.kind} has too many terms")
-            cost = sum(_NAME_STEPS if part.kind == "name" else 1 for part in body.walk())
-            require("steps", (high - low + 1) * cost, f"The {node.kind} takes too many steps")
+            cost = (high - low + 1) * _least_steps(body)
+            require("steps", cost, f"The {node.kind} takes too many steps")
             terms = []
-            for step in range(int(low), int(high) + 1):
+            for step in self._budget.paced(range(int(low), int(high) + 1)):
                 terms.append(term := self.value(body, {**indices, node.text: step}))
                 # All the terms are held at once, so long numbers must count for their length.
                 self._budget.spend(int(digits_of(rational(term) or 1)) // 10)
@@ -191,6 +191,15 @@ class _Reading:
             # p_t is the same name at every time of a table, whole or not.
             return number if isinstance(number, int) and mark.text != "t" else None
         return sp.Symbol(mark.text) if alone and mark.text in self._sizes else None
+
+
+def _least_steps(node: Node) -> int:
+    """What a node costs at least. An inner loop counts in full if its bounds are typed numbers."""
+    if node.kind in (r"\sum", r"\prod"):
+        low, high, body = node.parts
+        if all(end.kind == "number" and len(end.text) < 20 for end in (low, high)):
+            return max(int(float(high.text) - float(low.text)) + 1, 0) * _least_steps(body)
+    return (_NAME_STEPS if node.kind == "name" else 1) + sum(map(_least_steps, node.parts))
 
 
 def _operation(budget: Budget, node: Node, values: Sequence[Any]) -> Any:

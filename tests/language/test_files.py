@@ -344,3 +344,10 @@ def test_system_is_reported_before_a_level_is_taken(load):
     model, seen = load('system = "MultiState([1 - p, p])"'), []
     model.evaluate("at_level(system, 1)", on_system=seen.append)
     assert seen == [model.system]
+
+
+def test_load_takes_a_bundled_example_unless_a_file_has_its_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert sr.load("radar").values["lambda_1"] == 1e-4
+    (tmp_path / "radar").write_text('system = "parallel(0.5, 0.5)"')
+    assert sr.load("radar").system == sr.parallel(0.5, 0.5)

@@ -2,8 +2,10 @@ import contextlib
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import mpmath
 import pytest
 import sympy as sp
 from hypothesis import HealthCheck, given, settings
@@ -13,6 +15,8 @@ import symrel as sr
 from symrel import LimitError, ModelError, SymrelError, parse
 from symrel.algebra import vocabulary
 from symrel.algebra.printing import to_text
+from symrel.language.budget import Budget
+from symrel.limits import DEFAULTS
 
 
 @pytest.mark.parametrize(
@@ -23,7 +27,10 @@ from symrel.algebra.printing import to_text
         ("factorial(10^9)", "digits"),
         ("gamma(10^9 + 1/2)", "digits"),
         ("binomial(10^9, 10^8)", "digits"),
-        ("(1 + x)^(10^9)", "digits"),
+        ("(1 + sqrt(2))^(10^9)", "digits"),
+        ("besselk(oo, 10^9999 + 7)", "digits"),
+        ("pi^(-10^9999)", "digits"),
+        ("binomial(pi, 9999)", "steps"),
         ("(2x)^(10^9)", "digits"),
         ("sqrt(2)^(10^9)", "digits"),
         ("sqrt(10^9999 + 7)", "digits"),
@@ -59,6 +66,54 @@ def test_long_work_stops_when_the_steps_are_spent(text):
     assert sys.getprofile() is None
 
 
+def test_a_loop_that_cannot_finish_is_given_up_early():
+    budget, taken = Budget(), 0
+    with pytest.raises(LimitError, match="'steps'"):
+        for _ in budget.paced(range(10**6)):
+            taken += 1
+            budget.spend(100)
+    assert taken < 5000
+
+
+def test_a_loop_whose_first_turns_are_the_dear_ones_is_not_given_up():
+    with sr.with_limits(steps=40_000):
+        assert parse("sum(sum(1..500) for i in 1..2000 if i <= 5)") == 5 * 125250
+
+
+def test_many_indexed_components_fit_the_steps():
+    with sr.with_limits(steps=DEFAULTS["steps"] // 100):
+        system = parse("series(Component(c[i], Exponential(lambda[i])) for i in 1..1000)")
+    assert set(system.names) == {f"c_{i}" for i in range(1, 1001)}
+
+
+@pytest.mark.parametrize("steps", range(200, 20_000, 1777))
+def test_stopping_sympy_midway_leaves_it_as_it_was(steps):
+    with sr.with_limits(steps=steps), pytest.raises(LimitError):
+        parse(f"hyper([1/3, 1/7], [1/{steps}], 1/2)^(1/3) + diff(exp(x^2), x, 10^6)")
+    assert (mpmath.mp.prec, sys.getprofile()) == (53, None)
+    assert parse("diff(exp(x^2), x) + gamma(5)") == parse("2x exp(x^2) + 24")
+
+
+def test_counting_leaves_other_hooks_and_other_threads_alone():
+    def hook(*event):
+        return None
+
+    sys.setprofile(hook)
+    try:
+        with ThreadPoolExecutor(2) as pool:
+            values = list(pool.map(parse, ["gamma(5)", "gamma(6)"]))
+        assert (values, parse("gamma(4)"), sys.getprofile()) == ([24, 120], 6, hook)
+    finally:
+        sys.setprofile(None)
+
+
+@pytest.mark.parametrize("name", ["nan", "NaN", "inf", "Infinity"])
+def test_nan_and_inf_are_not_taken_for_symbols(name):
+    with pytest.raises(ModelError, match=r"NaN isn't a number|written oo"):
+        parse(f"series({name}, 0.9)")
+    assert parse(to_text(sp.Symbol(name))) == sp.Symbol(name)
+
+
 def test_limit_can_be_raised():
     with sr.with_limits(digits=300_000):
         assert parse("10^200000 - 10^200000") == 0
@@ -68,6 +123,11 @@ def test_large_but_cheap_values_are_not_refused():
     x = sp.Symbol("x")
     values = parse("[x^(10^9), (-1)^(10^99 + 1), binomial(10^9, 2), exp(-10^9)]")
     assert values == [x**10**9, -1, 10**9 * (10**9 - 1) // 2, sp.exp(-(10**9))]
+
+
+def test_a_high_power_in_a_result_reads_back():
+    formula = sr.reliability(sr.parallel(sr.copies(sp.Symbol("p"), 10**9)))
+    assert parse(to_text(formula)) == 1 - (1 - sp.Symbol("p")) ** 10**9
 
 
 def test_depth_and_length_need_no_recursion():
@@ -110,6 +170,7 @@ def test_source_calls_nothing_that_runs_text():
 def test_model_of_numbers_loads_without_sympy():
     code = (
         "import sys; from symrel.language.files import open_model; open_model('nfk'); "
+        "open_model('series(Component(c[i], 0.9) for i in 1..3)'); "
         "sys.exit('sympy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
