@@ -25,7 +25,7 @@ def separators(text: str) -> list[str]:
 
 
 def split(text: str, separator: str, source: str) -> Iterator[Row]:
-    """The rows of the text that aren't empty, as they are needed."""
+    """The rows of the text as they are needed. A blank line is no row, but ``;;`` or ``""`` is."""
     lines = text.split("\n")
     require("rows", len(lines) - 2, f"{source} has too many rows")
     if declared := _DECLARATION.match(text):
@@ -42,7 +42,7 @@ def split(text: str, separator: str, source: str) -> Iterator[Row]:
             cells: dict[int, Content] = {
                 position: cell for position, field in enumerate(fields) if (cell := tidy(field))
             }
-            if cells:
+            if cells or len(fields) > 1 or (fields and '"' in lines[reader.line_num - 1]):
                 yield Row(number, cells, len(fields))
     except csv.Error:
         raise ModelError(

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from math import inf
 
 from symrel.errors import ModelError, suggestion
 from symrel.formats.cells import Cell, Content, Row, readings, tidy
@@ -20,6 +22,8 @@ class Sheet:
     source: str
     rows: list[Row]
     separator: str = ""
+    #: The rows of a text file that spell out their empty cells, as ``;;`` and ``""`` do.
+    spelt_empty: Collection[int] = ()
 
     def error(self, row: int, message: str) -> ModelError:
         """An error that says which row is at fault."""
@@ -67,7 +71,7 @@ def body(sheet: Sheet, header: Row) -> list[Row]:
                 row.number, "the header appears again. Keep one table, with one header."
             )
     _refuse_total(sheet, rows[-1])
-    if len(header.cells) == 1:
+    if len(header.cells) == 1 and all(len(row.cells) == 1 for row in rows):
         _refuse_gaps(sheet, header, rows)
     return rows
 
@@ -105,17 +109,28 @@ def _refuse_total(sheet: Sheet, last: Row) -> None:
 
 
 def _refuse_gaps(sheet: Sheet, header: Row, rows: list[Row]) -> None:
-    """With one column an empty row is an empty cell too, unless the whole file is double-spaced."""
-    filled = [row.number for row in sheet.rows if header.number <= row.number <= rows[-1].number]
-    if len(filled) > 2 and filled == list(range(filled[0], filled[-1] + 1, 2)):
-        return
-    for expected, number in enumerate(filled, header.number):
-        if number != expected:
-            raise sheet.error(
-                expected,
-                "the cell is empty. In a table of one column that may be a missing value. "
-                "Fill it in, or delete the row.",
-            )
+    """With one column, an empty row may be an empty cell. It passes where the file shows it isn't.
+
+    Programs write a lone empty cell as ``""`` or as a blank line, and one of several as ``;;``.
+    """
+    is_lone = header.width == 1
+    end = inf if is_lone else rows[-1].number
+    gaps = [number for number in sheet.spelt_empty if header.number < number < end]
+    filled = [row for row in sheet.rows if header.number <= row.number <= rows[-1].number]
+    steps = {below.number - above.number for above, below in pairwise(filled)}
+    is_double_spaced = len(filled) > 2 and steps == {2}
+    if (is_lone or not sheet.separator) and not is_double_spaced:
+        gaps += [
+            above.number + 1
+            for above, below in pairwise(filled)
+            if below.number > above.number + 1 and not _is_comment(below)
+        ]
+    if gaps:
+        raise sheet.error(
+            min(gaps),
+            "the cell is empty. In a table of one column that may be a missing value, and leaving "
+            "it out would change who is whose neighbour. Fill it in, or delete the row.",
+        )
 
 
 def _matches(row: Row, name: str) -> list[int]:

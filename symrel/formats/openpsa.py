@@ -57,8 +57,8 @@ def _only(tops: list[str], file: str) -> str:
     if len(tops) > 1:
         raise ModelError(
             f"{file} has {len(tops)} top gates, which no other gate uses: "
-            f"{', '.join(tops[:10])}{', ...' * (len(tops) > 10)}. Keep one, join them under a new "
-            f'gate, or choose one in Python with symrel.read_fault_tree(path, top="{tops[0]}").'
+            f"{', '.join(tops[:10])}{', ...' * (len(tops) > 10)}. Join them under a new gate, or "
+            f'choose one with --top {tops[0]} or symrel.load(path, top="{tops[0]}").'
         )
     return tops[0]
 

@@ -107,7 +107,8 @@ def _in_text(text: str, source: str, names: Sequence[str]) -> tuple[Sheet, Row]:
         top = Sheet(source, [])
         tops.append(top)
         try:
-            top.rows.extend(islice(delimited.split(text, separator, source), headers.TOP_ROWS))
+            filled = (row for row in delimited.split(text, separator, source) if row.cells)
+            top.rows.extend(islice(filled, headers.TOP_ROWS))
         except ModelError as fault:
             faults.append(fault)
         if header := headers.find_header(top.rows, names):
@@ -119,7 +120,9 @@ def _in_text(text: str, source: str, names: Sequence[str]) -> tuple[Sheet, Row]:
     if header.width == 1 and separator == ",":
         # Even after "sep=,", a comma beneath a lone header can only be a decimal comma.
         separator = delimited.NO_SEPARATOR
-    return Sheet(source, list(delimited.split(text, separator, source)), separator), header
+    rows = list(delimited.split(text, separator, source))
+    empty = {row.number for row in rows if not row.cells}
+    return Sheet(source, [row for row in rows if row.cells], separator, empty), header
 
 
 def _column(
