@@ -1,10 +1,12 @@
 """The results of ``symrel derive`` as text, as LaTeX and as data for JSON."""
 
+import json
 import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 from itertools import groupby
 from typing import Any
 
@@ -12,6 +14,7 @@ import mpmath
 import sympy as sp
 
 from symrel.algebra.printing import to_text
+from symrel.cli.decimals import DIGITS, rounded
 from symrel.cli.inputs import Subject
 from symrel.cli.parts import Result
 from symrel.cli.quantities import QUANTITIES
@@ -23,7 +26,6 @@ from symrel.render.layout import Statement
 
 Derivations = Mapping[int | None, Any]
 
-_DIGITS = 10
 _SHORT_DENOMINATOR = 1000
 
 
@@ -73,19 +75,26 @@ def as_latex(
 def as_data(results: Sequence[Result], derivations: Derivations, digits: int | None) -> Any:
     """Each formula stands by itself, in the model language and in LaTeX."""
     from symrel.render.tex import latex
+    from symrel.render.tex_printer import inline
 
+    typeset = cache(lambda name: inline(layout.Names([name]))[2:-2])
     data: dict[str, Any] = {"results": []}
     for result in results:
-        formula = list(result.formula) if type(result.formula) is tuple else result.formula
+        expression = source = None
+        if type(result.formula) is tuple:
+            expression = json.dumps(result.formula, ensure_ascii=False)
+            source = r"\{" + r",\ ".join(map(typeset, result.formula)) + r"\}"
+        elif result.formula is not None:
+            expression, source = to_text(result.formula), latex(result.formula)
         entry = {
             "quantity": result.quantity,
             "level": result.level,
-            "expression": None if formula is None else to_text(formula),
-            "latex": None if formula is None else latex(_named_set(result.formula)),
+            "expression": expression,
+            "latex": source,
             "value": None if result.value is None else _as_double(result.value),
         }
         if digits and result.value is not None:
-            entry["digits"] = _rounded(result.value, digits)
+            entry["digits"] = rounded(result.value, digits)
         keys = {k: to_text(v) if isinstance(v, sp.Basic) else v for k, v in result.keys.items()}
         data["results"].append(entry | keys)
     if derivations:
@@ -156,9 +165,7 @@ def _heading_words(members: list[Result]) -> Iterator[str]:
 def _statement(result: Result, digits: int | None) -> Statement:
     """A number is shown in the shortest way that is exact, and rounded too if that is long."""
     formula = result.formula.rhs if isinstance(result.formula, sp.Eq) else result.formula
-    value = None if result.value is None else _rounded(result.value, digits or _DIGITS)
-    if value == "1" and digits is None:
-        value = _rounded(result.value, 17)  # How far it falls short of 1 is what matters.
+    value = None if result.value is None else rounded(result.value, digits)
     is_exact = value == "inf"
     if getattr(formula, "is_Rational", False) and value is not None:
         is_exact = Decimal(value).as_integer_ratio() == (formula.p, formula.q)
@@ -175,7 +182,7 @@ def _statement(result: Result, digits: int | None) -> Statement:
         return Statement(result.label, layout.Numeral(value or ""), "≈")
     sign = result.sign
     if isinstance(formula, sp.Expr) and (floats := formula.atoms(sp.Float)):
-        sign, formula = "≈", formula.xreplace({x: sp.Float(x, digits or _DIGITS) for x in floats})
+        sign, formula = "≈", formula.xreplace({x: sp.Float(x, digits or DIGITS) for x in floats})
     if formula is sp.oo or value is None:
         return Statement(result.label, _named_set(formula), sign)
     return Statement(result.label, formula, sign, value, "=" if is_exact else "≈")
@@ -188,14 +195,7 @@ def _named_set(formula: Any) -> Any:
 def _as_double(value: Any) -> float | str:
     """A finite value too large for a double is a string, so as not to pass for infinity."""
     overflows = mpmath.isfinite(value) and math.isinf(float(value))
-    return _rounded(value, 17) if overflows else float(value)
-
-
-def _rounded(value: Any, digits: int) -> str:
-    if not mpmath.isfinite(value):
-        return str(float(value))
-    written = mpmath.nstr(mpmath.mpmathify(value), digits, min_fixed=-5, max_fixed=digits + 1)
-    return written.replace(".0e", "e").removesuffix(".0")
+    return rounded(value, 17) if overflows else float(value)
 
 
 def values_used(results: Sequence[Result], subject: Subject) -> list[sp.Eq]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from symrel.cli import options
+from symrel.cli.advice import in_flags
 from symrel.cli.output import emit, emit_json, note, shows_unicode, width
 from symrel.cli.quantities import QUANTITIES
 from symrel.cli.running import running
@@ -51,6 +52,7 @@ def derive(
     critical: options.Critical = None,
     permitted_risk: options.PermittedRisk = None,
     format: Annotated[Format, typer.Option("--format", help="How to write it.")] = Format.text,
+    top: options.Top = None,
     limit: options.Limits = None,
 ) -> None:
     """Derive a model's formulas, with their values.
@@ -63,23 +65,32 @@ def derive(
       symrel derive "consecutive_f(2, copies(p, n))" -q recurrence
     """
     with running(limit):
-        from symrel.cli import answers
+        from symrel.cli.decimals import top_event
         from symrel.cli.inputs import read_subject
-        from symrel.cli.results import Inquiry
 
-        subject = read_subject(model, settings, critical, permitted_risk)
-        inquiry = Inquiry(subject, level, form.value, measure, digits)
-        derivations = inquiry.derivations(method) if steps or method else {}
-        results = inquiry.results(quantity, abridged=format is not Format.json)
-        written: Any
-        if format is Format.json:
-            written = answers.as_data(results, derivations, digits)
-        elif format is Format.latex:
-            written = answers.as_latex(results, derivations, subject, digits)
-        else:
-            written = answers.as_text(
-                results, derivations, subject, digits, width(), shows_unicode()
-            )
+        subject = read_subject(model, settings, critical, permitted_risk, top=top)
+        is_plain = format is Format.text and level is None and not (digits or method or steps)
+        written: Any = top_event(subject, quantity) if is_plain else None
+        remarks: list[str] = []
+        if written is None:
+            from symrel.cli.results import Inquiry
+
+            inquiry = Inquiry(subject, level, form.value, measure, digits, remarks)
+            derivations = inquiry.derivations(method) if steps or method else {}
+            results = inquiry.results(quantity, abridged=format is not Format.json)
+            written = _written(results, derivations, subject, digits, format)
     (emit_json if format is Format.json else emit)(written)
-    for remark in dict.fromkeys(inquiry.remarks):
-        note(remark)
+    for remark in dict.fromkeys(remarks):
+        note(in_flags(remark))
+
+
+def _written(
+    results: Any, derivations: Any, subject: Any, digits: int | None, format: Format
+) -> Any:
+    from symrel.cli import answers
+
+    if format is Format.json:
+        return answers.as_data(results, derivations, digits)
+    if format is Format.latex:
+        return answers.as_latex(results, derivations, subject, digits)
+    return answers.as_text(results, derivations, subject, digits, width(), shows_unicode())

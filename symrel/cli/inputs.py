@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from symrel.errors import ModelError
+from symrel.language import definitions
 from symrel.language.files import Model, open_model
+from symrel.language.interpreter import Interpreter
 from symrel.language.parser import parse
+from symrel.language.scope import Scope
 from symrel.model.levels import at_level
-from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Scalar, is_formula, scalar
+from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Scalar
 from symrel.model.tree import System
 from symrel.model.values import depends_on_time, substitute
 
@@ -33,9 +37,11 @@ def read_subject(
     settings: list[str] | None,
     critical: int | None = None,
     permitted_risk: float | None = None,
+    *,
+    top: str | None = None,
 ) -> Subject:
     """The model that ``MODEL`` names, with its values checked."""
-    return subject_of(open_model(argument), settings, critical, permitted_risk)
+    return subject_of(open_model(argument, top), settings, critical, permitted_risk)
 
 
 def subject_of(
@@ -49,10 +55,8 @@ def subject_of(
         raise ModelError(f"{model.source} has no system. For its claims, use symrel verify.")
     given = dict(map(_setting, settings or []))
     time = given.pop("t", None)
-    if time is not None:
-        NONNEGATIVE.checked(time, "The time t")
-        if not depends_on_time(model.system):
-            raise ModelError("--set gives t a value, but time plays no part in this model.")
+    if time is not None and not depends_on_time(model.system):
+        raise ModelError("--set gives t a value, but time plays no part in this model.")
     values = {**model.system_values, **given}
     substitute(model.system, values)
     if critical is not None:
@@ -67,7 +71,7 @@ def subject_of(
         model.title,
         model.critical if critical is None else critical,
         model.permitted_risk if permitted_risk is None else permitted_risk,
-        str(model.source).lower().endswith(".xml"),
+        model.is_fault_tree,
     )
 
 
@@ -78,19 +82,21 @@ def read_times(text: str | None) -> list[Any] | None:
     if text is None:
         return None
     if ":" not in text:
-        times = (read_number(part, "--times") for part in text.split(","))
-        return [NONNEGATIVE.checked(time, "A time") for time in times]
+        return [_time(part, "--times") for part in text.split(",")]
     if text.count(":") != 2:
         raise ModelError(f"--times takes START:STOP:STEP, such as 0:7:0.5, not {text!r}.")
     return time_range(*(read_number(part, "--times") for part in text.split(":")))
 
 
 def read_number(text: str, where: str) -> Scalar:
-    """A number in the model language, such as ``1e-4`` or ``1/3``."""
-    number: Any = scalar(read_expression(text, where), f"{where}: {text.strip()!r}")
-    if is_formula(number) and not number.is_number:
-        raise ModelError(f"{where} needs a number, not {text.strip()!r}.")
-    return number
+    """A number as ``[values]`` takes it, such as ``1e-4``, ``1/3`` or ``90%``."""
+    return definitions.read_number(text, where, Interpreter(Scope()), {})
+
+
+def _time(text: str, where: str) -> Scalar:
+    if text.strip().lower() in ("inf", "oo", "∞"):
+        return math.inf
+    return NONNEGATIVE.checked(read_number(text, where), "A time")
 
 
 def read_expression(text: str, where: str) -> Any:
@@ -108,4 +114,4 @@ def _setting(setting: str) -> tuple[str, Scalar]:
     # The language knows that λ₁ and lambda[1] are lambda_1.
     symbol = read_expression(name, "--set")
     name = symbol.name if getattr(symbol, "is_Symbol", False) else name
-    return name, read_number(value, f"--set {name}")
+    return name, (_time if name == "t" else read_number)(value, f"--set {name}")

@@ -19,6 +19,10 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="A symbol's value. Repeatable."),
 ]
+Top = Annotated[
+    str | None,
+    typer.Option("--top", metavar="GATE", help="The gate of a fault tree to take as its top."),
+]
 Critical = Annotated[
     int | None,
     typer.Option("--critical", metavar="U", help="The critical state, for the risk."),

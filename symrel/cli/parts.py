@@ -11,6 +11,8 @@ from symrel.limits import require
 from symrel.render.layout import terms
 
 _SETS_SHOWN = 100
+#: A set in JSON is about as long as this many rows of a table.
+_ROWS_IN_A_SET = 10
 
 
 @dataclass(frozen=True)
@@ -70,12 +72,14 @@ def _survival_signature(blank: Result, chances: dict[tuple[int, ...], Any]) -> I
 def _sets(blank: Result, sets: Any, abridged: bool) -> Iterator[Result]:
     if not abridged:
         what = f"There are {sets.count:,} sets, too many to list"
-        require("rows", sets.count, what, "The text format gives their number and the smallest.")
+        advice = "The text format gives their number and the smallest."
+        require("rows", _ROWS_IN_A_SET * sets.count, what, advice)
     places = {name: place for place, name in enumerate(sets.names)}
     if abridged:
         yield blank.part(blank.named("count"), sp.Integer(sets.count), count=sets.count)
     for place, names in enumerate(islice(sets, _SETS_SHOWN if abridged else None), start=1):
-        label = blank.named(f"{blank.label.name}_{place}")
+        # JSON has no labels, and making a symbol costs more than finding a set.
+        label = blank.named(f"{blank.label.name}_{place}") if abridged else None
         members = tuple(sorted(names, key=places.__getitem__))
         yield blank.part(label, members, index=place, count=sets.count)
 

@@ -39,6 +39,7 @@ def plot(
     measure: options.Measure = "birnbaum",
     critical: options.Critical = None,
     permitted_risk: options.PermittedRisk = None,
+    top: options.Top = None,
     limit: options.Limits = None,
 ) -> None:
     """Plot a model to a file.
@@ -61,7 +62,7 @@ def plot(
         from symrel.cli.inputs import read_subject, read_times
         from symrel.render import figures, plots
 
-        subject = read_subject(model, settings, critical, permitted_risk)
+        subject = read_subject(model, settings, critical, permitted_risk, top=top)
         has_risk = subject.critical is not None and level is None
         quantities = quantity or ["reliability", *["risk"] * has_risk]
         panels: list[Any]

@@ -21,6 +21,7 @@ def report(
         typer.Option("--output", "-o", metavar="FILE", help="A .tex, .pdf, .md or .html file."),
     ],
     settings: options.Settings = None,
+    top: options.Top = None,
     limit: options.Limits = None,
 ) -> None:
     """Write a model's diagram, derivation, moments, table, plots and verdicts as one document.
@@ -44,7 +45,8 @@ def report(
 
         if suffix == "pdf":
             find_engine()
-        data, figures = _written(contents(open_model(model), settings), suffix, output.stem)
+        document = contents(open_model(model, top), settings)
+        data, figures = _written(document, suffix, output.stem)
         _write_all(output, data, figures)
     note(f"Wrote {', '.join([str(output), *figures])}")
 

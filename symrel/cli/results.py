@@ -1,5 +1,6 @@
 """Working out what ``symrel derive`` was asked for: each formula, and its value if it has one."""
 
+import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -58,7 +59,7 @@ class Inquiry:
 
     def derivations(self, method: str | None) -> dict[int | None, Any]:
         """The derivation at each level."""
-        system = self._system(QUANTITIES["mttf"])
+        system = self._system(QUANTITIES["reliability"]._replace(in_n="never"))
         return {u: symrel.derivation(_two_state(system, u), method) for u in self._levels}
 
     def results(self, requests: list[str] | None, abridged: bool) -> list[Result]:
@@ -67,7 +68,7 @@ class Inquiry:
         refusals: dict[str, SymrelError] = {}
         for request in dict.fromkeys(requests or self._usual()):
             try:
-                found += list(self._results(request, abridged))
+                found += self._results(request, abridged)
             except SymrelError as error:
                 # A numeric MTTF or an availability is an answer even without the reliability.
                 has_numbers = isinstance(error, LimitError) and self._is_valued
@@ -82,6 +83,8 @@ class Inquiry:
     def _usual(self) -> Iterator[str]:
         subject = self.subject
         yield "reliability"
+        if self.measure != "birnbaum":
+            yield "importance"
         if subject.is_fault_tree:
             yield "unreliability"
         if has_repair(subject.system):
@@ -93,12 +96,14 @@ class Inquiry:
             if self._is_timed and subject.permitted_risk is not None:
                 yield "time_to_risk"
 
-    def _results(self, request: str, abridged: bool) -> Iterator[Result]:
+    def _results(self, request: str, abridged: bool) -> list[Result]:
         name, quantity, argument = _read(request)
         system = self._system(quantity)
         if quantity.levels == "critical":
             argument = self._risk_argument(name)
         levels: dict[str, list[Any]] = {"alone": [None], "critical": [self.subject.critical]}
+        found: list[Result] = []
+        refusals: dict[Any, ModelError] = {}
         for level in levels.get(quantity.levels, self._levels):
             if quantity.levels == "state" and level is None:
                 level = 1
@@ -107,11 +112,15 @@ class Inquiry:
                 blank = replace(blank, keys={"argument": argument})
             elif "measure" in quantity.keywords:
                 blank = replace(blank, keys={"measure": self.measure})
-            found = self._at_level(blank, system, argument, abridged)
-            yield from (r for r in found if quantity.levels != "alone" or self._wants(r.level))
-
-    def _wants(self, level: int | None) -> bool:
-        return self.level in (None, level)
+            try:
+                found += self._at_level(blank, system, argument, abridged)
+            except ModelError as error:
+                # A level that the system never reaches has no hazard, but the others do.
+                refusals[level] = error
+        if refusals and not found:
+            raise next(iter(refusals.values()))
+        self.remarks += [f"The {name} at level {u} is left out. {e}" for u, e in refusals.items()]
+        return [r for r in found if quantity.levels != "alone" or self.level in (None, r.level)]
 
     def _at_level(
         self, blank: Result, system: System, argument: Any, abridged: bool
@@ -129,6 +138,12 @@ class Inquiry:
             self.remarks.append(f"The {blank.quantity} is given as a number only. {error}")
             found = parts(blank, numbers, abridged)
             return [replace(part, formula=None, value=part.formula) for part in found]
+        except SymrelError:
+            # Some results, such as a quantile without a closed form, exist for numbers only.
+            known = parameters(system).keys() - self._counts
+            if not (values := {n: v for n, v in self.subject.values.items() if n in known}):
+                raise
+            return self._at_level(blank, substitute(system, values), argument, abridged)
         found = [
             replace(part, value=self._value(part.formula)) for part in parts(blank, whole, abridged)
         ]
@@ -165,7 +180,9 @@ class Inquiry:
         Those are the counts, and the values from ``--set`` where they would have no other effect.
         """
         subject = self.subject
-        names = set() if self._is_valued else subject.settings - self._counts
+        has_value = not self._lacks_time(quantity) and quantity.in_n != "must"
+        stay = self._is_valued and (has_value or subject.settings != subject.values.keys())
+        names = set() if stay else subject.settings - self._counts
         if quantity.in_n != "must":
             names |= self._counts & set(
                 subject.settings if quantity.in_n == "may" else subject.values
@@ -178,7 +195,7 @@ class Inquiry:
             return None
         known = {**self.subject.values, "t": self.subject.time}
         names = {symbol.name for symbol in formula.free_symbols}
-        if any(known.get(name) is None for name in names):
+        if any(known.get(name) in (None, math.inf) for name in names):
             return None
         point = {name: exact(known[name]) for name in names}
         if not all(value.is_Rational for value in point.values()):
@@ -189,18 +206,20 @@ class Inquiry:
 
     def _number(self, quantity: Quantity, level: int | None, argument: Any) -> Any:
         """The value from the numeric evaluator, which needs no formula."""
-        lacks_time = self._is_timed and self.subject.time is None
         if "measure" in quantity.keywords:
             argument = self.measure
-            lacks_time = lacks_time and self.measure not in ("structural", "barlow_proschan")
-        elif not quantity.timed:
-            lacks_time = False
         has_symbol = is_formula(argument) and argument.free_symbols
-        if quantity.number is None or not self._is_valued or lacks_time or has_symbol:
+        if not quantity.number or not self._is_valued or self._lacks_time(quantity) or has_symbol:
             return None
         system = _two_state(substitute(self.subject.system, self.subject.values), level)
         evaluator = symrel.numeric(system, digits=self.digits)
         return quantity.number(evaluator, self.subject.time, argument)
+
+    def _lacks_time(self, quantity: Quantity) -> bool:
+        is_timed = quantity.timed
+        if "measure" in quantity.keywords:
+            is_timed = self.measure not in ("structural", "barlow_proschan")
+        return is_timed and self._is_timed and self.subject.time is None
 
     def _risk_argument(self, name: str) -> Any:
         if self.subject.critical is None:

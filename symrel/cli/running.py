@@ -8,6 +8,7 @@ from typing import NoReturn
 
 import typer
 
+from symrel.cli.advice import in_flags
 from symrel.cli.output import note
 from symrel.errors import ModelError, SymrelError
 from symrel.limits import with_limits
@@ -37,7 +38,7 @@ def running(limits: list[str] | None = None) -> Iterator[None]:
 
 def fail(message: str) -> NoReturn:
     """End the command for bad input."""
-    note(f"Error: {message}")
+    note(f"Error: {in_flags(message)}")
     raise typer.Exit(BAD_INPUT)
 
 

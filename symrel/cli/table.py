@@ -37,6 +37,7 @@ def table(
     digits: options.Digits = None,
     critical: options.Critical = None,
     format: Annotated[Format, typer.Option("--format", help="How to write it.")] = Format.text,
+    top: options.Top = None,
     limit: options.Limits = None,
 ) -> None:
     """Tabulate a model's numbers over time.
@@ -51,7 +52,7 @@ def table(
         import symrel
         from symrel.cli.inputs import read_subject, read_times
 
-        subject = read_subject(model, settings, critical)
+        subject = read_subject(model, settings, critical, top=top)
         if subject.time is not None and times is not None:
             raise ModelError("Give the time by --times or by --set t=..., not by both.")
         has_risk = subject.critical is not None and level is None

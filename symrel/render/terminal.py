@@ -19,6 +19,7 @@ from symrel.render.layout import Statement
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _GREEK_LETTERS = frozenset(GREEK.values())
 _LONGEST_HANG = 24
+_FACTORS_APART = re.compile(r"[)0-9₀-₉] \w+\(")
 
 
 def formula(expression: Any, unicode: bool = True) -> str:
@@ -83,6 +84,8 @@ def wrapped(head: str, text: str, width: int) -> str:
         end = start + (length or room - 1)
         rows.append(lead + text[start:end].rstrip() + ("" if length else "\\"))
         start, lead = end + text.startswith(" ", end), hang
+        # A space between two factors doesn't show at the end of a line.
+        lead += "· " if _FACTORS_APART.match(text, end - 1) else ""
     return "\n".join([*rows, lead + text[start:]]).rstrip()
 
 

@@ -97,7 +97,7 @@ def test_a_plot_takes_its_format_from_its_name(tmp_path, suffix, start):
         (["table", "radar", "--times", "0:7"], "START:STOP:STEP"),
         (["table", "radar", "--times", "0:7:0"], "positive"),
         (["table", "radar", "--times", "0:1e9:1"], "--limit rows=N"),
-        (["table", "radar", "--times", "0:x:1"], "needs a number"),
+        (["table", "radar", "--times", "0:x:1"], "must be a number"),
         (["plot", "radar", "-o", "nowhere/plot.png"], "no folder nowhere"),
         (["plot", "radar", "-o", "plot.jpg"], ".png, .svg or .pdf"),
         (["plot", "radar", "-o", "x.png", "--diagram", "--logy"], "no curves"),

@@ -1,5 +1,7 @@
 import json
 import math
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
@@ -157,6 +159,74 @@ def test_a_value_past_the_doubles_is_not_called_infinite():
     assert values("Exponential(1e-400)", "-q", "mttf") == ["1e+400"]
 
 
+def test_settings_enter_a_formula_in_time_alone():
+    reliability, mttf = results("Exponential(a)", "--set", "a=2")
+    assert (reliability["expression"], mttf["expression"]) == ("exp(-2*t)", "1/a")
+
+
+def test_a_setting_may_be_typed_as_in_a_file():
+    assert values(VOTE, "--set", "p=90%") == values(VOTE, "--set", "p=0,9") == [0.972]
+
+
+def test_time_may_be_infinite():
+    arguments = ("Repairable(1, 3)", "-q", "availability", "--set", "t=inf")
+    assert values(*arguments) == [pytest.approx(0.75)]
+    assert "t = inf" in run(*arguments).stdout
+
+
+def test_a_quantile_without_a_closed_form_uses_the_values():
+    model = "parallel(Exponential(a), Weibull(shape=2, rate=b))"
+    (median,) = values(model, "-q", "quantile", "--set", "a=1", "--set", "b=1")
+    assert math.expm1(-median) * math.expm1(-(median**2)) == pytest.approx(0.5)
+
+
+def test_a_level_without_a_result_does_not_hide_the_others():
+    model = "series(Ageing([Exponential(1)]), Ageing([Exponential(2), Exponential(3)]))"
+    assert [(r["level"], r["value"]) for r in results(model, "-q", "hazard")] == [(1, 3)]
+
+
+def test_advice_names_flags_and_no_python():
+    message = run("series(copies(parallel(p, q), 40))", "--form=expanded", "--limit=terms=9").stderr
+    assert "--form compact" in message
+    assert not any(word in message for word in ("numeric", "form=", "with_limits"))
+
+
+def test_a_product_broken_between_lines_shows_its_sign():
+    lines = run("repairable-pair", "-q", "reliability").stdout.splitlines()
+    assert not any(line.lstrip().startswith("exp(") for line in lines)
+
+
+def wide_tree(folder):
+    """Thirty events at 0.1, under an or gate and under an and gate."""
+    uses = "".join(f'<basic-event name="e{i}"/>' for i in range(30))
+    gates = "".join(
+        f'<define-gate name="{g}"><{g}>{uses}</{g}></define-gate>' for g in ("or", "and")
+    )
+    events = "".join(
+        f'<define-basic-event name="e{i}"><float value="0.1"/></define-basic-event>'
+        for i in range(30)
+    )
+    path = folder / "wide.xml"
+    tree = f'<define-fault-tree name="wide">{gates}</define-fault-tree>'
+    path.write_text(f"<opsa-mef>{tree}<model-data>{events}</model-data></opsa-mef>")
+    return str(path)
+
+
+def test_one_of_several_top_gates_is_chosen_by_a_flag(tmp_path):
+    tree = wide_tree(tmp_path)
+    assert "--top or" in run(tree).stderr
+    assert values(tree, "--top", "or") == pytest.approx([0.9**30, 1 - 0.9**30])
+    assert "F ≈ 1e-30" in run(tree, "--top", "and").stdout
+
+
+def test_a_large_fault_tree_is_shown_without_sympy(tmp_path):
+    command = ["-X", "importtime", "-X", "utf8", "-m", "symrel", "derive", wide_tree(tmp_path)]
+    log = subprocess.run([sys.executable, *command, "--top=or"], capture_output=True, check=True)
+    assert "R ≈ 0.04239115828" in log.stdout.decode()
+    assert "F ≈ 0.9576088417" in log.stdout.decode()
+    assert b"sympy" not in log.stderr
+
+
 def test_every_result_of_the_library_is_a_quantity():
     assert set(QUANTITIES) >= RESULTS
 
@@ -186,11 +256,13 @@ def test_steps_show_each_reason(format):
     [
         (["radr"], "radar"),
         (["series(p,"], "^"),
+        (["series(nan)"], "NaN"),
+        (["radar", "--top", "g1"], "no fault tree"),
         (["series(1.5)"], "between 0 and 1"),
         ([VOTE, "--set", "p=2"], "between 0 and 1"),
         ([VOTE, "--set", "x=0.5"], "no symbol x"),
         ([VOTE, "--set", "p"], "NAME=VALUE"),
-        ([VOTE, "--set", "p=q"], "needs a number"),
+        ([VOTE, "--set", "p=q"], "must be a number"),
         ([VOTE, "--set", "p=[1]"], "must be a number"),
         ([VOTE, "--set", "t=1"], "time plays no part"),
         (["radar", "--set", "t=-1"], "0 or more"),
