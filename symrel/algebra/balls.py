@@ -15,6 +15,7 @@ from symrel.errors import ModelError, SymrelError
 Point = Mapping[str, sp.Rational]
 
 _MOST_EXTRA_BITS = 2**15
+_HIGHEST_POWER = 2000
 _BITS_IN_A_DIGIT = 3.33
 
 _CONSTANTS: dict[Any, Callable[[], arb]] = {
@@ -193,7 +194,11 @@ def _has_huge_power(formula: sp.Expr, point: Point) -> bool:
     exponents = [power.exp for power in formula.atoms(sp.Pow) if power.base.free_symbols]
     exponents += [power.exp for power in formula.atoms(sp.Pow) if power.exp.free_symbols]
     exponents += [call.args[0] for call in formula.atoms(sp.gamma, sp.factorial, sp.uppergamma)]
-    return any(abs(enclosure.of(exponent)) > 2000 for exponent in exponents)
+    if any(abs(enclosure.of(exponent)) > _HIGHEST_POWER for exponent in exponents):
+        return True
+    # A small exponent may still be a root of huge order. The innermost are looked at first.
+    values = (_at(x, point) for x in sorted(exponents, key=sp.count_ops) if x.free_symbols)
+    return any(value.is_Rational and value.q > _HIGHEST_POWER for value in values)
 
 
 def _binomial(n: arb, k: arb) -> arb:

@@ -56,16 +56,10 @@ def integral(formula: sp.Expr, t: sp.Symbol, positive: Iterable[sp.Expr] = ()) -
     for condition, intervals in cases([formula], t, signs.is_positive):
         found = area(pieces_of(intervals, lambda parts: _alone(parts[0], t), signs), signs)
         if found is None:
-            return unevaluated(formula, t).formula()
+            is_infinite = is_seen_to_diverge(formula, t, signs)
+            return sp.oo if is_infinite else sp.Integral(formula, (t, 0, sp.oo))
         branches.append((signs.restored(found.formula()), condition))
     return by_cases(branches)
-
-
-def unevaluated(formula: sp.Expr, t: sp.Symbol) -> Area:
-    """The integral from 0 to ∞ of a formula whose terms are of no known kind."""
-    if is_seen_to_diverge(formula, t):
-        return Area(sp.oo, sp.false)
-    return Area(sp.Integral(formula, (t, 0, sp.oo)), sp.true)
 
 
 def by_cases(branches: Sequence[tuple[sp.Expr, Any]]) -> sp.Expr:
@@ -97,24 +91,36 @@ def area(pieces: Sequence[Piece], signs: Signs, power: sp.Expr = sp.S.One) -> Ar
     The function is never negative, and the last piece ends at ∞.
     """
     *early, last = (piece._replace(terms=_weighted(piece.terms, power)) for piece in pieces)
-    level = [term for term in last.terms if not term.kinds and term.degree == power - 1]
-    late = [term for term in last.terms if term.kinds or term.degree != power - 1]
+    converges = finite_area(pieces[-1].terms, signs, power)
+    if converges is None:
+        return None
+    if converges is sp.false:
+        return Area(sp.oo, sp.false)
+    late = [term for term in last.terms if not _is_level(term, power)]
+    value = total(_between(piece, signs) for piece in (*early, last._replace(terms=late)))
+    if value is None:
+        return None
+    return Area(factored(value) if early else drawn_out(value), converges)
+
+
+def finite_area(terms: list[Term], signs: Signs, power: sp.Expr) -> Any:
+    """The condition under which :func:`area` is finite, from the last piece's terms, or None."""
+    terms = _weighted(terms, power)
+    level = [term for term in terms if _is_level(term, power)]
+    late = [term for term in terms if not _is_level(term, power)]
     settles: Any = sp.true
     if level:
         # Signs takes a probability to be above 0, but 0 is the one value that matters here.
         height = signs.restored(sp.Add(*(term.constant for term in level)) / power)
         settles = sp.Eq(height, 0)
         if settles is sp.false and all(_vanishes(term, power, signs) for term in late):
-            return Area(sp.oo, sp.false)
+            return sp.false
     converges = convergence(late, signs)
-    if converges is None:
-        return None
-    if sp.And(settles, converges) is sp.false:
-        return Area(sp.oo, sp.false)
-    value = total(_between(piece, signs) for piece in (*early, last._replace(terms=late)))
-    if value is None:
-        return None
-    return Area(factored(value) if early else drawn_out(value), sp.And(settles, converges))
+    return None if converges is None else sp.And(settles, converges)
+
+
+def _is_level(term: Term, power: sp.Expr) -> bool:
+    return not term.kinds and term.degree == power - 1
 
 
 def _vanishes(term: Term, power: sp.Expr, signs: Signs) -> bool:

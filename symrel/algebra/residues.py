@@ -5,11 +5,13 @@ leading coefficient in s is a number.
 """
 
 from collections.abc import Callable, Sequence
+from math import prod
 from typing import Any
 
 import sympy as sp
 from flint import fmpq_mpoly
 
+from symrel.algebra.roots import RootSum
 from symrel.limits import require
 
 Mode = Callable[[sp.Expr], sp.Expr]
@@ -76,7 +78,7 @@ def _in_powers(weights: Sequence[sp.Expr], t: sp.Expr) -> sp.Expr:
 
 def _single(factor: fmpq_mpoly, weights: list[Fraction], factored: Any, written: Any) -> Mode:
     rate, numbers = written(factor), [factored(*weight) for weight in weights]
-    return lambda t: _in_powers(numbers, t) * sp.exp(-rate * t)
+    return lambda t: _in_powers(numbers, t) * sp.exp(sp.Mul(-1, rate, t))
 
 
 def _pair(factor: fmpq_mpoly, weights: list[Fraction], factored: Any, written: Any) -> Mode:
@@ -88,27 +90,49 @@ def _pair(factor: fmpq_mpoly, weights: list[Fraction], factored: Any, written: A
         half_slope = p.derivative(0) / 2
         return p.subs({0: 0}) - b * half_slope, half_slope
 
-    even, odd = [], []
+    # Each weight as a factor that both roots share, and what is left of u and v.
+    parts = []
     for weight in weights:
         (p, q), (r, s) = map(in_root, weight)
-        norm = r * r - s * s * discriminant
-        even.append(factored(p * r - q * s * discriminant, norm))
-        odd.append(factored((q * r - p * s) * discriminant, norm))
+        u, v = p * r - q * s * discriminant, (q * r - p * s) * discriminant
+        common = u.gcd(v)
+        if common != 0:
+            u, v = u / common, v / common
+        parts.append((factored(common, r * r - s * s * discriminant), written(u), written(v)))
     rate, square = written(b), written(discriminant)
     positive = {x: sp.Dummy(positive=True) for x in square.free_symbols}
 
+    def root_of(polynomial: fmpq_mpoly) -> sp.Expr:
+        """A square root. The formulas are even in it, so square factors may come out."""
+        number, factors = polynomial.factor_squarefree()
+        outside = sp.Mul(*(written(part) ** (int(n) // 2) for part, n in factors))
+        inside = prod((part for part, n in factors if n % 2), start=factor**0 * number)
+        content, rest = written(inside).primitive()
+        return outside * sp.sqrt(content) * sp.sqrt(rest)
+
     def oscillating(t: sp.Expr) -> sp.Expr:
-        root = sp.sqrt(-square)
+        root = root_of(-discriminant)
         cosine, sine = sp.cos(root * t / 2), sp.sin(root * t / 2)
-        wave = 2 * _in_powers(even, t) * cosine + 2 * _in_powers(odd, t) * sine / root
-        return wave * sp.exp(-rate * t / 2)
+        even = _in_powers([2 * common * u for common, u, _ in parts], t)
+        odd = _in_powers([2 * common * v for common, _, v in parts], t)
+        return (even * cosine + odd * sine / root) * sp.exp(sp.Mul(-sp.S.Half, rate, t))
+
+    def weight_at(root: sp.Expr, common: sp.Expr, u: sp.Expr, v: sp.Expr) -> sp.Expr:
+        if not root.free_symbols:
+            return common * u + common * v / root
+        sign = -1 if v.could_extract_minus_sign() else 1
+        size, rest = u.primitive()
+        size, rest = (-size, -rest) if rest.could_extract_minus_sign() else (size, rest)
+        return sp.Mul(
+            sign, common, *(sign * v + sp.Mul(sign * size, rest, root)).primitive(), 1 / root
+        )
 
     def decaying(t: sp.Expr) -> sp.Expr:
         return sp.Add(
             *(
-                (_in_powers(even, t) + _in_powers(odd, t) / root)
-                * sp.exp(sp.Mul(-sp.S.Half, rate - root, t))
-                for root in (sp.sqrt(square), -sp.sqrt(square))
+                _in_powers([weight_at(root, *part) for part in parts], t)
+                * sp.exp(sp.Mul(-sp.S.Half, *(rate - root).primitive(), t))
+                for root in (root_of(discriminant), -root_of(discriminant))
             )
         )
 
@@ -127,6 +151,6 @@ def _many(factor: fmpq_mpoly, weights: list[Fraction], factored: Any, written: A
         x = next(
             x for x in (sp.Symbol("x"), *sp.symbols(f"x_:{len(taken)}")) if x.name not in taken
         )
-        return sp.RootSum(polynomial.xreplace({root: x}), sp.Lambda(x, term.xreplace({root: x})), x)
+        return RootSum(polynomial.xreplace({root: x}), sp.Lambda(x, term.xreplace({root: x})), x)
 
     return mode

@@ -14,6 +14,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
 from symrel.algebra.processes import Process
 from symrel.algebra.residues import inverse_transform, series_quotient
+from symrel.algebra.signs import Signs
 from symrel.limits import require
 
 _TOO_LONG = "The chain's equations take too long to solve"
@@ -50,7 +51,44 @@ class Resolvent:
             return self._in_the_end()
         if t == 0:
             return sp.Integer(0 in self._process.up)
-        return self._in_time(t / self._factored(self._scale, self._ring.constant(1)))
+        return self._in_time(t / self._unit)
+
+    def density(self, t: sp.Expr) -> sp.Expr:
+        """The density of a stopped process's life at a finite time."""
+        process = self._process
+        if 0 not in process.up:
+            return sp.S.Zero
+        if t == 0:
+            return sp.Add(*(rate for j, rate in process.moves[0].items() if j not in process.up))
+        above, below = self._transform
+        return self._inverse(below - self._s * above, below, self._scale**0, self._scale, t)
+
+    def time_left(self, t: sp.Expr) -> sp.Expr:
+        """The integral of a stopped process's reliability from a finite time to ∞."""
+        above, below = self._transform
+        top, bottom = above.subs({0: 0}), below.subs({0: 0})
+        if bottom == 0:
+            return sp.oo
+        return self._inverse(
+            (top * below - bottom * above) / self._s, below, self._scale, bottom, t
+        )
+
+    def final_hazard(self) -> sp.Expr | None:
+        """The rate of the slowest mode, which is real. None if it can't be written."""
+        x = sp.Dummy("x")
+        factors = [f for f, _ in self._transform[1].factor()[1] if f.degrees()[0]]
+        rates = []
+        for factor in factors:
+            polynomial = sp.Poly(self._written(factor, -x), x).monic()
+            if polynomial.degree() == 1:
+                rates.append(-polynomial.TC())
+            elif polynomial.domain.is_QQ:
+                rates += polynomial.real_roots()[:1]
+            elif polynomial.degree() == 2 and (len(factors) == 1 or _has_real_roots(polynomial)):
+                rates.append((-polynomial.nth(1) - sp.sqrt(polynomial.discriminant())) / 2)
+            else:
+                return None
+        return sp.Min(*rates) / self._unit if rates else None
 
     def moment(self, r: int) -> sp.Expr:
         """E[T^r] of the time T until a process that is stopped at its first failure stops."""
@@ -88,6 +126,22 @@ class Resolvent:
         above, below = self._transform
         first, second = _coefficients(below, 2)
         return self._factored(_coefficients(above, 1)[0], second) if first == 0 else sp.S.Zero
+
+    def _inverse(
+        self, above: fmpq_mpoly, below: fmpq_mpoly, top: fmpq_mpoly, bottom: fmpq_mpoly, t: sp.Expr
+    ) -> sp.Expr:
+        """The inverse transform of ``above/below`` at a time, times ``top/bottom``."""
+
+        def weight(p: fmpq_mpoly, q: fmpq_mpoly, s: sp.Expr = sp.S.Zero) -> sp.Expr:
+            return self._factored(p * top, q * bottom, s)
+
+        common = above.gcd(below)
+        inverse = inverse_transform(above / common, below / common, weight, self._written)
+        return inverse(t / self._unit)
+
+    @cached_property
+    def _unit(self) -> sp.Expr:
+        return self._factored(self._scale, self._ring.constant(1))
 
     @cached_property
     def _in_time(self) -> Callable[[sp.Expr], sp.Expr]:
@@ -161,6 +215,11 @@ class Resolvent:
             parts += [_rational(number) ** sign]
             parts += [self._written(factor, s) ** (sign * int(n)) for factor, n in factors]
         return sp.Mul(*parts)
+
+
+def _has_real_roots(quadratic: sp.Poly) -> bool:
+    square = quadratic.discriminant()
+    return Signs(square.free_symbols).is_positive(square)
 
 
 def _combined(

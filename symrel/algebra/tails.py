@@ -1,6 +1,6 @@
 """How formulas behave late in life: their limits, and whether their integrals converge."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import Any
 
@@ -47,21 +47,46 @@ def convergence(terms: Sequence[Term], signs: Signs) -> Any:
     return sp.And(*conditions) if conditions or not slow else None
 
 
-def is_seen_to_diverge(formula: sp.Expr, t: sp.Symbol) -> bool:
-    """Whether a short elementary formula in time alone stays above some c/t late in life."""
+def is_seen_to_diverge(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> bool:
+    """Whether a short elementary formula stays above some c/(t·log t·log log t) late in life."""
+    limit = _late_limit(formula, t, signs, lambda f, x: f * x * sp.log(x) * sp.log(sp.log(x)))
+    return limit is not None and bool(limit.is_extended_positive)
+
+
+def tail_order(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | None:
+    """The limit of -log R/log t for a short elementary R, if it is found.
+
+    >>> t = sp.Symbol("t")
+    >>> tail_order(1 - sp.exp(-3 / t**2), t, Signs())
+    2
+    """
+    order = _late_limit(formula, t, signs, lambda f, x: -sp.log(f) / sp.log(x))
+    return order if order is not None and order.is_extended_nonnegative else None
+
+
+def _late_limit(
+    formula: sp.Expr, t: sp.Symbol, signs: Signs, measure: Callable[..., sp.Expr]
+) -> sp.Expr | None:
+    """The limit of ``measure(formula, t)``, where SymPy can be trusted to find it, and soon."""
     parts = list(islice(sp.preorder_traversal(formula), _MOST_NODES + 1))
     kinds = (sp.Symbol, sp.Rational, sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.atan)
-    if len(parts) > _MOST_NODES or formula.free_symbols != {t}:
-        return False
-    if not all(isinstance(part, kinds) or part.is_NumberSymbol for part in parts):
-        return False
-    if any(part.is_Rational and part.q > _MOST_NODES for part in parts):
-        return False  # SymPy's series take as many terms as an exponent's denominator.
+    if len(parts) > _MOST_NODES or not all(
+        isinstance(p, kinds) or p.is_NumberSymbol for p in parts
+    ):
+        return None
+    if any(
+        part.is_Pow and not (part.exp.is_Rational and part.exp.q <= _MOST_NODES) for part in parts
+    ):
+        return None  # SymPy's series take as many terms as an exponent's denominator.
     age = sp.Dummy(positive=True)
+    assumed = signs.assumed(formula).subs(t, age)
+    if not all(symbol.is_positive for symbol in assumed.free_symbols):
+        return None
     try:
-        return bool(sp.limit(age * formula.subs(t, age), age, sp.oo).is_extended_positive)
-    except (NotImplementedError, ValueError, sp.PoleError):
-        return False
+        limit = sp.limit(measure(assumed, age), age, sp.oo)
+    except (NotImplementedError, ValueError, TypeError, sp.PoleError, RecursionError):
+        return None
+    return None if limit.has(sp.Limit, sp.AccumBounds, sp.nan, age) else limit
 
 
 def final_value(terms: Sequence[Term], signs: Signs) -> sp.Expr | None:

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra import symbols
-from symrel.algebra.expansions import expanded
+from symrel.algebra.expansions import drawn_out, expanded, factored
 from symrel.algebra.integrals import late_terms
 from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.polynomials import INSTEAD
@@ -20,11 +20,12 @@ from symrel.limits import limit, require, with_limits
 from symrel.model.compile import compile_system
 from symrel.model.laws import Law, Uniform
 from symrel.model.markov import StateLaw
-from symrel.model.members import as_system
+from symrel.model.members import Copies, as_system
+from symrel.model.repair import FirstFailure, not_markov
 from symrel.model.scalars import brief, exact, is_formula
 from symrel.model.spares import Standby
 from symrel.model.survival import Survival
-from symrel.model.tree import walk
+from symrel.model.tree import Node, walk
 from symrel.model.values import depends_on_time, domains, parameters, time_symbol
 from symrel.symbolic.compact import Compact, nodes_in
 from symrel.symbolic.exact import Laws, polynomial, rational
@@ -64,6 +65,11 @@ def checked_form(form: Any) -> str:
     return form
 
 
+def has_symbolic_count(system: Node) -> bool:
+    """Whether the number of some copies in the system is a formula."""
+    return any(isinstance(part, Copies) and is_formula(part.times) for part in walk(system))
+
+
 class Formulas:
     """A two-state system's plan, with the formula of each law in the user's own symbols."""
 
@@ -83,6 +89,24 @@ class Formulas:
     def laws(self) -> dict[Law, sp.Expr]:
         """The reliability of each distinct law at the time ``t``."""
         return {law: self.own(law.formula(self.t)) for law in self.plan.items()}
+
+    @cached_property
+    def chain(self) -> StateLaw | None:
+        """The Markov law that the whole system is, if it is one, as any system with repair is."""
+        laws = list(self.plan.items())
+        is_lone = len(laws) == 1 and not self.plan.steps and isinstance(laws[0], StateLaw)
+        return laws[0] if is_lone else None  # type: ignore[return-value]
+
+    @cached_property
+    def as_chain(self) -> StateLaw | None:
+        """The joint chain, if the system's laws have roots that only that can handle."""
+        if self.chain is not None:
+            return self.chain
+        has_roots = any(
+            isinstance(law, StateLaw) and _has_roots(formula) for law, formula in self.laws.items()
+        )
+        is_markov = has_roots and not any(True for _ in not_markov(self.system))
+        return FirstFailure(self.system) if is_markov else None
 
     def own(self, formula: sp.Expr) -> sp.Expr:
         """The formula with the system's own symbol for each name that it has."""
@@ -209,7 +233,10 @@ class Formulas:
         if form == "expanded":
             return self._expanded(laws, fails)
         if form == "compact":
-            return Compact(self.plan, laws, self.t).pair()[fails]
+            return _written(Compact(self.plan, laws, self.t), laws, fails, self.t)
+        if self.chain is not None:
+            works = laws[self.chain]
+            return _complement(works, self.t) if fails else works
         return self._readable(laws, fails)
 
     def _expanded(self, laws: Laws, fails: bool) -> sp.Expr:
@@ -238,14 +265,34 @@ class Formulas:
             with with_limits(terms=min(limit("terms"), int(compact.size.nodes) + 100)):
                 long = self._expanded(laws, fails)
         except LimitError:
-            return compact.pair()[fails]
+            return _written(compact, laws, fails, self.t)
         is_few = len(sp.Add.make_args(long)) <= _FEW_TERMS and all(map(_is_simple, laws.values()))
         if is_few:
             return long
-        if compact.size.nodes > _MOST_NODES_TO_COMPARE:
-            return long if nodes_in(long) <= compact.size.nodes else compact.pair()[fails]
-        short = compact.pair()[fails]
-        return long if nodes_in(long) <= _EXPANDED_MAY_EXCEED * nodes_in(short) else short
+        is_long = compact.size.nodes > _MOST_NODES_TO_COMPARE
+        if is_long and nodes_in(long) <= compact.size.nodes:
+            return long
+        short = _written(compact, laws, fails, self.t)
+        is_close = not is_long and nodes_in(long) <= _EXPANDED_MAY_EXCEED * nodes_in(short)
+        return long if is_close else short
+
+
+def _written(compact: Compact, laws: Laws, fails: bool, t: sp.Symbol) -> sp.Expr:
+    """The compact form, with each Markov law's chance of failure in its shortest form."""
+    chains = (formula for law, formula in laws.items() if isinstance(law, StateLaw))
+    complements = {1 - works: _complement(works, t) for works in chains if works.free_symbols}
+    return compact.pair()[fails].xreplace(complements)
+
+
+def _complement(works: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """1 less a sum of modes, such as λ/(λ + μ)·(1 - exp(-(λ + μ)t)) for a unit with repair."""
+    level, modes = works.as_independent(t, as_Add=True)
+    return min(drawn_out(factored(1 - level) - modes), 1 - works, key=nodes_in)
+
+
+def _has_roots(formula: sp.Expr) -> bool:
+    is_radical = any(power.exp == sp.S.Half for power in formula.atoms(sp.Pow))
+    return is_radical or formula.has(sp.RootSum, sp.cos, sp.sin)
 
 
 def _is_simple(formula: sp.Expr) -> bool:
@@ -253,7 +300,11 @@ def _is_simple(formula: sp.Expr) -> bool:
 
 
 def _is_undefined(value: sp.Expr) -> bool:
-    return value.has(sp.nan, sp.zoo)
+    """Within a sum over an index, a power of 0 may be 0 for some terms and ∞ for others."""
+    powers = (power for total in value.atoms(sp.Sum) for power in total.atoms(sp.Pow))
+    return value.has(sp.nan, sp.zoo) or any(
+        power.base == 0 and power.exp.as_coeff_Add()[0] < 0 for power in powers
+    )
 
 
 def _has_known_signs(formula: sp.Expr) -> bool:

@@ -9,13 +9,14 @@ from symrel.algebra.expansions import drawn_out, factored, tidy
 from symrel.algebra.integrals import late_terms
 from symrel.algebra.tails import final_hazard
 from symrel.errors import ModelError
-from symrel.model.laws import Law
+from symrel.model.laws import Exponential, Gamma, Law, LogNormal
 from symrel.model.layout import require_monotone
-from symrel.model.members import Copies
 from symrel.model.repair import has_repair
+from symrel.model.scalars import exact
 from symrel.model.survival import Survival
 from symrel.model.tree import rewrite, walk
-from symrel.symbolic.forms import Formulas, checked_form, checked_time
+from symrel.symbolic.boundaries import with_sure_members
+from symrel.symbolic.forms import Formulas, checked_form, checked_time, has_symbolic_count
 
 
 def reliability(system: Any, t: Any = symbols.t, *, form: str = "auto") -> sp.Expr:
@@ -58,8 +59,14 @@ def density(system: Any, t: Any = symbols.t) -> sp.Expr:
     """
     formulas = Formulas(system)
     time = _time(formulas, t)
+    if time == 0:
+        formulas = _early(formulas)
     works = _chance(formulas, formulas.t)
-    return sp.S.Zero if time is sp.oo else formulas.at(_fall(works, formulas.t), time)
+    if time is sp.oo:
+        return sp.S.Zero
+    if _is_chain(formulas):
+        return _chain_density(formulas, time)
+    return formulas.at(_fall(works, formulas.t), time)
 
 
 def hazard(system: Any, t: Any = symbols.t) -> sp.Expr:
@@ -72,10 +79,20 @@ def hazard(system: Any, t: Any = symbols.t) -> sp.Expr:
     formulas = Formulas(system)
     time = _time(formulas, t)
     require_monotone(formulas.system, "hazard")
+    if time is sp.oo and not has_symbolic_count(formulas.system):
+        return with_sure_members(formulas, lambda own: _hazard(own, time), always=True)
+    return _hazard(_early(formulas) if time == 0 else formulas, time)
+
+
+def _hazard(formulas: Formulas, time: sp.Expr) -> sp.Expr:
     works = _chance(formulas, formulas.t)
     if works == 0:
         raise ModelError("This system never works, so it has no hazard.")
+    if time is not sp.oo and _is_chain(formulas):
+        return over_reliability(_chain_density(formulas, time), formulas.closed_form(time))
     if time is sp.oo:
+        if (rate := final_rate_of_chain(formulas)) is not None:
+            return rate
         terms = late_terms(works, formulas.t, formulas.signs)
         limit = None if terms is None else final_hazard(terms, formulas.signs)
         if limit is not None:
@@ -83,13 +100,45 @@ def hazard(system: Any, t: Any = symbols.t) -> sp.Expr:
     return formulas.at(_relative_fall(works, formulas.t), time)
 
 
+def final_rate_of_chain(formulas: Formulas) -> sp.Expr | None:
+    """The limit of the hazard of a system that is a Markov chain, if that can be written."""
+    chain = None if has_symbolic_count(formulas.system) else formulas.as_chain
+    rate = None if chain is None else chain.resolvent.final_hazard()
+    return None if rate is None else formulas.own(rate)
+
+
+def over_reliability(formula: sp.Expr, works: sp.Expr) -> sp.Expr:
+    """The quotient, in lowest terms if the exponentials cancel."""
+    return formula / works if works.is_Add else factored(sp.powsimp(formula / works))
+
+
+def _is_chain(formulas: Formulas) -> bool:
+    return not has_symbolic_count(formulas.system) and formulas.chain is not None
+
+
+def _chain_density(formulas: Formulas, time: sp.Expr) -> sp.Expr:
+    chain: Any = formulas.chain
+    return formulas.own(chain.resolvent.density(time))
+
+
+def _early(formulas: Formulas) -> Formulas:
+    """With a member that never fails for each whose density starts at 0, but only in the limit."""
+
+    def is_flat(part: Any) -> bool:
+        is_late = isinstance(part, Gamma) and formulas.signs.is_positive(exact(part.shape) - 1)
+        return is_late or isinstance(part, LogNormal)
+
+    if not any(map(is_flat, walk(formulas.system))):
+        return formulas
+    return Formulas(rewrite(formulas.system, lambda x: Exponential(0) if is_flat(x) else x))
+
+
 def _time(formulas: Formulas, t: Any) -> sp.Expr:
     return formulas.t if t is symbols.t else checked_time(t)
 
 
 def _chance(formulas: Formulas, time: sp.Expr, form: str = "auto", fails: bool = False) -> sp.Expr:
-    counts = (part.times for part in walk(formulas.system) if isinstance(part, Copies))
-    if all(isinstance(count, int) for count in counts):
+    if not has_symbolic_count(formulas.system):
         return formulas.closed_form(time, form, fails=fails)
     from symrel.symbolic.sizes import reliability_in_n
 

@@ -8,17 +8,22 @@ import sympy as sp
 
 from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, exponential_moment, factored, tidy
-from symrel.algebra.integrals import Area, Piece, area, by_cases, pieces_of, unevaluated
+from symrel.algebra.integrals import Area, Piece, area, by_cases, pieces_of
 from symrel.algebra.pieces import Case, cases
 from symrel.algebra.polynomials import Element
 from symrel.algebra.signs import Signs
-from symrel.algebra.tails import final_hazard
+from symrel.algebra.tails import final_hazard, is_seen_to_diverge
 from symrel.errors import ModelError, SymrelError
 from symrel.model.layout import require_monotone
+from symrel.model.members import as_system
 from symrel.model.scalars import NONNEGATIVE, brief, exact
+from symrel.model.values import time_symbol
+from symrel.symbolic.boundaries import with_sure_members
 from symrel.symbolic.compact import nodes_in
 from symrel.symbolic.exact import polynomial
 from symrel.symbolic.forms import Formulas, checked_time
+from symrel.symbolic.functions import final_rate_of_chain, over_reliability
+from symrel.symbolic.heavy_tails import finite_moment
 from symrel.symbolic.repairs import unit_moment
 
 
@@ -29,7 +34,7 @@ def mttf(system: Any) -> sp.Expr:
     >>> mttf(parallel(copies(Exponential(sp.Symbol("a")), 2)))
     3/(2*a)
     """
-    return _Lifetime(system, "mttf").moment(sp.S.One)
+    return _answer(system, "mttf", lambda life: life.moment(sp.S.One))
 
 
 def moment(system: Any, r: Any) -> sp.Expr:
@@ -44,8 +49,11 @@ def moment(system: Any, r: Any) -> sp.Expr:
     order = exact(NONNEGATIVE.checked(r, "The order r of a moment"))
     if any(symbol.name == "t" for symbol in order.free_symbols):
         raise ModelError(f"The order r of a moment can't depend on time, but it is {brief(r)}.")
-    life = _Lifetime(system, "moment", order)
-    return sp.S.One if order == 0 else life.moment(life.formulas.own(order))
+
+    def value(life: _Lifetime) -> sp.Expr:
+        return sp.S.One if order == 0 else life.moment(life.formulas.own(order))
+
+    return _answer(system, "moment", value, order)
 
 
 def variance(system: Any) -> sp.Expr:
@@ -55,7 +63,7 @@ def variance(system: Any) -> sp.Expr:
     >>> variance(parallel(copies(Exponential(sp.Symbol("a")), 2)))
     5/(4*a**2)
     """
-    return _Lifetime(system, "variance").spread(lambda value: value)
+    return _answer(system, "variance", lambda life: life.spread(lambda value: value))
 
 
 def std(system: Any) -> sp.Expr:
@@ -65,8 +73,7 @@ def std(system: Any) -> sp.Expr:
     >>> std(parallel(copies(Exponential(sp.Symbol("a")), 2)))
     sqrt(5)/(2*a)
     """
-    life = _Lifetime(system, "std")
-    return life.spread(lambda value: _root(value, life.signs))
+    return _answer(system, "std", lambda life: life.spread(lambda v: _root(v, life.signs)))
 
 
 def mean_residual_life(system: Any, t: Any = symbols.t) -> sp.Expr:
@@ -78,21 +85,34 @@ def mean_residual_life(system: Any, t: Any = symbols.t) -> sp.Expr:
     >>> mean_residual_life(Lomax(shape=3, scale=10))
     t/2 + 5
     """
-    life = _Lifetime(system, "mean_residual_life")
-    time = life.formulas.t if t is symbols.t else checked_time(t)
-    if time is sp.oo:
-        return life.final_residual()
-    return life.formulas.at(life.residual(), time) if time != 0 else life.first_residual()
+    time = time_symbol(as_system(system)) if t is symbols.t else checked_time(t)
+
+    def value(life: _Lifetime) -> sp.Expr:
+        if time is sp.oo:
+            return life.final_residual()
+        return life.residual(time) if time != 0 else life.first_residual()
+
+    return _answer(system, "mean_residual_life", value, always=time is sp.oo)
+
+
+def _answer(
+    system: Any,
+    what: str,
+    value: Callable[["_Lifetime"], sp.Expr],
+    order: sp.Expr = sp.S.One,
+    always: bool = False,
+) -> sp.Expr:
+    formulas = Formulas(system)
+    formulas.require_time(what)
+    require_monotone(formulas.system, what)
+    return with_sure_members(formulas, lambda own: value(_Lifetime(own, order)), always=always)
 
 
 class _Lifetime:
     """A system's reliability as terms, for each order in which its times of change can lie."""
 
-    def __init__(self, system: Any, what: str, order: sp.Expr = sp.S.One) -> None:
-        self.formulas = formulas = Formulas(system)
-        formulas.require_time(what)
-        require_monotone(formulas.system, what)
-        self.t, self._order = formulas.t, order
+    def __init__(self, formulas: Formulas, order: sp.Expr) -> None:
+        self.formulas, self.t, self._order = formulas, formulas.t, order
         self._polynomial = cache(self._polynomial_of)
         self._pieces = cache(lambda case: pieces_of(case.intervals, self._polynomial, self.signs))
 
@@ -115,9 +135,22 @@ class _Lifetime:
             if value is not None:
                 return Area(value, sp.true)
         found = area(self._pieces(case), self.signs, self.signs.assumed(order))
-        if found is None:
-            return unevaluated(order * self.t ** (order - 1) * self.works, self.t)
-        return Area(*map(self.signs.restored, found))
+        if found is not None:
+            return Area(*map(self.signs.restored, found))
+        converges = self._converges(order)
+        if converges is sp.false:
+            return Area(sp.oo, sp.false)
+        return Area(sp.Integral(self._weighted(order), (self.t, 0, sp.oo)), converges)
+
+    def _weighted(self, order: sp.Expr) -> sp.Expr:
+        return order * self.t ** (order - 1) * self.works
+
+    def _converges(self, order: sp.Expr) -> Any:
+        """Where a moment with no closed form is finite; true too if that can't be told."""
+        condition = finite_moment(self.formulas, self.signs, order)
+        if condition is None:
+            return sp.sympify(not is_seen_to_diverge(self._weighted(order), self.t, self.signs))
+        return condition
 
     def _by_cases(self, value_of: Callable[[Case], sp.Expr]) -> sp.Expr:
         laws = list(self.formulas.laws.values())
@@ -149,8 +182,15 @@ class _Lifetime:
 
         return self._by_cases(value_of)
 
-    def residual(self) -> sp.Expr:
-        """The mean residual life at ``t``."""
+    def residual(self, time: sp.Expr) -> sp.Expr:
+        """The mean residual life at a time that is neither 0 nor ∞."""
+        chain = self.formulas.as_chain
+        if chain is None or not chain.watched.up:
+            return self.formulas.at(self._residual(), time)
+        left, works = chain.resolvent.time_left(time), chain.formula(time)
+        return left if left is sp.oo else self.formulas.own(over_reliability(left, works))
+
+    def _residual(self) -> sp.Expr:
         age = sp.Dummy(positive=True)
 
         def value_of(case: Case) -> sp.Expr:
@@ -184,7 +224,8 @@ class _Lifetime:
         )
         later = sp.Symbol(name)
         left = sp.Integral(self.formulas.put(self.works, later), (later, self.t, sp.oo))
-        return left / self.works
+        converges = self._converges(sp.S.One)
+        return sp.oo if converges is sp.false else Area(left / self.works, converges).formula()
 
     def first_residual(self) -> sp.Expr:
         works = self.formulas.closed_form(sp.S.Zero)
@@ -194,6 +235,8 @@ class _Lifetime:
 
     def final_residual(self) -> sp.Expr:
         """By l'Hôpital's rule, 1 over the limit of the hazard."""
+        if (known := final_rate_of_chain(self.formulas)) is not None:
+            return sp.oo if known == 0 else 1 / known
 
         def value_of(case: Case) -> sp.Expr:
             rate = final_hazard(self._pieces(case)[-1].terms, self.signs)

@@ -15,12 +15,15 @@ from symrel.limits import limit, with_limits
 from symrel.model.laws import NamedLaw
 from symrel.model.layout import require_monotone
 from symrel.model.scalars import PROBABILITY, brief, exact
+from symrel.model.spares import ColdStandby
+from symrel.model.tree import walk
 from symrel.model.values import parameters
 from symrel.symbolic.compact import Compact
 from symrel.symbolic.exact import polynomial
 from symrel.symbolic.forms import Formulas
 
 _DIGITS = 30
+_CONVOLVED_DIGITS = 8
 # A formula that can be inverted is short, so the search for one gives up early.
 _MOST_TERMS = 5000
 _CORNERS = (sp.Piecewise, sp.Min, sp.Max, sp.Heaviside, sp.Abs, sp.floor, sp.ceiling, sp.sign)
@@ -69,8 +72,10 @@ def first_time(system: Any, q: Any, what: str) -> sp.Expr:
 def _numeric(system: Any, level: sp.Expr) -> sp.Expr:
     from symrel.numerics.evaluator import numeric
 
-    time = numeric(system, digits=_DIGITS).quantile(level)
-    return sp.Float(time, _DIGITS) if time else sp.S.Zero
+    # A convolution is worked out in floats only.
+    is_rough = any(isinstance(part, ColdStandby) for part in walk(system))
+    time = numeric(system, digits=None if is_rough else _DIGITS).quantile(level)
+    return sp.Float(time, _CONVOLVED_DIGITS if is_rough else _DIGITS) if time else sp.S.Zero
 
 
 def _closed_form(formulas: Formulas, value: sp.Expr) -> sp.Expr | None:

@@ -19,7 +19,7 @@ from symrel.verify.checker import as_printed, as_quantity, judge
 from symrel.verify.domains import Scope, read_spans, scope_of
 from symrel.verify.numerals import Numeral, numeral
 from symrel.verify.summaries import summary
-from symrel.verify.verdicts import UNDECIDED, WRONG, Paper, Verdict
+from symrel.verify.verdicts import UNDECIDED, WRONG, Paper, Verdict, Verdicts
 
 Bindings = dict[str, Any]
 
@@ -34,7 +34,7 @@ def check_claims(model: Model) -> list[Verdict]:
     A claim that can't be computed is ``undecided`` and holds its ``error``. The others go on.
     """
     memo: dict[Any, Any] = {}
-    return [_Check(model, claim, memo).verdict() for claim in model.claims]
+    return Verdicts(_Check(model, claim, memo).verdict() for claim in model.claims)
 
 
 def paper(model: Model) -> Paper:

@@ -96,10 +96,14 @@ class Verdict:
 
         return to_markdown(self)
 
-    def _repr_latex_(self) -> str:
-        from symrel.render.verdicts import to_latex
 
-        return to_latex(self)
+class Verdicts(list[Verdict]):
+    """A list of verdicts, which a notebook shows as a report."""
+
+    def _repr_markdown_(self) -> str:
+        from symrel.render.verdicts import to_markdown
+
+        return to_markdown(self)
 
 
 @dataclass(frozen=True)

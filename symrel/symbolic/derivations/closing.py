@@ -10,6 +10,7 @@ from symrel.errors import LimitError, SymrelError
 from symrel.limits import limit, with_limits
 from symrel.model.structures import Series
 from symrel.symbolic.compact import Compact, nodes_in
+from symrel.symbolic.derivations.audit import Solution
 from symrel.symbolic.derivations.paper import Block, Paper
 from symrel.symbolic.forms import Formulas
 from symrel.symbolic.functions import reliability
@@ -22,6 +23,8 @@ _MOST_NODES = 500
 _MOST_DIGITS = 200
 _MOST_SUBSYSTEMS = 6
 _MOST_INTEGRALS = 16
+# A decimal of this many places is read at a glance, and needs no rounded twin.
+_SHOWN_PLACES = 12
 
 
 def write_closing(paper: Paper, blocks: Sequence[Block]) -> None:
@@ -40,7 +43,9 @@ def write_closing(paper: Paper, blocks: Sequence[Block]) -> None:
     _subsystems(paper, blocks[:-1])
     if blocks:
         reason = "With the laws put in." if paper.spelled else "Multiplied out."
-        if formula.is_Rational and not formula.is_Integer:
+        if formula.is_Rational and 10**_SHOWN_PLACES % formula.q == 0:
+            reason = "With the numbers put in."
+        elif formula.is_Rational:
             reason = f"With the numbers put in, that is about {formula.evalf(10)}."
         paper.write(paper.goal, formula, reason)
         paper.spelled[paper.goal] = _unexpanded(paper.formulas, formula)
@@ -84,6 +89,7 @@ def _mean_lifetime(paper: Paper, formula: sp.Expr) -> None:
     name = paper.name("MTTF", is_timed=False)
     area = sp.Integral(paper.goal, (t, 0, sp.oo))
     paper.spelled[name] = mean
+    paper.solutions.append(Solution(paper.formulas.system, mean, is_mean=True))
     paper.mean(name, paper.value(mean))
     paper.mean(area, paper.value(mean))
     reason = "The mean time to failure, integrated term by term."

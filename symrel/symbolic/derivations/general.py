@@ -56,7 +56,10 @@ def write_general(paper: Paper, method: str | None) -> None:
     else:
         _write_recurrence(paper, symbols[0], found)
     formula = reliability(short)
-    if found is None or all(len(total.limits) == 1 for total in formula.atoms(sp.Sum)):
+    is_short = all(len(total.limits) == 1 for total in formula.atoms(sp.Sum)) and all(
+        total.fun.expr.is_Pow for total in formula.atoms(sp.RootSum)
+    )
+    if found is None or is_short:
         generic = formula.xreplace(dict.fromkeys(formula.atoms(sp.Eq), sp.false))
         reason = "Solved for every size"
         reason += "." if generic == formula else ", at probabilities that make no divisor 0."

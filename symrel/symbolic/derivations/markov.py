@@ -23,6 +23,7 @@ from symrel.symbolic.sizes.spectra import endless_chain, minimal
 
 # With no more runs of like members than this, each run is a power of a matrix of its own.
 FEW_RUNS = 3
+_LONGEST_LABEL = 12
 _MOST_MEMBERS_IN_A_NUMBER = 60
 
 
@@ -49,6 +50,11 @@ class States:
         with suppress(TypeError):  # Labels that have no order stay as they were found.
             inner = sorted(inner, key=self.chain.labels.__getitem__)  # type: ignore[arg-type]
         self.order = inner + sorted((state for state in reached if state <= WORKS), reverse=True)
+        # The user's own automaton keeps the user's own names, if no states were merged.
+        labels = [str(self.chain.labels[state]) for state in inner]
+        is_short = len(set(labels)) == len(labels) and all(len(x) <= _LONGEST_LABEL for x in labels)
+        is_whole = sum(state > WORKS for state in range(len(chain))) == len(inner)
+        self._is_own = rule.name == "from_automaton" and is_short and is_whole
 
     def __len__(self) -> int:
         return len(self.order)
@@ -67,7 +73,7 @@ class States:
         label = self.chain.labels[state]
         if isinstance(label, Outcome):
             return "works" if label is Outcome.WORKS else "failed"
-        return str(label) if self.meaning else f"s{self.order.index(state) + 1}"
+        return str(label) if self.meaning or self._is_own else f"s{self.order.index(state) + 1}"
 
     def matrix(self, works: sp.Expr, fails: sp.Expr) -> sp.ImmutableMatrix:
         """The transition matrix of a member with these chances."""

@@ -20,6 +20,7 @@ from symrel.model.structures import Rule
 from symrel.model.survival import Survival
 from symrel.model.tree import System, walk
 from symrel.model.values import depends_on_time, parameters
+from symrel.symbolic.derivations.audit import Solution
 from symrel.symbolic.derivations.point import Point, Value
 from symrel.symbolic.derivations.steps import Graph, Step
 from symrel.symbolic.forms import Formulas
@@ -108,6 +109,8 @@ class Paper:
         self.spelled: dict[sp.Expr, sp.Expr] = {}
         #: Names that equations define together, each with the left side of its own equation.
         self.unknowns: dict[sp.Basic, sp.Basic] = {}
+        #: What steps state without algebra to show it, and numbers must bear out.
+        self.solutions: list[Solution] = []
         self._instances: dict[sp.Basic, Sequence[Instance]] = {}
         self._generals: dict[tuple[str, str, bool], sp.Expr] = {}
         self._complements: dict[sp.Expr, sp.Expr] = {}
@@ -214,7 +217,7 @@ class Paper:
                 return False
             owed |= {self.unknowns[part] for part in early}
             defined |= {left for left, _ in defining}
-        return owed <= defined
+        return owed <= defined and all(solution.holds() for solution in self.solutions)
 
     def _names(self, formula: sp.Basic) -> set[sp.Basic]:
         """The names in a formula that need a step."""

@@ -10,13 +10,14 @@ import sympy as sp
 
 from symrel.algebra.processes import Process
 from symrel.errors import SymrelError
-from symrel.model.laws import Law
+from symrel.model.laws import Exponential, Law
 from symrel.model.markov import Repairable, StateLaw
-from symrel.model.repair import Available, as_available, has_repair
-from symrel.model.scalars import brief, exact
+from symrel.model.repair import Available, FirstFailure, as_available, has_repair
+from symrel.model.scalars import exact
 from symrel.model.spares import ColdStandby
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, rewrite, walk
+from symrel.symbolic.derivations.audit import Solution
 from symrel.symbolic.derivations.paper import Paper, listing, require_steps
 from symrel.symbolic.derivations.point import Value
 from symrel.symbolic.derivations.steps import Graph
@@ -41,6 +42,8 @@ def write_unit(paper: Paper, law: Any, name: sp.Expr, tag: object) -> None:
         )
     paper.spelled[name] = paper.formulas.own(law.formula(paper.formulas.t))
     paper.define(name, paper.spelled[name], reason)
+    if isinstance(law, StateLaw):
+        paper.solutions.append(Solution(law, paper.spelled[name], is_mean=False))
     if name == paper.goal:
         paper.method = "markov" if isinstance(law, StateLaw) else "explicit"
         (_mean_times if isinstance(law, StateLaw) else _mean_of_spares)(paper, law)
@@ -67,6 +70,11 @@ def _states(process: Process) -> str:
     return listing([f"{number} = {label}" for number, label in enumerate(process.labels)])
 
 
+def _is_of_simple_units(system: Node) -> bool:
+    laws = (part for part in walk(system) if isinstance(part, Law))
+    return all(isinstance(law, Repairable | Exponential) for law in laws)
+
+
 def _transform(paper: Paper, law: StateLaw, tag: object) -> None:
     process, t = law.watched, paper.formulas.t
     rates, size, up = _Rates(paper, process), len(process), sorted(process.up)
@@ -76,6 +84,8 @@ def _transform(paper: Paper, law: StateLaw, tag: object) -> None:
         size, size, lambda i, j: -rates.out[i] if i == j else rates.moves[i].get(j, 0)
     )
     reason = "The generator of the chain up to its first failure. It starts in state 0."
+    if isinstance(law, FirstFailure) and _is_of_simple_units(law.system):
+        reason += " A state has a digit for each unit, which is 1 if it works."
     paper.define(paper.matrix(size, size, "Q", tag), generator, reason + _states(process))
 
     s = paper.frequency
@@ -129,6 +139,7 @@ def _mean_of_spares(paper: Paper, law: ColdStandby) -> None:
         life: paper.define(paper.name("T", i, is_timed=False), value, "The members' mean lives.")
         for i, (life, value) in enumerate(means.items(), start=1)
     }
+    paper.solutions += [Solution(life, value, is_mean=True) for life, value in means.items()]
     switch = paper.formulas.own(exact(law.switch))
     total = sp.Add(*(switch**i * names[life] for i, life in enumerate(law.lives)))
     reason = "Each life counts if all switch-overs before it succeed."
@@ -167,7 +178,7 @@ def write_availability(paper: Paper) -> None:
 def _steady(paper: Paper, unit: Available, name: sp.Expr, tag: object) -> None:
     process = unit.process
     value = paper.formulas.own(unit.formula(sp.oo))
-    reason = f"The share of time for which {brief(unit)} works."
+    reason = f"The share of time for which {f'unit {tag}' if tag else 'a unit'} works."
     if len(process.reaching([0])) < len(process):
         paper.define(name, value, reason)
         return

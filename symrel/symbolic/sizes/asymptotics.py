@@ -49,6 +49,11 @@ class Asymptotic:
     polynomial: sp.Expr
     variable: sp.Symbol
 
+    def _repr_latex_(self) -> str:
+        from symrel.render.tex import notebook
+
+        return notebook(self)
+
 
 def asymptotic(system: Any) -> Asymptotic:
     """The leading term of whichever of R and F tends to 0 as n grows: their ratio tends to 1.

@@ -7,8 +7,12 @@ from flint import fmpq, fmpq_poly
 
 from symrel.symbolic.sizes.polynomials import FIRST, Polynomial
 from symrel.symbolic.sizes.radicals import Form, by_radicals
+from symrel.symbolic.sizes.roots import by_roots
 from symrel.symbolic.sizes.sequences import Recurrent
-from symrel.symbolic.sizes.sums import by_sums
+from symrel.symbolic.sizes.sums import by_sums, indices_needed
+
+# A sum over more indices than this is harder to read, and to evaluate, than one over roots.
+_MOST_INDICES = 2
 
 
 def closed_form(sequence: Recurrent, n: sp.Expr, taken: Collection[str]) -> sp.Expr:
@@ -16,10 +20,16 @@ def closed_form(sequence: Recurrent, n: sp.Expr, taken: Collection[str]) -> sp.E
 
     The first terms, and the probabilities at which roots coincide, get cases of their own.
     """
-    cases = _radical_cases(sequence, n) or [(by_sums(sequence, n, taken), sp.true)]
+    cases = _radical_cases(sequence, n) or [(_in_one_piece(sequence, n, taken), sp.true)]
     start = max(form.start for form, _ in cases)
     first = [(value, _below(n, end)) for value, end in _first_terms(sequence, start)]
     return sp.Piecewise(*first, *((form.formula, condition) for form, condition in cases))
+
+
+def _in_one_piece(sequence: Recurrent, n: sp.Expr, taken: Collection[str]) -> Form:
+    is_plain = not sequence.ring.formulas[0].has(sp.Piecewise, sp.Sum, sp.RootSum, sp.Integral)
+    is_dense = is_plain and indices_needed(sequence) > _MOST_INDICES
+    return (by_roots(sequence, n, taken) if is_dense else None) or by_sums(sequence, n, taken)
 
 
 def _below(count: sp.Expr, end: int) -> sp.Basic:

@@ -14,8 +14,9 @@ from symrel.model.structures import Structure
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, System, rewrite, walk
 from symrel.model.values import parameters
+from symrel.symbolic.forms import has_symbolic_count
 from symrel.symbolic.sizes.closed import closed_form
-from symrel.symbolic.sizes.parts import Parts, grows, has_symbolic_count, uses
+from symrel.symbolic.sizes.parts import Parts, grows, uses
 from symrel.symbolic.sizes.polynomials import Polynomial, Variables
 from symrel.symbolic.sizes.sequences import Recurrent
 from symrel.symbolic.sizes.spectra import INSTEAD, endless_chain, minimal, spectrum_of

@@ -26,11 +26,6 @@ def growing_rows(system: Node) -> list[Copies]:
     return [node for node in walk(system) if isinstance(node, Copies) and grows(node)]
 
 
-def has_symbolic_count(system: Node) -> bool:
-    """Whether the number of some copies in the system is a formula."""
-    return any(map(grows, walk(system)))
-
-
 def uses(node: Node) -> Counter[str]:
     """How often each component is used, apart from those that are inside copies."""
 

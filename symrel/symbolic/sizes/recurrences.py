@@ -22,6 +22,11 @@ class Recurrence:
     initial: dict[int, sp.Expr]
     valid_from: int
 
+    def _repr_latex_(self) -> str:
+        from symrel.render.tex import notebook
+
+        return notebook(self)
+
 
 def generating_function(system: Any, z: Any) -> sp.Expr:
     r"""The sum :math:`\sum_{n \ge 0} R(n) z^n`, as a fraction in its lowest terms.

@@ -56,11 +56,7 @@ class _Fraction(NamedTuple):
 def by_sums(sequence: Recurrent, n: sp.Expr, taken: Collection[str]) -> Form:
     """The shortest sums that are found. Their indices have none of the names ``taken``."""
     ring = sequence.ring
-    limit = _limit(sequence)
-    rest = sequence.less(limit, ring.one)
-    # With several indices the sums run over a box, where a power of the slope could be negative.
-    usable = [f for f in _fractions(rest) if len(f.strides) < 2 or f.slope.is_one()]
-    best = min(usable, key=lambda fraction: fraction.length)
+    limit, best = _shortest(sequence)
     indices = _indices(len(best.strides), taken)
     require(
         "terms",
@@ -76,6 +72,20 @@ def by_sums(sequence: Recurrent, n: sp.Expr, taken: Collection[str]) -> Form:
     # SymPy's sum up to -1 is empty, but one up to -2 is not.
     earliest = degree(best.above) - min(best.strides, default=0)
     return Form(formula, max(best.start, earliest))
+
+
+def indices_needed(sequence: Recurrent) -> int:
+    """The number of indices over which the sums of :func:`by_sums` run."""
+    return len(_shortest(sequence)[1].strides)
+
+
+def _shortest(sequence: Recurrent) -> tuple[Polynomial, _Fraction]:
+    """The sequence's limit, and the shortest fraction for the rest."""
+    limit = _limit(sequence)
+    rest = sequence.less(limit, sequence.ring.one)
+    # With several indices the sums run over a box, where a power of the slope could be negative.
+    usable = [f for f in _fractions(rest) if len(f.strides) < 2 or f.slope.is_one()]
+    return limit, min(usable, key=lambda fraction: fraction.length)
 
 
 def _limit(sequence: Recurrent) -> Polynomial:

@@ -19,7 +19,8 @@ from symrel.model.members import Copies, Members, Probabilities, concrete
 from symrel.model.scalars import brief
 from symrel.model.structures import Structure
 from symrel.model.tree import Node, System, fold, rewrite
-from symrel.symbolic.sizes.parts import Parts, growing_rows, grows, has_symbolic_count, uses
+from symrel.symbolic.forms import has_symbolic_count
+from symrel.symbolic.sizes.parts import Parts, growing_rows, grows, uses
 from symrel.symbolic.sizes.polynomials import FIRST, Polynomial, Variables
 from symrel.symbolic.sizes.sequences import Recurrent
 from symrel.symbolic.sizes.spectra import INSTEAD, Spectrum, endless_chain, minimal, spectrum_of

@@ -1,0 +1,70 @@
+"""Whether a moment is finite, where it has no closed form.
+
+That depends only on how fast each law's reliability falls, so simpler laws can stand in.
+"""
+
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra.integrals import finite_area, late_terms, pieces_of
+from symrel.algebra.pieces import Interval, cases
+from symrel.algebra.signs import Signs
+from symrel.algebra.tails import order_of, tail_order
+from symrel.model.laws import Law
+from symrel.model.markov import StateLaw
+from symrel.model.scalars import exact
+from symrel.model.spares import Standby
+from symrel.symbolic.exact import polynomial
+from symrel.symbolic.forms import Formulas
+
+# A tail of order a may hold a slowly changing factor, but falls no faster than t**-(a + this).
+_MARGIN = sp.Rational(1, 10**30)
+
+
+def finite_moment(formulas: Formulas, signs: Signs, order: sp.Expr) -> Any:
+    """The condition under which the moment of that order is finite, or None if it isn't known."""
+    tails, t = _Tails(formulas, signs), formulas.t
+    laws = list(formulas.laws)
+    late = tuple(map(tails.like, laws))
+
+    def combined(parts: Any) -> Any:
+        return polynomial(formulas.plan, dict(zip(laws, parts, strict=True)), t)
+
+    (piece,) = pieces_of([Interval(sp.S.Zero, sp.oo, late)], combined, signs)
+    condition = finite_area(piece.terms, signs, signs.assumed(order))
+    if condition is None or (tails.is_lighter and condition is not sp.false):
+        return None
+    return signs.restored(condition)
+
+
+class _Tails:
+    """Stand-ins for laws. ``is_lighter`` says that some fall faster than the laws themselves."""
+
+    def __init__(self, formulas: Formulas, signs: Signs) -> None:
+        self._formulas, self._signs, self._t = formulas, signs, formulas.t
+        self.is_lighter = False
+
+    def like(self, law: Law) -> sp.Expr:
+        """A reliability with the same finite moments in any structure."""
+        formulas, t = self._formulas, self._t
+        if isinstance(law, StateLaw):
+            return formulas.own(law.formula(sp.oo)) or sp.exp(-t)
+        if isinstance(law, Standby):
+            # A sum of n lives lies between the longest and n times the longest.
+            switch, rest = formulas.own(exact(law.switch)), sp.S.Zero
+            for own in map(self.like, reversed(law.lives)):
+                rest = own + (1 - own) * switch * rest
+            return rest
+        formula = formulas.own(law.formula(t))
+        terms = late_terms(formula, t, self._signs)
+        orders = [order_of(term, self._signs) for term in terms or ()]
+        if terms is not None and None not in orders:
+            if orders and all(order is sp.oo for order in orders):
+                return sp.exp(-t)
+            return cases([formula], t, self._signs.is_positive)[0].intervals[-1].formulas[0]
+        self.is_lighter = True
+        order = tail_order(formula, t, self._signs)
+        if order is None or order is sp.oo:
+            return sp.S.Zero
+        return (1 + t) ** -(self._signs.restored(order) + _MARGIN)
