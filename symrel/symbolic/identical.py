@@ -3,7 +3,7 @@
 from math import comb, log2
 from typing import NamedTuple
 
-from flint import fmpz_poly
+from flint import fmpz, fmpz_poly
 
 from symrel.algebra.polynomials import BITS_IN_A_TERM
 from symrel.engine.chain import FAILED, WORKS, Chain
@@ -11,6 +11,8 @@ from symrel.engine.plan import Step
 from symrel.engine.sweep import require_work
 from symrel.limits import require
 
+# What a shift and a sum get through in the time of one operation on an array's element.
+_BITS_IN_AN_OPERATION = 150
 _TOO_LONG = "The formula for that many members would have too many terms"
 _INSTEAD = "Use numeric for numbers, or a symbol as the number of copies for a formula in it."
 
@@ -71,17 +73,23 @@ def working_states(chain: Chain, n: int) -> fmpz_poly:
     x^3 + 6*x^2 + 5*x + 1
     """
     _require_terms(n, n)
-    mass, work = {chain.start: fmpz_poly([1])}, 0.0
+    # One long integer holds all the coefficients, each of which is at most 2**n.
+    width = n // 8 + 1
+    mass, work = {chain.start: fmpz(1)}, 0.0
     for _ in range(n):
-        after: dict[int, fmpz_poly] = {}
+        after: dict[int, fmpz] = {}
         for state, ways in mass.items():
-            for target, moved in (chain.high[state], ways), (chain.low[state], ways.left_shift(1)):
+            for target, is_failed in (chain.high[state], False), (chain.low[state], True):
                 if target != FAILED:
+                    moved = ways << 8 * width if is_failed else ways
                     after[target] = after[target] + moved if target in after else moved
-            work += 500 + 20 * len(ways) * (1 + n / BITS_IN_A_TERM)
+            work += 500 + ways.bit_length() / _BITS_IN_AN_OPERATION
         require_work(work)
         mass = after
-    return sum((ways for state, ways in mass.items() if chain.accepting[state]), fmpz_poly())
+    total = int(sum(ways for state, ways in mass.items() if chain.accepting[state]))
+    packed = total.to_bytes((total.bit_length() + 7) // 8, "little")
+    starts = range(0, len(packed), width)
+    return fmpz_poly([int.from_bytes(packed[at : at + width], "little") for at in starts])
 
 
 def in_powers(ways: fmpz_poly, n: int) -> list[int]:
