@@ -24,6 +24,8 @@ class Module(NamedTuple):
 
 def member_slots(step: Step) -> Sequence[int]:
     """The slot of each member of a step, in order. It is a range if they are neighbours."""
+    if len(step.members) == 1 and isinstance(step.members[0], range):
+        return step.members[0]
     slots: list[int] = []
     for part in step.members:
         slots.extend(part if isinstance(part, range) else [part.slot] * part.times)

@@ -43,13 +43,18 @@ class ChainGate:
         return sums[0], sums[1]
 
     def slopes(self, works: Values, fails: Values) -> Values:
-        states, moves, last = self._differences
-        if not states:
+        if len(self._chain) == WORKS + 1:
             return [0] * self._length
         p, q = _rows(works), _rows(fails)
-        mass = self._undecided(self._start[states], p, q)
-        gaps = moves(last[:, None], p[::-1], q[::-1], kept=len(states))[::-1]
-        return _like(works, _weighted(mass, gaps))
+        mass = self._undecided(self._start[WORKS + 1 :], p, q)
+        if self._rungs:
+            moves, last, spans = self._rungs
+            rungs = moves(last[:, None], p[::-1], q[::-1])
+            gaps = np.tensordot(rungs, spans, (1, 1)).transpose(0, 2, 1)
+        else:
+            moves, last = self._differences
+            gaps = moves(last[:, None], p[::-1], q[::-1], kept=mass.shape[1])
+        return _like(works, _weighted(mass, gaps[::-1]))
 
     def given(self, works: Values, fails: Values, ends: tuple[Any, Any]) -> tuple[Values, Values]:
         chain, p, q = self._chain, _rows(works), _rows(fails)
@@ -74,15 +79,31 @@ class ChainGate:
         return _Scan(*(_moves([max(s - 2, _NOWHERE) for s in side[2:]]).T for side in sides))
 
     @cached_property
-    def _differences(self) -> tuple[list[int], "_Scan", Floats]:
-        """The undecided states, and the chain of pairs of states that read the same members.
+    def _rungs(self) -> tuple["_Scan", Floats, Floats] | None:
+        """Where the states form a ladder from worst to best, the chain of its rungs.
+
+        A rung is the difference between two neighbours. Any other difference is a sum of rungs,
+        so there are as many as states, where pairs of states may be the square of that. Also gives
+        each rung's value after the last member, and the rungs between each state's two branches.
+        """
+        if len(self._chain) > _MOST_DENSE_STATES or (rank := _ranks(self._chain)) is None:
+            return None
+        low, high = rank[list(self._chain.low)], rank[list(self._chain.high)]
+        ladder = np.unique(rank, return_index=True)[1]
+        under = (np.arange(len(ladder) - 1) < np.arange(len(ladder))[:, None]).astype(float)
+        moves = _Scan(*(np.diff(under[side[ladder]], axis=0) for side in (low, high)))
+        last = np.diff(np.array(self._chain.accepting, dtype=float)[ladder])
+        return moves, last, (under[high] - under[low])[WORKS + 1 :]
+
+    @cached_property
+    def _differences(self) -> tuple["_Scan", Floats]:
+        """The chain of pairs of states that read the same members.
 
         Its first pairs are the two branches of each undecided state. Last comes each pair's value
         after the last member: its first state's less its second's.
         """
         chain = self._chain
-        states = list(range(WORKS + 1, len(chain)))
-        pairs = [(chain.high[state], chain.low[state]) for state in states]
+        pairs = list(zip(chain.high, chain.low, strict=True))[WORKS + 1 :]
         numbers = {pair: number for number, pair in enumerate(pairs)}
 
         def number_of(a: int, b: int) -> int:
@@ -97,7 +118,22 @@ class ChainGate:
             low.append(number_of(chain.low[a], chain.low[b]))
             high.append(number_of(chain.high[a], chain.high[b]))
         last = np.array([chain.accepting[a] - chain.accepting[b] for a, b in pairs], dtype=float)
-        return states, _Scan(_moves(low), _moves(high)), last
+        return _Scan(_moves(low), _moves(high)), last
+
+
+def _ranks(chain: Chain) -> NDArray[np.intp] | None:
+    """Each state's rank from 0, if of any two one is no worse whatever the later members do."""
+    accepting, low, high = map(np.array, (chain.accepting, chain.low, chain.high))
+    no_worse = accepting[:, None] >= accepting
+    while True:
+        longer = (
+            no_worse & no_worse.take(low, 0).take(low, 1) & no_worse.take(high, 0).take(high, 1)
+        )
+        if not (longer | longer.T).all():
+            return None
+        if (longer == no_worse).all():
+            return np.unique(no_worse.sum(axis=1), return_inverse=True)[1]
+        no_worse = longer
 
 
 def _rows(values: Values) -> Floats:
@@ -142,6 +178,8 @@ class _Scan:
         vector = np.broadcast_to(start, (states, points)).astype(float)
         vectors[0], done = vector[:kept], 0
         if points * (states**2 * (states + 2**_BLOCK) + 2000) <= _LOOP_COST:
+            if (works == works[:1]).all() and (fails == fails[:1]).all():
+                return self._by_doubling(vector, works[0], fails[0], length)[:, :kept]
             done = length - length % _BLOCK
             vector = self._by_blocks(vectors[: done + 1], vector, works[:done], fails[:done])
         for after, p, q in zip(vectors[done + 1 :], works[done:], fails[done:], strict=True):
@@ -151,6 +189,15 @@ class _Scan:
             vector += if_failed
             after[:] = vector[:kept]
         return vectors
+
+    def _by_doubling(self, start: Floats, works: Floats, fails: Floats, length: int) -> Floats:
+        """Identical members: a power of their matrix doubles the vectors that are known."""
+        power = fails[:, None, None] * self._low.T + works[:, None, None] * self._high.T
+        vectors = start.T[:, None]
+        while (missing := length + 1 - vectors.shape[1]) > 0:
+            vectors = np.concatenate([vectors, vectors[:, :missing] @ power], axis=1)
+            power = power @ power
+        return vectors.transpose(1, 2, 0)
 
     def _by_blocks(self, vectors: Floats, start: Floats, works: Floats, fails: Floats) -> Floats:
         """Fills in the vectors between blocks, then those inside all at once. Gives the last."""
