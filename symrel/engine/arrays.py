@@ -6,9 +6,12 @@ last axis of every array.
 
 A member's two probabilities, once rounded, miss a sum of 1. That scales both halves of the
 result alike, so dividing by their sum removes it.
+
+The arrays may be complex, with derivatives as tiny imaginary parts. Only the real part of a sum
+is divided by, so that those stay as they are.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from math import isqrt
 from typing import Any
@@ -45,13 +48,18 @@ class ArraySweep:
             for step in plan.steps
         ]
         widest = max((len(step.graph) for step in plan.steps), default=0)
-        self.points = min(max(_MEMORY // (plan.slots + 2 * widest), 1), _CACHE // 8)
+        self.points = min(max(_MEMORY // (plan.slots + 2 * widest or 1), 1), _CACHE // 8)
 
-    def __call__(self, works: Floats, fails: Floats) -> tuple[Floats, Floats]:
-        """The system's pair. The arrays have a row for each slot; the steps' rows are filled in."""
+    def __call__(
+        self, works: Floats, fails: Floats, settle: Callable[[Floats], Floats] = lambda pair: pair
+    ) -> tuple[Floats, Floats]:
+        """The system's pair. The arrays have a row for each slot; the steps' rows are filled in.
+
+        ``settle`` may put each step's pair into a better form before later steps use it.
+        """
         for step, sweep in zip(self._plan.steps, self._steps, strict=True):
             pair = sweep(works, fails)
-            works[step.slot], fails[step.slot] = pair / (pair[0] + pair[1])
+            works[step.slot], fails[step.slot] = settle(pair / (pair[0] + pair[1]).real)
         return works[self._plan.result], fails[self._plan.result]
 
 
@@ -66,7 +74,7 @@ class _DiagramSweep:
         ]
 
     def __call__(self, works: Floats, fails: Floats) -> Floats:
-        ahead = np.zeros((self._size, 2, works.shape[1]))
+        ahead = np.zeros((self._size, 2, works.shape[1]), works.dtype)
         ahead[WORKS, 0] = ahead[FAILED, 1] = 1
         for slot, nodes, high, low in self._layers:
             ahead[nodes] = _back(ahead, high, low, works[slot], fails[slot])
@@ -81,7 +89,7 @@ class _ChainSweep:
 
     def __call__(self, works: Floats, fails: Floats) -> Floats:
         accepting = np.array(self._chain.accepting)
-        ahead = np.empty((len(accepting), 2, works.shape[1]))
+        ahead = np.empty((len(accepting), 2, works.shape[1]), works.dtype)
         ahead[:, 0], ahead[:, 1] = accepting[:, None], ~accepting[:, None]
         for stretch in reversed(self._stretches):
             if isinstance(stretch, Run):
@@ -99,7 +107,7 @@ class _ChainSweep:
         for start in range(0, ahead.shape[-1], chunk):
             points = slice(start, start + chunk)
             vectors = np.moveaxis(ahead[..., points], -1, 0)
-            matrix = np.zeros((len(vectors), len(states), len(states)))
+            matrix = np.zeros((len(vectors), len(states), len(states)), works.dtype)
             matrix[:, states, self._high] = works[run.slot, points, None]
             matrix[:, states, self._low] += fails[run.slot, points, None]
             for bit in range(run.times.bit_length()):
@@ -128,11 +136,11 @@ class _ChainSweep:
         rest, blocks = np.split(slots, [len(slots) % length])
         blocks = blocks.reshape(-1, length)
 
-        entries = np.zeros((len(high), len(blocks), points))
+        entries = np.zeros((len(high), len(blocks), points), works.dtype)
         entries[np.flatnonzero(source == target)] = 1
         for column in blocks.T[::-1]:
             entries = _back(entries, high, low, works[column], fails[column])
-        matrices = np.zeros((len(blocks), points, states, states))
+        matrices = np.zeros((len(blocks), points, states, states), works.dtype)
         matrices[..., source, target] = np.moveaxis(entries[:-1], 0, -1)
 
         vectors = np.moveaxis(ahead, -1, 0)
@@ -155,7 +163,7 @@ def _back(ahead: Floats, high: Indices, low: Indices, works: Floats, fails: Floa
 def _product(left: Floats, right: Floats) -> Floats:
     # Rows must sum to 1: each further product would double an error in the sum.
     product = left @ right
-    product /= product.sum(axis=-1, keepdims=True)
+    product /= product.real.sum(axis=-1, keepdims=True)
     return product
 
 

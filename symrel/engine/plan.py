@@ -56,6 +56,16 @@ class Plan(Generic[Item]):
         for row, slots in self.rows.items():
             yield from zip(row, slots, strict=True)
 
+    def components(self) -> int:
+        """How many items the system holds, counting each repeat."""
+        counts: dict[int, int] = {}
+        for step in self.steps:
+            counts[step.slot] = sum(
+                len(part) if isinstance(part, range) else counts.get(part.slot, 1) * part.times
+                for part in step.members
+            )
+        return counts.get(self.result, 1)
+
     def items(self) -> list[Item]:
         """The distinct items."""
         return list(dict.fromkeys(item for item, _ in self.leaves()))

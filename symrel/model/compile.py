@@ -15,6 +15,7 @@ from symrel.engine.circuits import Gate, circuit_diagram
 from symrel.engine.diagram import Diagram
 from symrel.engine.plan import Plan, Run, Step
 from symrel.errors import ModelError
+from symrel.model.batches import Batch
 from symrel.model.laws import Law
 from symrel.model.levels import Levels, top_state
 from symrel.model.members import Component, Copies, Members, Probabilities, as_system, concrete
@@ -45,7 +46,7 @@ class _Compiler:
         self._system = system
         self._planner = Planner(self.plan)
         self._components: dict[str, Vertex] = {}
-        self.plan.result = self._planner.solved(fold(system, self._parts)[0])
+        self.plan.result = self._planner.solved(fold(system, self._parts, batched=True)[0])
 
     def _parts(self, node: Any, children: list[list[Part]]) -> list[Part]:
         """What a node adds to its parent's members. Nothing with a name inside is solved yet."""
@@ -55,7 +56,7 @@ class _Compiler:
             return [Run(self.plan.singles[node], 1)]
         if isinstance(node, Levels):
             require_two_state(self._system)
-        if isinstance(node, Probabilities):
+        if isinstance(node, Probabilities | Batch):
             if node not in self.plan.rows:
                 self.plan.rows[node] = self._planner.new_slots(node.size)
             return [self.plan.rows[node]]

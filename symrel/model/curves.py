@@ -9,6 +9,7 @@ import numpy as np
 
 from symrel.errors import ModelError, SymrelError
 from symrel.lazy import sp
+from symrel.model.batches import Batch
 from symrel.model.laws import Floats, Law, NamedLaw
 from symrel.model.scalars import Scalar, brief, is_formula
 from symrel.model.survival import Survival
@@ -31,7 +32,7 @@ def complement(p: Floats) -> Floats:
 def probabilities(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
     """R(t) and F(t), each to full relative accuracy. They broadcast to the shape of ``t``."""
     if isinstance(law, NamedLaw):
-        works, fails = named_probabilities([law], t, values)
+        works, fails = batch_probabilities(Batch([law]), t, values)
         return works[0], fails[0]
     if isinstance(law, Survival) and not is_formula(law.expr):
         works = np.array(float(law.expr))
@@ -52,18 +53,22 @@ def probabilities(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
     return np.minimum(works, 1), np.minimum(fails, 1)
 
 
-def named_probabilities(
-    laws: Sequence[NamedLaw], t: Floats, values: Arrays
-) -> tuple[Floats, Floats]:
-    """R(t) and F(t), in one row for each law. The laws are of one kind, so one call does all."""
+def batch_probabilities(laws: Batch, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
+    """R(t) and F(t), in one row for each law."""
     total = -_named("cumulative_hazard", laws, t, values)
-    return np.exp(total), 0.0 - np.expm1(total)
+    works, fails = np.exp(total), np.expm1(total, out=total)
+    return works, np.subtract(0.0, fails, out=fails)
+
+
+def batch_hazards(laws: Batch, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
+    """The cumulative hazard and the hazard, in one row for each law."""
+    return _named("cumulative_hazard", laws, t, values), _named("hazard", laws, t, values)
 
 
 def cumulative_hazard(law: Law, t: Floats, values: Arrays) -> Floats:
     """-log R(t), also where R(t) is too small for a float."""
     if isinstance(law, NamedLaw):
-        return _named("cumulative_hazard", [law], t, values)[0]
+        return _named("cumulative_hazard", Batch([law]), t, values)[0]
     works, fails = probabilities(law, t, values)
     with np.errstate(divide="ignore"):
         total = np.where(fails < 0.5, -np.log1p(-fails), -np.log(works)) + np.zeros_like(t)
@@ -78,7 +83,7 @@ def hazards(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
     """The cumulative hazard and the hazard. Both are infinite where R(t) is 0."""
     total = cumulative_hazard(law, t, values)
     if isinstance(law, NamedLaw):
-        return total, _named("hazard", [law], t, values)[0]
+        return total, _named("hazard", Batch([law]), t, values)[0]
     if isinstance(law, Survival) and not law.depends_on_time:
         return total, np.where(np.isinf(total), np.inf, 0.0)
 
@@ -124,9 +129,11 @@ def _time() -> sp.Symbol:
     return t
 
 
-def _named(method: str, laws: Sequence[NamedLaw], t: Floats, values: Arrays) -> Floats:
-    given = {name: [getattr(law, name) for law in laws] for name in laws[0].parameters}
-    columns = {name: _column(scalars, values) for name, scalars in given.items()}
+def _named(method: str, laws: Batch, t: Floats, values: Arrays) -> Floats:
+    columns = {
+        name: laws.arrays[name] if name in laws.arrays else _column(scalars, values)
+        for name, scalars in laws.columns.items()
+    }
     with np.errstate(all="ignore"):
         result = getattr(laws[0], method)(t, **columns)
     # The only NaN is from a zero rate times infinity, and such a law never fails.
@@ -134,8 +141,6 @@ def _named(method: str, laws: Sequence[NamedLaw], t: Floats, values: Arrays) -> 
 
 
 def _column(scalars: Sequence[Any], values: Arrays) -> Floats:
-    if all(type(value) in (int, float) and abs(value) < 1e308 for value in scalars):
-        return np.array(scalars, dtype=float)[:, None]
     return np.stack(
         np.broadcast_arrays(*(np.atleast_1d(parameter_values(v, values)) for v in scalars))
     )

@@ -66,6 +66,8 @@ class NamedLaw(Law):
     def __post_init__(self) -> None:
         for name, domain in self.domains.items():
             value = getattr(self, name)
+            if type(value) is float and domain.low < value < domain.high and value % 1:
+                continue  # The commonest case, in the spelling that it keeps.
             if value is None and self._is_optional(name):
                 continue
             self.__dict__[name] = timeless(value, domain, f"The {name} of {type(self).__name__}")
@@ -161,7 +163,7 @@ class Weibull(NamedLaw):
                 "For exp(-0.01*t^2), write Weibull(shape=2, rate=0.01); "
                 "for exp(-(t/10)^2), write Weibull(shape=2, scale=10)."
             )
-        self.settle(shape=shape, scale=scale, rate=rate)
+        self.__dict__.update(shape=shape, scale=scale, rate=rate)
         self.__post_init__()
 
     @staticmethod

@@ -13,6 +13,7 @@ from symrel.engine.monotony import harmful_repair, is_always_monotone
 from symrel.engine.plan import Plan, Run, Step
 from symrel.errors import ModelError, SymrelError
 from symrel.limits import limit, require
+from symrel.model.batches import Batch
 from symrel.model.compile import Planner, require_two_state
 from symrel.model.members import Component, Copies, Members, Probabilities, as_system, concrete
 from symrel.model.modules import Part, Vertex
@@ -20,24 +21,26 @@ from symrel.model.structures import Structure
 from symrel.model.tree import Node, System, rewrite, walk
 
 _LONGEST_EXAMPLE = 30
+#: Several components, each with a law of its own.
+LawRow = Probabilities | Batch
 
 
 @dataclass(frozen=True)
 class Layout:
     """Components in reading order. Component ``i`` is item ``i`` and slot ``i`` of ``plan``.
 
-    Each slot is used once. ``groups`` gives the law, or the row of probabilities, of each range
-    of components.
+    Each slot is used once. ``groups`` gives the law, or the row of laws, of each range of
+    components.
     """
 
     names: list[str]
-    groups: list[tuple[System | Probabilities, range]]
+    groups: list[tuple[System | LawRow, range]]
     plan: Plan[int]
 
     @cached_property
     def laws(self) -> list[System]:
         """The law of each component."""
-        rows = (g if isinstance(g, Probabilities) else [g] * len(at) for g, at in self.groups)
+        rows = (g if isinstance(g, LawRow) else [g] * len(at) for g, at in self.groups)
         return [law for row in rows for law in row]
 
     def diagram(self) -> tuple[Diagram, list[int]]:
@@ -89,7 +92,7 @@ class _Reader:
 
     def __init__(self) -> None:
         self.names: list[str] = []
-        self.groups: list[tuple[System | Probabilities, range]] = []
+        self.groups: list[tuple[System | LawRow, range]] = []
         self._unnamed = 0
         self._components: dict[str, Vertex] = {}
         self._shared_gates: dict[tuple[int, str], Vertex] = {}
@@ -123,13 +126,13 @@ class _Reader:
                 self._components[name] = Vertex(slot=self._new(member.law, 1).start)
                 self.names.append(name)
             return self._components[name]
-        size = concrete(member.size) if isinstance(member, Copies | Probabilities) else 1
+        size = concrete(member.size) if isinstance(member, Copies | LawRow) else 1
         slots = self._new(member.member if isinstance(member, Copies) else member, size)
         self.names.extend(map(str, range(self._unnamed + 1, self._unnamed + size + 1)))
         self._unnamed += size
         return slots
 
-    def _new(self, law: System | Probabilities, size: int) -> range:
+    def _new(self, law: System | LawRow, size: int) -> range:
         first = len(self.names)
         require("range", first + size, "There are too many components to take one by one")
         self.groups.append((law, range(first, first + size)))
@@ -137,7 +140,7 @@ class _Reader:
 
 
 def _members(members: Members, suffix: str) -> Iterator[tuple[Node, str]]:
-    for part in members.parts:
+    for part in members.batched:
         if isinstance(part, Copies) and isinstance(part.member, Structure | Component):
             for number in range(1, concrete(part.times) + 1):
                 yield part.member, f"{suffix}[{number}]" if part.names else suffix
@@ -185,7 +188,8 @@ def monotone_layout(system: Any, what: str) -> Layout:
     if repair := harmful_repair(diagram):
         repaired = layout.names[order[repair[0]]]
         failed = [layout.names[slot] for slot in sorted(order[layer] for layer in repair[1])]
-        others = f"with {', '.join(failed)} failed and the rest" if failed else "with all others"
+        listed = f"component{'s' * (len(failed) > 1)} {', '.join(failed)}"
+        others = f"with {listed} failed and the rest" if failed else "with all others"
         raise ModelError(
             f"{what} needs a monotone system, and this one isn't: {others} working, it works "
             f"while component {repaired} has failed, but fails once {repaired} is repaired. "
@@ -198,7 +202,7 @@ def monotone_layout(system: Any, what: str) -> Layout:
 
 def _has_monotone_rules(system: System) -> bool:
     """Whether each structure is monotone by itself, which is enough for the system to be."""
-    structures = (part for part in walk(system) if isinstance(part, Structure))
+    structures = (part for part in walk(system, batched=True) if isinstance(part, Structure))
     doubtful = {(s.rule, s.members.size) for s in structures if not s.rule.monotone}
     graphs = (rule.graph(size) for rule, size in doubtful)
     return all(

@@ -135,7 +135,7 @@ class Ageing(Levels):
 
 def top_state(system: Any) -> int | None:
     """The best state z of a multi-state system, or None for a two-state one."""
-    tops = [part.top for part in walk(as_system(system)) if isinstance(part, Levels)]
+    tops = [part.top for part in walk(as_system(system), batched=True) if isinstance(part, Levels)]
     return max(tops, default=None)
 
 

@@ -13,7 +13,9 @@ import numpy as np
 
 from symrel.errors import ModelError
 from symrel.limits import limit, require
+from symrel.model.batches import Batch, batched
 from symrel.model.laws import Floats
+from symrel.model.names import merged_names
 from symrel.model.scalars import PROBABILITY, Scalar, brief, is_formula, scalar, text, whole
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, Pieces, System, call, node, rewrite, separated
@@ -233,11 +235,16 @@ class Members(Row):
 
     def __post_init__(self) -> None:
         parts = tuple(_packed(_spliced(self.parts)))
-        self.settle(parts=parts, names=_merged_names(parts))
+        fewer = batched(parts)
+        self.settle(parts=parts, _batched=fewer, names=merged_names(fewer))
+
+    @property
+    def batched(self) -> tuple[Node, ...]:
+        return self.__dict__["_batched"]
 
     @cached_property
     def size(self) -> Scalar:
-        sizes = (part.size if isinstance(part, Row) else 1 for part in self.parts)
+        sizes = (part.size if isinstance(part, Row | Batch) else 1 for part in self.batched)
         return scalar(sum(sizes), "The number of members")
 
     def member_at(self, place: int) -> System:
@@ -283,7 +290,11 @@ def spelled(member: Node) -> Pieces:
 def _spliced(given: Iterable[Any]) -> list[Node]:
     parts: list[Node] = []
     for group in given:
-        for item in _items(group):
+        items = _items(group)
+        if all(issubclass(kind, System) for kind in set(map(type, items))):
+            parts += items
+            continue
+        for item in items:
             if isinstance(item, Members):
                 parts.extend(item.parts)
             elif isinstance(item, Node):
@@ -307,55 +318,26 @@ def _items(group: Any) -> Sequence[Any]:
         return [group]
     items = list(islice(group, limit("steps") + 1))
     require("steps", len(items), "There are too many members to list", "Use copies or an array.")
-    if items and all(type(item) is float for item in items):
+    if items and set(map(type, items)) == {float}:
         return [Probabilities(np.array(items))]
     return items
 
 
-def _packed(parts: list[Node]) -> Iterator[Node]:
+def _packed(parts: list[Node]) -> list[Node]:
     """Join neighbouring probabilities into arrays, so that equal systems have equal parts."""
 
     def is_numeric(part: Node) -> bool:
         return type(part) is Probabilities or (type(part) is Survival and not is_formula(part.expr))
 
+    if {Probabilities, Survival}.isdisjoint(map(type, parts)):
+        return parts
+    packed: list[Node] = []
     for numeric, group in groupby(parts, is_numeric):
         run: list[Any] = list(group)
         if not numeric:
-            yield from run
+            packed += run
         elif len(run) > 1:
-            yield Probabilities(np.hstack([part.own[0] for part in run]))
+            packed.append(Probabilities(np.hstack([part.own[0] for part in run])))
         else:
-            yield run[0][0] if isinstance(run[0], Row) and run[0].size == 1 else run[0]
-
-
-def _merged_names(parts: Sequence[Node]) -> dict[str, Node | None]:
-    tables = sorted((part.names for part in parts if part.names), key=len)
-    names = dict(tables.pop()) if tables else {}
-    for table in tables:
-        for name, component in table.items():
-            if name not in names:
-                names[name] = component
-            elif component is None or names[name] is None:
-                raise _copied_twice(name)
-            elif component is not names[name] and component != names[name]:
-                raise ModelError(
-                    f"The component {name} has two laws: {brief(names[name])} and "
-                    f"{brief(component)}. One name is one item; rename one, or use one law."
-                )
-    if tables and not all(component is not None for component in names.values()):
-        for name in names:
-            stem = name
-            while "[" in stem:
-                stem = stem.rpartition("[")[0]
-                if stem in names and names[stem] is None:
-                    raise _copied_twice(stem)
-    return names
-
-
-def _copied_twice(name: str) -> ModelError:
-    return ModelError(
-        f"The component {name} is inside a copies(...), where it becomes {name}[1], {name}[2], "
-        "..., and is used elsewhere too. To share components, put them in a plain list: "
-        f"[{name}, {name}] is one item twice, and [x for x in copies({name}, n)] is a list of n "
-        "items that can be used in several places."
-    )
+            packed.append(run[0][0] if isinstance(run[0], Row) and run[0].size == 1 else run[0])
+    return packed

@@ -63,7 +63,7 @@ class Available(_View):
 
 def has_repair(system: System) -> bool:
     """Whether some unit can work again after it has failed."""
-    return any(map(_is_repaired, walk(system)))
+    return any(map(_is_repaired, walk(system, batched=True)))
 
 
 def require_no_repair(system: System, what: str) -> None:

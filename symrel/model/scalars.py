@@ -96,6 +96,8 @@ def brief(value: Any) -> str:
     """A value for a message, cut short if it is long."""
     if isinstance(value, np.generic):
         value = value.item()
+    if isinstance(value, Fraction):
+        value = _fraction(value)  # The model language holds a typed decimal as a fraction.
     shown = text(value) if is_formula(value) or type(value) is int else repr(value)
     return shown if len(shown) <= 80 else f"{shown[:77]}..."
 

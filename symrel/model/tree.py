@@ -12,6 +12,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any, Self, TypeVar, dataclass_transform
 
+from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.scalars import is_formula
 
@@ -40,6 +41,11 @@ class Node:
         return ()
 
     @property
+    def batched(self) -> tuple[Node, ...]:
+        """The children, with a long stretch of numeric laws as one node that has no children."""
+        return self.children
+
+    @property
     def own(self) -> tuple[Any, ...]:
         """All that is not a child."""
         raise NotImplementedError
@@ -66,7 +72,7 @@ class Node:
 
     @cached_property
     def _hash(self) -> int:
-        return hash((self.key, self.children))
+        return hash((self.key, self.batched))
 
     def __hash__(self) -> int:
         return self._hash
@@ -80,10 +86,10 @@ class Node:
             left, right = pending.pop()
             if left is right or (id(left), id(right)) in seen:
                 continue
-            if left.key != right.key or len(left.children) != len(right.children):
+            if left.key != right.key or len(left.batched) != len(right.batched):
                 return False
             seen.add((id(left), id(right)))
-            pending.extend(zip(left.children, right.children, strict=True))
+            pending.extend(zip(left.batched, right.batched, strict=True))
         return True
 
     def __repr__(self) -> str:
@@ -118,27 +124,28 @@ class System(Node):
         return notebook(self)
 
 
-def walk(root: Node) -> Iterator[Node]:
-    """Each node once, after its children, in reading order."""
+def walk(root: Node, batched: bool = False) -> Iterator[Node]:
+    """Each node once, after its children, in reading order. They may be taken ``batched``."""
     seen = {id(root)}
-    path = [(root, iter(root.children))]
+    path = [(root, iter(root.batched if batched else root.children))]
     while path:
         for child in path[-1][1]:
             if id(child) not in seen:
                 seen.add(id(child))
                 if child.children:
-                    path.append((child, iter(child.children)))
+                    path.append((child, iter(child.batched if batched else child.children)))
                     break
                 yield child
         else:
             yield path.pop()[0]
 
 
-def fold(root: Node, combine: Callable[[Any, list[T]], T]) -> T:
+def fold(root: Node, combine: Callable[[Any, list[T]], T], batched: bool = False) -> T:
     """``combine(node, results of its children)`` for each node, from the leaves to the root."""
     results: dict[int, T] = {}
-    for node in walk(root):
-        results[id(node)] = combine(node, [results[id(child)] for child in node.children])
+    for node in walk(root, batched):
+        children = node.batched if batched else node.children
+        results[id(node)] = combine(node, [results[id(child)] for child in children])
     return results[id(root)]
 
 
@@ -191,6 +198,8 @@ def _with_formulas(node: Node, change: Callable[[Any], Any]) -> Node:
 
 
 def _plain(formula: Any) -> Any:
+    if formula.is_Symbol:
+        return sp.Symbol(formula.name)
     from symrel.algebra.symbols import plain
 
     return plain(formula)

@@ -7,6 +7,7 @@ from typing import Any
 
 from symrel.errors import ModelError, suggestion
 from symrel.lazy import sp
+from symrel.model.batches import Batch
 from symrel.model.laws import Law
 from symrel.model.levels import MultiState
 from symrel.model.members import as_system
@@ -32,15 +33,16 @@ def time_symbol(system: Any) -> sp.Symbol:
 def depends_on_time(system: Any) -> bool:
     """Whether time plays a part in any member."""
     return any(
-        (isinstance(part, Law) and not isinstance(part, Survival)) or "t" in own_symbols(part)
-        for part in walk(as_system(system))
+        (isinstance(part, Law | Batch) and not isinstance(part, Survival))
+        or "t" in own_symbols(part)
+        for part in walk(as_system(system), batched=True)
     )
 
 
 def domains(system: Any) -> dict[str, Domain]:
     """The domain of each symbol that is itself a law's parameter, a probability or 1 less one."""
     found: dict[str, Domain] = {}
-    for part in walk(as_system(system)):
+    for part in walk(as_system(system), batched=True):
         for value, domain in _constrained(part):
             if is_formula(value) and value.is_Symbol and value.name != "t":
                 found[value.name] = max(found.get(value.name, domain), domain, key=_narrowness)
@@ -112,7 +114,7 @@ def _unknown(name: str, known: Collection[str]) -> ModelError:
 
 def _symbols(system: System) -> dict[str, sp.Symbol]:
     found: dict[str, sp.Symbol] = {}
-    for part in walk(system):
+    for part in walk(system, batched=True):
         for name, symbol in own_symbols(part).items():
             found.setdefault(name, symbol)
     return found

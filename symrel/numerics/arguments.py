@@ -86,7 +86,7 @@ def go_in_together(system: System, arrays: Given) -> bool:
         return True
     return not has_repair(system) and all(
         isinstance(part, Survival) or (isinstance(part, NamedLaw) and part.has_free_parameters)
-        for part in walk(system)
+        for part in walk(system, batched=True)
         if not arrays.keys().isdisjoint(own_symbols(part))
     )
 
@@ -96,7 +96,8 @@ def check_values(system: System, arrays: Given) -> None:
     if not arrays:
         return
     _, values = flattened(arrays)
-    bounded = (found for law in walk(system) if isinstance(law, Law) for found in law.constraints())
+    laws = (part for part in walk(system, batched=True) if isinstance(part, Law))
+    bounded = (found for law in laws for found in law.constraints())
     for value, domain in bounded:
         if is_formula(value):
             for place in np.flatnonzero(~domain.holds(parameter_values(value, values)))[:1]:

@@ -11,7 +11,7 @@ from symrel.engine.plan import Plan
 from symrel.model.compile import compile_system
 from symrel.model.curves import Arrays, at_points
 from symrel.model.laws import Floats, Law
-from symrel.model.members import Probabilities
+from symrel.model.layout import LawRow
 from symrel.model.tree import System
 from symrel.numerics.floating import FloatSweep
 from symrel.numerics.measures import Measure
@@ -29,19 +29,18 @@ class FloatComponents:
 
     def __init__(self, measure: Measure) -> None:
         self.measure = measure
-        plan: Plan[Law] = Plan(slots=0 if measure.layout.names else 1)
+        plan: Plan[Law] = Plan()
         inner: dict[System, int] = {}
-        rows: list[int] = []
+        self.rows = np.empty(len(measure.layout.names), dtype=int)
         for law, places in measure.layout.groups:
-            if isinstance(law, Probabilities):
+            if isinstance(law, LawRow):
                 slots = plan.rows.setdefault(law, range(plan.slots, plan.slots + len(places)))
-                rows.extend(slots)
+                self.rows[places.start : places.stop] = np.arange(slots.start, slots.stop)
                 plan.slots = max(plan.slots, slots.stop)
             else:
                 table: Any = plan.singles if isinstance(law, Law) else inner
-                rows.extend([table.setdefault(law, plan.slots)] * len(places))
+                self.rows[places.start : places.stop] = table.setdefault(law, plan.slots)
                 plan.slots = max(plan.slots, table[law] + 1)
-        self.rows = np.array(rows, dtype=int)
         self._laws = FloatSweep(plan)
         self._inner = {slot: FloatSweep(compile_system(law)) for law, slot in inner.items()}
 

@@ -31,6 +31,7 @@ from symrel.numerics import arguments, moments, quantiles, rates
 from symrel.numerics.floating import FloatSweep
 
 if TYPE_CHECKING:
+    from symrel.numerics.components import FloatComponents
     from symrel.numerics.precise import BallSweep
 
 CURVES = ("reliability", "unreliability", "density", "hazard", "availability", "unavailability")
@@ -45,6 +46,8 @@ class Evaluator:
 
     def __init__(self, system: System, arrays: dict[str, np.ndarray], digits: int | None) -> None:
         self.system, self.arrays, self.digits = system, arrays, digits
+        #: The importance measures that have been prepared, by name.
+        self.measures: dict[str, FloatComponents] = {}
 
     def __repr__(self) -> str:
         return f"<Evaluator of {brief(self.system)}>"

@@ -50,7 +50,7 @@ def numeric_importance(evaluator: Evaluator, t: Any, measure: str) -> dict[str, 
 
 def _prepared(evaluator: Evaluator, measure: str) -> FloatComponents:
     """Kept with the evaluator, as its plan is, since preparing can cost far more than sweeping."""
-    known = vars(evaluator).setdefault("_measures", {})
+    known = evaluator.measures
     if measure not in known:
         known[measure] = FloatComponents(Measure(evaluator.system, measure))
     return known[measure]

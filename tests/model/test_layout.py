@@ -62,7 +62,8 @@ def test_just_the_systems_that_are_not_monotone_are_refused_and_the_example_is_t
             continue
         with pytest.raises(sr.ModelError, match="It needs a monotone system") as error:
             require_monotone(build(description), "It")
-        example = r"with (?:all others|(.*) failed and the rest) working.* component (\w+) has"
+        example = r"with (?:all others|components? (.*) failed and the rest) working"
+        example += r".* component (\w+) has"
         others, repaired = re.search(example, str(error.value)).groups("")
         state = {name: name not in others.split(", ") for name in items}
         assert works({**state, repaired: False})

@@ -1,0 +1,103 @@
+"""The named components inside a structure, which must agree with one another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+
+from symrel.errors import ModelError
+from symrel.model.scalars import brief
+from symrel.model.tree import Node
+
+Table = Mapping[str, Node | None]
+
+
+class _Names(Table):
+    """The first entries of a table that only grows.
+
+    A gate adds its names to the table of its largest member. A copy at each gate would make a
+    chain of gates quadratic in time and memory.
+    """
+
+    def __init__(self, base: Table, added: dict[str, Node | None]) -> None:
+        self._entries: dict[str, tuple[int, Node | None]] = {}
+        self._order: list[str] = []
+        self.has_copies: bool = _has_copies(base) or _has_copies(added)
+        # Only one gate may add to a table, and pop decides which, also between threads.
+        if isinstance(base, _Names) and base._room.pop("free", False):
+            self._entries, self._order = base._entries, base._order
+        else:
+            added = {**base, **added}
+        for name, component in added.items():
+            self._entries[name] = (len(self._order), component)
+            self._order.append(name)
+        self._size = len(self._order)
+        self._room: dict[str, bool] = {"free": True}
+
+    def __getitem__(self, name: str) -> Node | None:
+        place, component = self._entries[name]
+        if place >= self._size:
+            raise KeyError(name)
+        return component
+
+    def __iter__(self) -> Iterator[str]:
+        return islice(self._order, self._size)
+
+    def __len__(self) -> int:
+        return self._size
+
+
+def merged_names(parts: Iterable[Node]) -> Table:
+    """The names inside all these parts. One name with two laws is refused."""
+    tables = sorted([part.names for part in parts if part.names], key=len)
+    if not tables:
+        return Node.names
+    base = tables.pop()
+    added: dict[str, Node | None] = {}
+    for table in tables:
+        for name, component in table.items():
+            if name in added or name in base:
+                _require_same(name, added[name] if name in added else base[name], component)
+            else:
+                added[name] = component
+    if not added:
+        return base
+    names = _Names(base, added)
+    if names.has_copies:
+        # The base has been checked, and only a new copies(...) can clash with its names.
+        for name in names if _has_copies(added) else added:
+            _require_no_copy(name, names)
+    return names
+
+
+def _has_copies(table: Table) -> bool:
+    if isinstance(table, _Names):
+        return table.has_copies
+    return any(component is None for component in table.values())
+
+
+def _require_same(name: str, known: Node | None, component: Node | None) -> None:
+    if component is None or known is None:
+        raise _copied_twice(name)
+    if component is not known and component != known:
+        raise ModelError(
+            f"The component {name} has two laws: {brief(known)} and "
+            f"{brief(component)}. One name is one item; rename one, or use one law."
+        )
+
+
+def _require_no_copy(name: str, names: Table) -> None:
+    """Refuse a name such as a[1] beside copies of a."""
+    while "[" in name:
+        name = name.rpartition("[")[0]
+        if name in names and names[name] is None:
+            raise _copied_twice(name)
+
+
+def _copied_twice(name: str) -> ModelError:
+    return ModelError(
+        f"The component {name} is inside a copies(...), where it becomes {name}[1], {name}[2], "
+        "..., and is used elsewhere too. To share components, put them in a plain list: "
+        f"[{name}, {name}] is one item twice, and [x for x in copies({name}, n)] is a list of n "
+        "items that can be used in several places."
+    )
