@@ -34,7 +34,7 @@ def main():
             _print(cells)
     for line in skipped:
         print(f"\n{line}")
-    return int(any(result != "met" for result in results))
+    return int(any(result not in ("met", "right") for result in results))
 
 
 def _chosen():
@@ -86,7 +86,13 @@ def _measured(row, budget):
         f"{row.beside}, {_time(figures['other'])}" if theirs else "",
         ", ".join(_worded(kind, figures[kind]) for kind in ratios or ["times"] if theirs),
         ", ".join(_worded(*target) for target in row.targets.items()),
-        "**wrong answer**" if not is_right else "met" if is_met else "**missed**",
+        "**wrong answer**"
+        if not is_right
+        else "**missed**"
+        if not is_met
+        else "met"
+        if row.targets
+        else "right",
     ]
 
 

@@ -12,21 +12,22 @@ from tests.benchmarks import data
 
 
 def _runs(k, works, fails, lead=0):
-    """The chance of each number of trailing failures, after ``lead`` of them and these members."""
-    runs = [float(run == lead) for run in range(k)]
+    """The chance of each number of trailing failures, from ``lead`` of them, and of failure."""
+    runs, failed = [float(run == lead) for run in range(k)], 0.0
     for p, q in zip(works, fails, strict=True):
+        failed += runs[-1] * q
         runs = [sum(runs) * p, *(mass * q for mass in runs[:-1])]
-    return runs
+    return runs, failed
 
 
 def line(k, n, circular=False):
     works = data.probabilities(n)
     works, fails = works.tolist(), (1 - works).tolist()
     if not circular:
-        return [sum(_runs(k, works, fails))]
+        return [sum(_runs(k, works, fails)[0])]
     total = 0
     for lead in range(k):
-        runs = _runs(k, works[lead + 1 :], fails[lead + 1 :])
+        runs, _ = _runs(k, works[lead + 1 :], fails[lead + 1 :])
         total += np.prod(fails[:lead]) * works[lead] * sum(runs[: k - lead])
     return [total]
 
@@ -34,7 +35,7 @@ def line(k, n, circular=False):
 def _curve(k, n, times):
     rates = data.rates(n).tolist()
     works, fails = (np.exp(-r * times) for r in rates), (-np.expm1(-r * times) for r in rates)
-    return sum(_runs(k, works, fails))
+    return sum(_runs(k, works, fails)[0])
 
 
 def curve(k, n, chosen=slice(None)):
@@ -47,12 +48,12 @@ def hazard(k, n):
     return np.where(works.real < 0.999, -works.imag / 1e-30 / works.real, np.nan)
 
 
-def birnbaum(k, n):
-    """By the definition: R with the member working, less R with it failed."""
-    one = np.eye(n, dtype=bool)
-    works = [np.where(one, state, data.probabilities(n)[:, None]) for state in (1, 0)]
-    if_works, if_failed = (sum(_runs(k, p, 1 - p)) for p in works)
-    return np.where(if_works - if_failed > 1e-5 * if_works, if_works - if_failed, np.nan)
+def birnbaum(k, n, p=None):
+    """By the definition: F with the member failed, less F with it working."""
+    one, works = np.eye(n, dtype=bool), np.full(n, p) if p else data.probabilities(n)
+    states = (np.where(one, state, works[:, None]) for state in (0, 1))
+    if_failed, if_works = (_runs(k, each, 1 - each)[1] for each in states)
+    return np.where(if_failed - if_works > 1e-4 * if_failed, if_failed - if_works, np.nan)
 
 
 def identical(k, n, p):

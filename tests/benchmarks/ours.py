@@ -85,6 +85,10 @@ def birnbaum(k, n):
     return lambda: list(sr.numeric(sr.consecutive_f(k, works)).importance().values())
 
 
+def birnbaum_of_copies(k, n, p):
+    return lambda: list(sr.numeric(sr.consecutive_f(k, sr.copies(p, n))).importance().values())
+
+
 def signature(k, n):
     return lambda: sr.signature(sr.consecutive_f(k, sr.copies(0.5, n)))
 
