@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symrel.algebra.scales import with_scales
 from symrel.render.layout import Statement, as_typed, first_used, natural
 
 # Below this many mentions of its rates, a name costs the reader more than it saves.
@@ -16,6 +17,8 @@ _FEWEST_MENTIONS = 6
 
 def abbreviate(formulas: Sequence[sp.Basic]) -> tuple[list[sp.Basic], dict[sp.Symbol, sp.Expr]]:
     """The formulas with a name for each sum of rates that recurs, and what the names stand for.
+
+    Powers of time stand over their scales, as in (t/1000)^1.5, so the result is only for printing.
 
     >>> a, b, c, t = sp.symbols("a b c t")
     >>> abbreviate([sp.exp(-2 * (a + b + c) * t), 1 / (a + b + c)])
@@ -26,14 +29,14 @@ def abbreviate(formulas: Sequence[sp.Basic]) -> tuple[list[sp.Basic], dict[sp.Sy
     surveys = {place: survey for place, survey in surveys.items() if survey.rates}
     groups = _inseparable_rates(surveys.values())
     if not groups:
-        return list(formulas), {}
+        return [with_scales(formula, as_typed) for formula in formulas], {}
     names = _free_names(formulas, len(groups))
     # A group occurs only as its sum, so one of its rates can stand for the whole.
     replacements = {rate: sp.S.Zero for group in groups for rate in group}
     replacements |= {group[0]: name for group, name in zip(groups, names, strict=True)}
     meanings = {name: sp.Add(*group) for group, name in zip(groups, names, strict=True)}
     short = [_replaced(f, replacements) if i in surveys else f for i, f in enumerate(formulas)]
-    return short, meanings
+    return [with_scales(formula, as_typed) for formula in short], meanings
 
 
 def grouped_steps(

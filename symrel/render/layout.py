@@ -89,6 +89,8 @@ def product(term: sp.Expr, decimals: bool = False) -> Product:
     for factor in _factors(term):
         if _is_negative(factor) or (factor.is_Add and all(map(_is_negative, factor.args))):
             negative, factor = not negative, -factor
+        elif negative and factor.is_Add and _is_negative(terms(factor)[0]):
+            negative, factor = False, -factor
         if factor.is_Rational:
             digits = decimal(factor) if decimals else None
             if digits and factor.q > 1 and len(digits) <= _LONGEST_DECIMAL:

@@ -232,6 +232,15 @@ def test_a_recurrence_has_its_coefficients_first():
     assert sr.latex(p * q * sp.Symbol("CR_2")) == r"pq\,\mathrm{CR}_{2}"
 
 
+def test_a_minus_sign_is_not_followed_by_another():
+    assert sr.latex(sp.Mul(-1, p**2 - p - 1, 1 / q)) == r"\frac{1 + p - p^{2}}{q}"
+
+
+def test_a_weibull_law_keeps_its_scale_and_shape():
+    law = sr.Weibull(shape=1.5, scale=1000)
+    assert sr.latex(sr.reliability(law)) == "e^{-(t/1000)^{1.5}}"
+
+
 @pytest.mark.parametrize("thing", ["p^2", None, object()])
 def test_what_is_no_formula_is_refused(thing):
     with pytest.raises(sr.ModelError, match="latex takes"):
