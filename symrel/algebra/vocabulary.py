@@ -19,7 +19,7 @@ BUILDERS = _words("""
 RESULTS = _words("""
     reliability unreliability density hazard mean_residual_life mttf moment variance std quantile
     reliability_vector state_probabilities mean_time_in_state risk time_to_risk
-    generating_function recurrence asymptotic
+    derivation generating_function recurrence asymptotic
     minimal_cut_sets minimal_path_sets importance signature survival_signature availability
 """)
 
@@ -38,12 +38,14 @@ FUNCTIONS = _words("""
 
 #: What the language defines itself, in ``language/functions.py``.
 FORMS = _words("""
-    sum product min max abs ceil ln sqrt cbrt binomial len diff Symbol Function Beta
+    sum product min max abs ceil ln log2 log10 sqrt cbrt binomial len diff Symbol Function Beta
     Integral Derivative Sum Product Subs Lambda Piecewise RootSum CRootOf hyper meijerg Matrix
     Eq Ne And Or Not
 """)
 
 CALLABLE = BUILDERS | RESULTS | READERS | FUNCTIONS | FORMS
+#: Public functions whose results are objects for a program, and no values of the language.
+PYTHON_ONLY = _words("numeric lambdify table sweep latex plot diagram check load from_automaton")
 CONSTANTS = _words("pi oo true false True False EulerGamma Catalan")
 KEYWORDS = _words("for in if")
 #: What other programs write for NaN and infinity, and nobody means as a symbol.

@@ -141,9 +141,9 @@ class Inquiry:
         except SymrelError:
             # Some results, such as a quantile without a closed form, exist for numbers only.
             known = parameters(system).keys() - self._counts
-            if not (values := {n: v for n, v in self.subject.values.items() if n in known}):
+            if not (given := {n: v for n, v in self.subject.values.items() if n in known}):
                 raise
-            return self._at_level(blank, substitute(system, values), argument, abridged)
+            return self._at_level(blank, substitute(system, given), argument, abridged)
         found = [
             replace(part, value=self._value(part.formula)) for part in parts(blank, whole, abridged)
         ]

@@ -75,7 +75,7 @@ def formula(value: Any) -> sp.Expr:
     if isinstance(value, System):
         hint = " For its formula, write reliability(...); to combine systems, series or parallel."
     elif isinstance(value, list):
-        hint = " Square brackets make a list; group with round ones."
+        hint = " Square brackets make a list; group with round ones. To repeat, use copies(x, n)."
     raise ModelError(f"Expected a number or a formula, not {described(value)}.{hint}")
 
 
@@ -154,7 +154,9 @@ def power(budget: Budget, base: Any, exponent: Any) -> Any:
     require_power(base, exponent)
     if isinstance(above, int) and not base.is_number:
         return budget.checked(base**exponent)
-    return bounded(budget, budget.watched(_raised, base, exponent))
+    result = budget.watched(_raised, base, exponent)
+    is_estimated = base.is_Rational and exponent.is_Rational
+    return budget.checked(result) if is_estimated else bounded(budget, result)
 
 
 def require_power(base: sp.Expr, exponent: sp.Expr) -> None:

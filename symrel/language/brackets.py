@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from symrel.algebra.vocabulary import CALLABLE, CONSTANTS, is_letter
+from symrel.algebra.vocabulary import CALLABLE, CONSTANTS, PYTHON_ONLY, is_letter
 from symrel.errors import LimitError, SymrelError, suggestion
 from symrel.language.source import Syntax
 from symrel.limits import require
@@ -177,7 +177,14 @@ class _Marker:
         return bracket.is_of_time
 
     def _unknown(self, name: Syntax, bracket: _Bracket) -> SymrelError:
-        near = "" if is_letter(name.value) else suggestion(name.value, [*CALLABLE, *self.functions])
+        if name.value in PYTHON_ONLY:
+            return name.error(
+                f"{name.text} is for Python only. "
+                "Here a number comes from a result, as in reliability(system, 100)."
+            )
+        # Of Product and product, a slip more likely means the later.
+        known = [*sorted(CALLABLE), *self.functions]
+        near = "" if is_letter(name.value) else suggestion(name.value, known)
         product = "" if bracket.has_comma else " For a product, write * before the bracket."
         advice = near or (
             f"{product} An undefined function is applied to t itself, as in {name.text}(t); "

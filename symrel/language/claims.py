@@ -111,9 +111,10 @@ def _domain(value: Any, where: str) -> dict[str, tuple[int | str, ...]]:
 
 
 def _expected(value: Any, where: str) -> str | None:
-    if value is not None and string(value, where) not in _VERDICTS:
+    verdict = None if value is None else re.sub("[ _]", "-", string(value, where).strip().lower())
+    if verdict is not None and verdict not in _VERDICTS:
         raise ModelError(
             f"{where} must be one of {', '.join(_VERDICTS)}, not {shown(value)}."
             f"{suggestion(value, _VERDICTS)}"
         )
-    return value
+    return verdict

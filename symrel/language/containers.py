@@ -16,7 +16,10 @@ from symrel.model.members import Component, Members, Row, concrete
 from symrel.model.scalars import brief, is_formula
 
 #: All that a dot can reach. Nothing else of a Python object is open to a file.
-_FIELDS = ("equation", "initial", "valid_from", "expression", "of", "root", "polynomial", "count")
+_FIELDS = (
+    *("equation", "initial", "valid_from", "expression", "of", "root", "polynomial"),
+    *("count", "result"),
+)
 
 
 def whole_numbers(budget: Budget, first: Any, last: Any) -> list[int]:

@@ -27,7 +27,7 @@ _GROWING = {
     **dict.fromkeys(["RisingFactorial", "FallingFactorial"], (1,)),
 }
 _OTHER_SPELLINGS = {"abs": "Abs", "ceil": "ceiling", "Beta": "beta", "ln": "log"}
-_TEXT_OPTIONS = ("form", "measure")
+_TEXT_OPTIONS = ("form", "measure", "method")
 _STEPS_PER_PRODUCT, _EXPONENTIAL_STEPS = 100, 50
 
 
@@ -150,7 +150,7 @@ def _binomial(budget: Budget, n: Any, k: Any) -> Any:
     if top is None and isinstance(count, int) and formula(n).is_number:
         # SymPy would multiply out the product of that many factors.
         budget.spend(_STEPS_PER_PRODUCT * max(count, 0) ** 2)
-    if top is not None and count is not None and not isinstance(count, int):
+    if top is not None and not isinstance(count, int) and formula(k).is_number:
         require_digits(abs(top) * Fraction(digits_of(top)))
     return arithmetic.bounded(budget, budget.watched(sp.binomial, formula(n), formula(k)))
 
@@ -191,6 +191,8 @@ _OWN: dict[str, Callable[..., Any]] = {
     "max": lambda budget, *values: _extreme(budget, "max", values),
     "sqrt": lambda budget, x: arithmetic.power(budget, x, Fraction(1, 2)),
     "cbrt": lambda budget, x: arithmetic.power(budget, x, Fraction(1, 3)),
+    "log2": lambda budget, x: call_mathematical(budget, "log", [x, 2]),
+    "log10": lambda budget, x: call_mathematical(budget, "log", [x, 10]),
     "binomial": _binomial,
     "len": _length,
     "Symbol": lambda budget, name: sp.Symbol(_name(name)),
@@ -258,6 +260,11 @@ def _root_sum(polynomial: Any, function: Any = None, variable: Any = None) -> sp
     return RootSum(_polynomial(polynomial), function, variable, auto=False)
 
 
+def _lambda(variables: Any, body: Any) -> sp.Expr:
+    listed = variables if isinstance(variables, list | tuple) else [variables]
+    return sp.Lambda(tuple(map(_variable, listed)), formula(body))
+
+
 def _matrix(rows: Any) -> sp.Expr:
     if not isinstance(rows, list):
         raise ModelError("Matrix takes a list of rows, as in Matrix([[1, 2], [3, 4]]).")
@@ -271,7 +278,7 @@ _FORMS: dict[str, Callable[..., Any]] = {
     "Sum": lambda term, first, *more: _over_range("Sum", term, [first, *more]),
     "Product": lambda term, first, *more: _over_range("Product", term, [first, *more]),
     "Subs": lambda f, variables, point: sp.Subs(formula(f), _nested(variables), _nested(point)),
-    "Lambda": lambda variables, f: sp.Lambda(_nested(variables), formula(f)),
+    "Lambda": _lambda,
     "Piecewise": _piecewise,
     "RootSum": _root_sum,
     "CRootOf": lambda f, index: sp.CRootOf(_polynomial(f), integer(index, "The root's index")),

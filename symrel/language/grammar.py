@@ -8,6 +8,7 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedToken
 from lark.lexer import Lexer
 
+from symrel.algebra.vocabulary import CALLABLE
 from symrel.errors import SymrelError
 from symrel.language.brackets import marked
 from symrel.language.source import Source, Syntax
@@ -188,6 +189,8 @@ def _run(nodes: list[Syntax]) -> Syntax:
     """Factors side by side."""
     for place, (left, right) in enumerate(pairwise(nodes), 1):
         if _leftmost(right).kind == "NUMBER":
+            if left.kind == "NAME" and left.value in CALLABLE:
+                raise right.error(f"{left.text} needs its argument in round brackets.")
             raise right.error(f"An operator or a comma is missing before {right.text}.")
         if left.kind == "power" and _may_run_on(left, right):
             base, exponent = left.parts

@@ -6,13 +6,13 @@ them all, so Python's stack stays flat however deep the expression is.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from itertools import pairwise
 from typing import Any
 
 from symrel.algebra.vocabulary import CALLABLE, CONSTANTS, NOT_NUMBERS, is_letter
 from symrel.errors import LimitError, ModelError, SymrelError
-from symrel.language import arithmetic, containers
+from symrel.language import arithmetic, containers, loops
 from symrel.language.budget import Budget
 from symrel.language.calls import call
 from symrel.language.functions import call_mathematical, condition
@@ -43,6 +43,7 @@ class Interpreter:
         #: The systems reported so far, for the whole and for each definition that is at work.
         self._reported: list[dict[Any, None]] = [{}]
         self._active: dict[Hashable, str] = {}
+        self._loops: set[Syntax] = set()
 
     def run(self, root: Syntax, variables: Variables) -> Any:
         """The value of the tree. An error points at the innermost node that was at work."""
@@ -194,6 +195,12 @@ class Interpreter:
 
     def _comprehension(self, node: Syntax, variables: Variables) -> Task:
         element, *clauses = node.parts
+        if node not in self._loops:
+            self._loops.add(node)
+            self.budget.spend(node.end - node.start)
+            for name, fault in loops.fixed_subscripts(node):
+                if not self.is_bound(name.value, variables):
+                    raise _Placed(name.error(fault))
         # After a condition, the first turns say nothing about the cost of the rest.
         is_even = all(clause.kind == "loop" for clause in clauses)
         found, pending = [], [iter([variables])]
@@ -205,7 +212,8 @@ class Interpreter:
                 found.append((yield element, inner))
             elif (clause := clauses[len(pending) - 1]).kind == "loop":
                 rows = yield clause, inner
-                pending.append(_turns(clause, self.budget.paced(rows) if is_even else rows, inner))
+                rows = self.budget.paced(rows) if is_even else rows
+                pending.append(loops.turns(clause, rows, inner))
             else:
                 pending.append(iter([inner] * (yield clause, inner)))
         return self.budget.checked(found)
@@ -302,15 +310,6 @@ class Interpreter:
 
 class _Placed(Exception):
     """Carries an error that already says where it is."""
-
-
-def _turns(loop: Syntax, rows: Iterable[Any], variables: Variables) -> Iterator[Variables]:
-    """The variables for each turn of a loop."""
-    names = loop.value
-    outer = {**variables, LOOP_OVER_T: True} if "t" in names else variables
-    if len(names) == 1:
-        return ({**outer, names[0]: item} for item in rows)
-    return ({**outer, **dict(zip(names, row, strict=True))} for row in rows)
 
 
 def _identity(value: Any) -> object:

@@ -65,6 +65,7 @@ _PATTERNS = {
     "other": r"[\s\S]",
 }
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()))
+_TIMES_TEN = re.compile(r"(?:[0-9]|(?<=[0-9]) )x10(?:\^|\*\*|[⁺⁻⁰¹²³⁴-⁹])")
 _STEPS_PER_TOKEN = 5
 
 
@@ -115,6 +116,8 @@ def _read(token: Syntax) -> Iterator[tuple[str, object]]:
                 f"{text}{following} could be a name or a product. "
                 f"Write {text}_{following} or {following}*{text}."
             )
+        case "name" if text == "x10" and _TIMES_TEN.match(token.source.text, token.start - 1):
+            raise token.error("The letter x would make the name x10. Write 3e-4 or 3*10^-4.")
         case "name" | "greek":
             yield "NAME" if token.kind == "name" else "LETTER", spelled(text)
         case "string":

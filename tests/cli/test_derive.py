@@ -228,7 +228,7 @@ def test_a_large_fault_tree_is_shown_without_sympy(tmp_path):
 
 
 def test_every_result_of_the_library_is_a_quantity():
-    assert set(QUANTITIES) >= RESULTS
+    assert set(QUANTITIES) >= RESULTS - {"derivation"}
 
 
 @pytest.mark.parametrize("format", ["text", "latex", "json"])

@@ -351,3 +351,9 @@ def test_load_takes_a_bundled_example_unless_a_file_has_its_name(tmp_path, monke
     assert sr.load("radar").values["lambda_1"] == 1e-4
     (tmp_path / "radar").write_text('system = "parallel(0.5, 0.5)"')
     assert sr.load("radar").system == sr.parallel(0.5, 0.5)
+
+
+def test_an_expected_verdict_may_be_typed_as_words(tmp_path):
+    path = tmp_path / "claims.toml"
+    path.write_text('[[claim]]\nquantity = "2/3"\nprinted = "0.66"\nexpect = "Last digit"')
+    assert sr.load(path).claims[0].expect == "last-digit"

@@ -147,7 +147,7 @@ def test_two_readings_are_shown_and_neither_is_taken(text, readings):
         ("[j for j in 1..2 if x < 1]", "neither true nor false"),
         ("sum(p[j] for j in 1..n)", "wouldn't change with j"),
         ("3!!", "factorial2"),
-        ("plot(p, q)", "no function plot"),
+        ("plot(p, q)", "plot is for Python only"),
     ],
 )
 def test_faults_are_named(text, words):
@@ -231,3 +231,31 @@ def test_index_names_a_component():
 )
 def test_results_can_be_used(text, value):
     assert parse(text) == value
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("series(Exponential(lambda_j) for j in 1..4)", "Write lambda[j]"),
+        ("sum(R_1_j(t) for j in 1..2)", "Write R[1, j]"),
+        ("3x10^-4", "3e-4"),
+        ("3 x10^-4", "3e-4"),
+        ("ln 2", "round brackets"),
+        ("prod([1, 2])", "Did you mean product?"),
+        ("series([p]*3)", "copies(x, n)"),
+        ("numeric(series(p))", "Python only"),
+    ],
+)
+def test_a_likely_slip_is_refused_with_what_was_meant(text, advice):
+    with pytest.raises(ModelError, match=re.escape(advice)):
+        parse(text)
+
+
+def test_a_loop_leaves_other_names_with_its_letter_alone():
+    assert parse("sum(reliability(k_out_of_n(1, copies(p, n))) for n in 1..1)") == p
+    assert parse('sum(Symbol("p_j") for j in 1..2)') == 2 * sp.Symbol("p_j")
+
+
+def test_logarithms_to_other_bases_and_a_derivations_result():
+    assert parse("[log10(1000), log2(8)]") == [3, 3]
+    assert sp.expand(parse("derivation(parallel(p, p)).result")) == 2 * p - p**2

@@ -30,6 +30,7 @@ from symrel.limits import DEFAULTS
         ("(1 + sqrt(2))^(10^9)", "digits"),
         ("besselk(oo, 10^9999 + 7)", "digits"),
         ("pi^(-10^9999)", "digits"),
+        ("binomial(10^99, sqrt(2))", "digits"),
         ("binomial(pi, 9999)", "steps"),
         ("(2x)^(10^9)", "digits"),
         ("sqrt(2)^(10^9)", "digits"),
