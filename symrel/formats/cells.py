@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -79,7 +80,7 @@ DATE = Fault("holds a date or a time. Format the column as numbers, and type the
 def tidy(text: str) -> str:
     """The text of a cell without stray spaces, or the ``="…"`` that keeps Excel from reading it."""
     if not text.isascii():
-        text = text.translate(_INVISIBLE)
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     text = " ".join(text.split())
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 

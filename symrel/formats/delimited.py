@@ -30,6 +30,8 @@ def split(text: str, separator: str, source: str) -> Iterator[Row]:
     require("rows", len(lines) - 2, f"{source} has too many rows")
     if declared := _DECLARATION.match(text):
         lines[declared[0].count("\n")] = ""
+    if text.lstrip().startswith("```"):
+        lines = ["" if line.startswith("```") else line for line in lines]
     # The reader closes a quotation at the end without a word, but then it swallows this last line.
     reader = csv.reader(
         (f"{line}\n" for line in [*lines, ""]), delimiter=separator, skipinitialspace=True

@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import stat
+import unicodedata
 from pathlib import Path
 
 from symrel.errors import ModelError, suggestion
@@ -83,7 +84,9 @@ def decode(data: bytes, source: str) -> str:
     if text is None or _CONTROL.search(text := text.rstrip("\x1a")):
         raise ModelError(f"{source} isn't a text file. Save it as plain text in UTF-8.")
     # "\r\r\n" is what a Windows line end becomes when it is translated twice.
-    return re.sub(r"\r\r\n|\r\n?", "\n", text).lstrip("\ufeff")
+    text = re.sub(r"\r\r\n|\r\n?", "\n", text).lstrip("\ufeff")
+    # macOS writes ü as two characters, which would make two components of one name.
+    return unicodedata.normalize("NFC", text)
 
 
 def _marked(data: bytes) -> str | None:

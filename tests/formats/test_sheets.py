@@ -61,6 +61,7 @@ def edited(data, *changes):
         "Cooling,,\nYear,2024,\n,part,p\n,Kühler,.9\n,pump,8.75E-01\n",
         "part;mass, kg;p\nKühler;1,5;0,9\npump;2,5;0,875\n",
         'part,p,note\nKühler,0.9,"two\nlines; one, cell"\npump,0.875\n',
+        "```csv\npart,p\nKühler,0.9\npump,0.875\n```\n",
         "# part,p\nKühler,0.9\n# spare, not counted\npump,0.875,\n",
         'part,p\nKühler,="0.9"\npump,\'0.875\n',
     ],
@@ -302,3 +303,7 @@ def test_any_text_gives_one_kind_of_cell_or_a_model_error(tmp_path_factory, piec
         assert "fuzzed.csv" in str(error)
     else:
         assert set(map(type, cells)) in ({Cell}, {str})
+
+
+def test_an_accent_stored_apart_gives_the_same_name(saved):
+    assert sr.column(saved("part\nKu\u0308hler\n"), "part") == ["K\u00fchler"]
