@@ -67,7 +67,7 @@ def notebook(x: Any) -> str:
     if isinstance(x, Table):
         body = table_array(x)
     elif hasattr(x, "steps"):
-        stack = []
+        stack: list[str] = []
         for reason, statements, meanings in grouped_steps(x.steps):
             equations = aligned_rows(statements, meanings, _NOTEBOOK_LINE)
             stack += _reason_rows(reason)
