@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symrel.engine.chain import WORKS, Chain
-from symrel.engine.diagram import require_nodes
-from symrel.engine.gradient import Values
+from symrel.engine.diagram import Diagram, require_nodes
+from symrel.engine.gradient import DiagramGate, Gate, Values
 from symrel.engine.sweep import require_work
+from symrel.engine.unrolling import unrolled
 from symrel.limits import require
 
 Floats = NDArray[np.float64]
@@ -23,6 +24,21 @@ _BLOCK = 5
 _LOOP_COST = 400_000
 _MOST_DENSE_STATES = 100
 _FLOATS_IN_A_NODE = 20
+_LONGEST_SHORT_CHAIN = 24
+# With no more states than this, their pairs are too few for rungs to be worth finding.
+_FEW_STATES = 7
+
+
+def any_gate(graph: Chain | Diagram, size: int) -> DiagramGate:
+    """A graph over that many members, as a gate for any arithmetic."""
+    return DiagramGate(graph if isinstance(graph, Diagram) else unrolled(graph, size))
+
+
+def float_gate(graph: Chain | Diagram, size: int) -> Gate:
+    """The same as the quickest gate for floats."""
+    if isinstance(graph, Chain) and size > _LONGEST_SHORT_CHAIN:
+        return ChainGate(graph, size)
+    return any_gate(graph, size)
 
 
 class ChainGate:
@@ -86,7 +102,8 @@ class ChainGate:
         so there are as many as states, where pairs of states may be the square of that. Also gives
         each rung's value after the last member, and the rungs between each state's two branches.
         """
-        if len(self._chain) > _MOST_DENSE_STATES or (rank := _ranks(self._chain)) is None:
+        is_worth_it = _FEW_STATES < len(self._chain) <= _MOST_DENSE_STATES
+        if not is_worth_it or (rank := _ranks(self._chain)) is None:
             return None
         low, high = rank[list(self._chain.low)], rank[list(self._chain.high)]
         ladder = np.unique(rank, return_index=True)[1]
@@ -137,7 +154,7 @@ def _ranks(chain: Chain) -> NDArray[np.intp] | None:
 
 
 def _rows(values: Values) -> Floats:
-    return np.array(values, dtype=float).reshape(len(values), -1)
+    return np.asarray(values, dtype=float).reshape(len(values), -1)
 
 
 def _like(values: Values, rows: Floats) -> list[Any]:
@@ -192,12 +209,14 @@ class _Scan:
 
     def _by_doubling(self, start: Floats, works: Floats, fails: Floats, length: int) -> Floats:
         """Identical members: a power of their matrix doubles the vectors that are known."""
-        power = fails[:, None, None] * self._low.T + works[:, None, None] * self._high.T
-        vectors = start.T[:, None]
-        while (missing := length + 1 - vectors.shape[1]) > 0:
-            vectors = np.concatenate([vectors, vectors[:, :missing] @ power], axis=1)
-            power = power @ power
-        return vectors.transpose(1, 2, 0)
+        power = fails[:, None, None] * self._low + works[:, None, None] * self._high
+        vectors = np.empty((len(works), len(start), length + 1))
+        vectors[..., 0], known = start.T, 1
+        while known <= length:
+            new = vectors[..., known : 2 * known]
+            np.matmul(power, vectors[..., : new.shape[-1]], out=new)
+            power, known = power @ power, 2 * known
+        return vectors.T
 
     def _by_blocks(self, vectors: Floats, start: Floats, works: Floats, fails: Floats) -> Floats:
         """Fills in the vectors between blocks, then those inside all at once. Gives the last."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -190,9 +190,8 @@ class Evaluator:
         row = CURVES.index(quantity)
         if row < 2:
             return self.floats.probabilities(t, values)[row]
-        result = self.floats.in_chunks(lambda *at: rates.rates(self.floats, *at), t, values)[
-            row - 2
-        ]
+        both = self.floats.in_chunks(partial(rates.rates, self.floats), t, values, weight=3)
+        result = both[row - 2]
         for place in np.flatnonzero(np.isnan(result)):
             point = {name: array[place] for name, array in values.items()}
             one = Evaluator(substitute(self.system, point), {}, 15)

@@ -47,16 +47,21 @@ class FloatSweep:
         """R and F, as two rows."""
         return self.in_chunks(lambda *chunk: self.sweep(*self.leaves(*chunk)), t, values)
 
-    def in_chunks(self, pair: Callable[[Floats, Arrays], Any], t: Floats, values: Arrays) -> Floats:
-        """Two rows from ``pair(t, values)``, which is given no more points than fit in memory."""
+    def in_chunks(
+        self, pair: Callable[[Floats, Arrays], Any], t: Floats, values: Arrays, weight: int = 1
+    ) -> Floats:
+        """Two rows from ``pair(t, values)``, which is given no more points than fit in memory.
+
+        It takes ``weight`` times the memory of a plain sweep.
+        """
         result = np.empty((2, len(t)))
-        for points in self.chunks(len(t)):
+        for points in self.chunks(len(t), weight):
             result[:, points] = pair(t[points], curves.at_points(values, points))
         return result
 
-    def chunks(self, count: int) -> Iterator[slice]:
+    def chunks(self, count: int, weight: int = 1) -> Iterator[slice]:
         """That many points, in slices that fit in memory."""
-        size = self.sweep.points
+        size = max(self.sweep.points // weight, 1)
         return (slice(start, start + size) for start in range(0, count, size))
 
     def leaves(self, t: Floats, values: Arrays) -> tuple[Floats, Floats]:

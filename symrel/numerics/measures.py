@@ -4,13 +4,10 @@ from collections.abc import Callable, Mapping
 from functools import cache, cached_property
 from typing import Any
 
-from symrel.engine.chain import Chain
-from symrel.engine.diagram import Diagram
-from symrel.engine.gradient import DiagramGate, Placed, Tree, Values
+from symrel.engine.gradient import Placed, Tree, Values
 from symrel.engine.modular import member_slots, relevant_modules
-from symrel.engine.scans import ChainGate
+from symrel.engine.scans import any_gate, float_gate
 from symrel.engine.unions import CutGate
-from symrel.engine.unrolling import unrolled
 from symrel.errors import ModelError, suggestion
 from symrel.model.layout import layout_of, monotone_layout
 from symrel.model.members import as_system
@@ -31,7 +28,6 @@ TIMELESS = ("structural", "barlow_proschan")
 
 # These compare conditional probabilities. The others ask which failure is to blame.
 _FOR_ANY_SYSTEM = ("birnbaum", "raw", "rrw")
-_LONGEST_SHORT_CHAIN = 24
 
 
 def checked_measure(measure: Any) -> str:
@@ -101,25 +97,16 @@ class Measure:
             gate = cache(CutGate)
             modules = relevant_modules(self.layout.plan)
             return [Placed(slot, gate(diagram), members) for slot, diagram, members in modules]
-        return self._placed(_any_gate)
+        return self._placed(any_gate)
 
     @cached_property
     def _float_gates(self) -> list[Placed]:
-        return self._gates if self.name == "fussell_vesely" else self._placed(_float_gate)
+        return self._gates if self.name == "fussell_vesely" else self._placed(float_gate)
 
     def _placed(self, gate_of: Callable[[Any, int], Any]) -> list[Placed]:
         gate_of = cache(gate_of)
         steps = [(step, member_slots(step)) for step in self.layout.plan.steps]
         return [Placed(s.slot, gate_of(s.graph, len(members)), members) for s, members in steps]
-
-
-def _any_gate(graph: Chain | Diagram, size: int) -> DiagramGate:
-    return DiagramGate(graph if isinstance(graph, Diagram) else unrolled(graph, size))
-
-
-def _float_gate(graph: Chain | Diagram, size: int) -> ChainGate | DiagramGate:
-    is_long = isinstance(graph, Chain) and size > _LONGEST_SHORT_CHAIN
-    return ChainGate(graph, size) if is_long else _any_gate(graph, size)  # type: ignore[arg-type]
 
 
 def no_lifetime(name: str, at_first: Any) -> ModelError:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,15 +17,8 @@ from symrel.engine.plan import Plan, solve
 from symrel.errors import SymrelError
 from symrel.model.curves import Arrays
 from symrel.model.laws import Floats, Law
+from symrel.numerics.derivatives import MOST_CANCELLED, array_rates
 from symrel.numerics.floating import FloatSweep
-
-_MOST_CANCELLED = 1e3
-# An imaginary part is at most this share of its real part, so its square is lost in rounding.
-# Beside a real part of 0 it is smaller still, and its square underflows.
-_STEP, _STEP_FROM_ZERO = 2.0**-120, 2.0**-550
-# With no more components than this, their steps add up to nothing that shows, nor does underflow
-# in a result above _TINY.
-_MOST_COMPONENTS, _TINY = 10**20, 1e-250
 
 
 @dataclass(slots=True)
@@ -96,48 +88,12 @@ def rates(sweep: FloatSweep, t: Floats, values: Arrays) -> Floats:
     The hazard is infinite once the system has surely failed.
     """
     total, hazard = sweep.hazards(t, values)
-    result = np.full((2, len(t)), np.nan)
-    if sweep.plan.components() <= _MOST_COMPONENTS:
-        with np.errstate(all="ignore"):
-            result = _by_complex_step(sweep, total, hazard)
+    result = array_rates(sweep, total, hazard)
     if (rest := np.isnan(result).any(axis=0) | np.isinf(t)).any():
         total, hazard = total[:, rest], hazard[:, rest]
         members = {law: (total[slot], hazard[slot]) for law, slot in sweep.plan.leaves()}
         result[:, rest] = _in_logarithms(sweep.plan, members, t[rest])
     return result
-
-
-def _by_complex_step(sweep: FloatSweep, total: Floats, hazard: Floats) -> Floats:
-    """The density and the hazard from the array sweep, and NaN wherever it can't be trusted.
-
-    Each probability carries a tiny multiple of its derivative as its imaginary part. A second
-    sweep takes all of those as positive, which gives the size of the first one's terms.
-    """
-    works, fails = np.zeros((2, *total.shape), complex)
-    works.real, fails.real = np.exp(-total), -np.expm1(-total)
-    is_moving = (hazard != 0) & (total != np.inf)
-    steps = np.where(total == 0, _STEP_FROM_ZERO, _STEP * fails.real) / hazard
-    step = np.min(steps, axis=0, where=is_moving, initial=1e300)
-    np.multiply(hazard * step, works.real, out=fails.imag, where=is_moving)
-    # Where every member surely works or has surely failed, a result of 0 is no underflow.
-    is_exact = np.all(
-        (total == 0) & (~is_moving | (fails.imag > _TINY)) | (total == np.inf), axis=0
-    )
-    found = []
-    for sign in (-1, 1):
-        works.imag = sign * fails.imag
-        found.append(sweep.sweep(works, fails, partial(_settled, sign))[0].copy())
-    alive, net, gross = found[0].real, 0.0 - found[0].imag, found[1].imag
-    is_sure = ((net > _TINY) | is_exact) & (gross <= _MOST_CANCELLED * net) & (alive > 0)
-    return np.where(is_sure, [net / step, net / alive / step], np.nan)
-
-
-def _settled(sign: int, pair: Any) -> Any:
-    """The pair with the derivative of its larger half taken from its smaller one."""
-    works, fails = pair.imag
-    drop = np.where(pair[0].real < pair[1].real, sign * works, fails)
-    pair.imag = sign * drop, drop
-    return pair
 
 
 def _in_logarithms(plan: Plan[Law], members: dict[Law, tuple[Floats, Floats]], t: Floats) -> Floats:
@@ -148,7 +104,7 @@ def _in_logarithms(plan: Plan[Law], members: dict[Law, tuple[Floats, Floats]], t
         log, net, gross = np.broadcast_arrays(works.log, works.net, works.gross, t)[:3]
         hazard = np.where(log == -np.inf, np.inf, 0.0 - net)
         density = np.where(log == -np.inf, 0.0, np.exp(log / 2) * hazard * np.exp(log / 2))
-        is_sure = np.isfinite(gross) & (gross <= _MOST_CANCELLED * np.abs(net))
+        is_sure = np.isfinite(gross) & (gross <= MOST_CANCELLED * np.abs(net))
     result = np.array([density, hazard])
     for place in np.flatnonzero(~is_sure | np.isinf(t)):
         here = {law: (total[place], rate[place]) for law, (total, rate) in members.items()}

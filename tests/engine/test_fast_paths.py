@@ -26,7 +26,7 @@ def random_chain(rng):
 
 def random_ladder(rng):
     """A monotone chain whose states are ordered: 0 is the worst, then 2, 3, ..., and 1 the best."""
-    size = rng.randint(3, 9)
+    size = rng.randint(5, 14)
     ladder = [0, *range(2, size), 1]
     first, second = (sorted(rng.choices(range(size), k=size - 2)) for _ in range(2))
     low, high = ((0, 1, *(ladder[r] for r in map(side, first, second))) for side in (min, max))
@@ -68,7 +68,7 @@ def test_packed_counts_of_working_states_equal_the_plain_sweep(seed):
     assert working_states(chain, n) == sweep(counting, [((one, z), 1)] * n, one, 0 * one)[0]
 
 
-NAMED = [FailureRun(6), Dual(FailureRun(4)), FailureCount(5), FailureRuns(2, 3), RingFailureRun(3)]
+NAMED = [FailureRun(6), Dual(FailureRun(7)), FailureCount(8), FailureRuns(2, 3), RingFailureRun(3)]
 
 
 @pytest.mark.parametrize("seed", range(25))

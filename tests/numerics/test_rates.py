@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import symrel as sr
-from symrel.numerics import rates
+from symrel.numerics import derivatives, rates
 
 
 def random_system(rng, depth=2):
@@ -28,6 +28,30 @@ def test_the_complex_step_equals_the_sweep_in_balls(seed):
         expected = getattr(sr.numeric(system, digits=17), quantity)(times).astype(float)
         found = getattr(sr.numeric(system), quantity)(times)
         assert found == pytest.approx(expected, rel=1e-11, abs=1e-300)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_sum_over_importances_equals_the_sweep_in_balls(seed):
+    rng = random.Random(seed)
+    line = sr.consecutive_f(3, [sr.Exponential(rng.randint(1, 999) / 999) for _ in range(40)])
+    evaluator = sr.numeric(sr.series(random_system(rng), line))
+    times = np.array([1e-9, 0.01, 0.7])
+    precise = sr.numeric(evaluator.system, digits=17)
+    expected = np.array([precise.density(times), precise.hazard(times)], dtype=float)
+    found = derivatives._by_slopes(evaluator.plan, *evaluator.floats.hazards(times, {}))
+    is_known = expected[0] > 1e-200
+    assert found[:, is_known] == pytest.approx(expected[:, is_known], rel=1e-12, abs=0)
+
+
+def test_a_very_long_line_has_its_hazard_without_balls(monkeypatch):
+    """Rates a hair above and below 1 give the hazard of identical members."""
+    n, times = 40_000, [0.08, 0.1]
+    laws = [sr.Exponential(1 + (place - n / 2) * 2.0**-52) for place in range(n)]
+    identical = sr.consecutive_f(4, sr.copies(sr.Exponential(1), n))
+    expected = sr.numeric(identical, digits=17).hazard(times).astype(float)
+    monkeypatch.delattr(rates, "_in_logarithms")
+    found = sr.numeric(sr.consecutive_f(4, laws)).hazard(times)
+    assert found == pytest.approx(expected, rel=1e-11, abs=0)
 
 
 def test_a_line_of_distinct_laws_needs_no_slower_sweep(monkeypatch):
