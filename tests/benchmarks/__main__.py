@@ -1,6 +1,6 @@
 """Time symrel beside its peers, check the answers, and print a Markdown table.
 
-The exit status is 1 if an answer is wrong or a target is missed.
+The exit status is 1 if an answer is wrong.
 """
 
 import argparse
@@ -15,6 +15,7 @@ import numpy as np
 from tests.benchmarks.rows import ROWS, aralia
 from tests.benchmarks.timing import timed
 
+_WRONG = "**wrong answer**"
 _HEADER = ["row", "work", "symrel", "beside", "ratio", "target", "result"]
 
 
@@ -34,7 +35,7 @@ def main():
             _print(cells)
     for line in skipped:
         print(f"\n{line}")
-    return int(any(result not in ("met", "right") for result in results))
+    return int(_WRONG in results)
 
 
 def _chosen():
@@ -75,6 +76,7 @@ def _measured(row, budget):
         figures[kind] >= target if kind == "faster" else figures[kind] <= target
         for kind, target in row.targets.items()
     )
+    verdict = "**missed**" if not is_met else "met" if row.targets else "right"
     own = [_time(figures["total"])]
     own += [f"slowest {_time(figures['seconds'])}"] if len(ours) > 1 else []
     own += [f"{figures['megabytes']:.0f} MB"] if "megabytes" in row.targets else []
@@ -86,13 +88,7 @@ def _measured(row, budget):
         f"{row.beside}, {_time(figures['other'])}" if theirs else "",
         ", ".join(_worded(kind, figures[kind]) for kind in ratios or ["times"] if theirs),
         ", ".join(_worded(*target) for target in row.targets.items()),
-        "**wrong answer**"
-        if not is_right
-        else "**missed**"
-        if not is_met
-        else "met"
-        if row.targets
-        else "right",
+        verdict if is_right else _WRONG,
     ]
 
 

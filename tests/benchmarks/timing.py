@@ -8,7 +8,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
-_MOST_RUNS = 25
+_MOST_RUNS = 50
 
 
 class Timing(NamedTuple):
