@@ -13,6 +13,9 @@ _WORDS = {
     r"\bor derivation for\b": "or --steps for",
     r"\bSet (critical|level)\.": r"Give --\1.",
     r"\bUse at_level\(system, u\)": "Use --level U, or at_level(system, u) in a formula,",
+    r"whole number, not ([A-Za-z]\w*)\.$": (
+        r"\g<0> Write the number in place or under [define]: --set and [values] can't give \1."
+    ),
     r"\bfrom symrel\.moment\b": "from symrel derive",
     r" To read a formula from text, use symrel\.parse\.": " Leave out the quotes.",
 }

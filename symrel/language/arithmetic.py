@@ -96,7 +96,7 @@ def add(budget: Budget, terms: Sequence[Any]) -> Any:
         return budget.checked(budget.watched(reduce, operator.add, rest + [total] * bool(total)))
     denominators = {term.as_coeff_Mul(rational=True)[0].q for term in rest}
     reduce(lambda a, b: budget.checked(math.lcm(a, b)), denominators)
-    return budget.checked(sp.Add(formula(total), *rest))
+    return _combined(budget, sp.Add, total, rest)
 
 
 def multiply(budget: Budget, factors: Sequence[Any]) -> Any:
@@ -110,7 +110,15 @@ def multiply(budget: Budget, factors: Sequence[Any]) -> Any:
     require_digits(sum(digits_of(part) for part in parts if part.is_Rational))
     roots = {part.base for part in parts if part.is_Pow and part.base.is_Rational}
     require_digits(_RADICAND_WEIGHT * sum(map(digits_of, roots)) if len(roots) > 1 else 0)
-    return budget.checked(sp.Mul(formula(total), *rest))
+    return _combined(budget, sp.Mul, total, rest)
+
+
+def _combined(budget: Budget, kind: Any, number: Number, formulas: Sequence[sp.Expr]) -> Any:
+    """Beside infinity, or times 0, SymPy asks each operand's sign, and may work it out for that."""
+    parts = (part for operand in formulas for part in kind.make_args(operand))
+    if (kind is sp.Mul and not number) or any(p.is_Number and not p.is_Rational for p in parts):
+        return budget.checked(budget.watched(kind, formula(number), *formulas))
+    return budget.checked(kind(formula(number), *formulas))
 
 
 def _numbers(
@@ -214,7 +222,14 @@ def bounded(budget: Budget, value: Any) -> Any:
     """A checked value that, if it is a constant such as ``exp(exp(99))``, isn't out of reach."""
     budget.checked(value)
     is_elementary = is_formula(value) and (value.is_Pow or value.is_Mul or value.is_Function)
-    if is_elementary and value.is_number and not value.has(sp.Integral, sp.Sum, sp.Product):
+    is_series = isinstance(value, sp.Sum | sp.Product)
+    if not (is_elementary or is_series) or not value.is_number:
+        return value
+    if isinstance(value, sp.Product) and sp.Tuple(*value.limits).has(sp.oo, -sp.oo):
+        raise ModelError("An endless product of numbers isn't supported. Give it a last factor.")
+    # Quadrature is dear, and a product or a root can't make an integral much larger.
+    is_mild = value.is_Mul or (value.is_Pow and value.exp.is_Rational and abs(value.exp) < 10)
+    if not (is_mild and value.has(sp.Integral)):
         _require_modest_arguments(value)
         size = abs(budget.watched(value.evalf, 3))
         if size.is_Float and size > 1:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from inspect import CO_GENERATOR
@@ -12,7 +13,7 @@ from typing import Any, TypeVar
 
 from symrel.errors import ModelError
 from symrel.lazy import sp
-from symrel.limits import limit, require
+from symrel.limits import DEFAULTS, limit, require
 
 #: SymPy walks a formula by recursion, with several frames a level, so a level counts as this many.
 _LEVEL_WEIGHT = 100
@@ -20,6 +21,8 @@ _NODES_PER_TERM = 10
 _PLAIN = (int, Fraction)
 #: A loop spends this share of the steps before its length is judged.
 _TRIAL_SHARE = 25
+#: The processor time that one call into SymPy may take, however few its own calls.
+_SECONDS = 4
 #: The modules in which SymPy changes what outlasts a call: known facts, and its settings.
 _STATEFUL = ("sympy.core.facts", "sympy.core.parameters")
 
@@ -67,11 +70,15 @@ class Budget:
 
         calls, allowed = 0, min(self._left, limit("steps") // 5)
         precision, start = mpmath.mp.prec, sys._getframe()
+        deadline = time.thread_time() + _SECONDS * max(limit("steps") / DEFAULTS["steps"], 1)
 
         def count(frame: FrameType, event: str, argument: Any) -> None:
             nonlocal calls
             if event == "call":
                 calls += 1
+                # Calls on very long numbers are few, but slow.
+                if calls % 32 == 0 and time.thread_time() > deadline:
+                    calls += allowed
                 if calls > allowed and _can_stop(frame, start):
                     raise _Spent
 

@@ -91,7 +91,7 @@ def call_mathematical(budget: Budget, name: str, arguments: Sequence[Any]) -> An
         return _apply(name, _OWN[name], budget, *arguments)
     budget.spend(sum(map(budget.size, arguments)))
     if name in _FORMS:
-        return budget.checked(budget.watched(_apply, name, _FORMS[name], *arguments))
+        return arithmetic.bounded(budget, budget.watched(_apply, name, _FORMS[name], *arguments))
     formulas = [formula(argument) for argument in arguments]
     _estimate(name, formulas)
     if name == "exp" and len(formulas) == 1 and _is_polynomial(formulas[0]):

@@ -81,8 +81,8 @@ class _Reading:
         try:
             self._budget.spend(_NODE_STEPS)
             return self._compute(node, indices)
-        except (SymrelError, ArithmeticError, TypeError, ValueError) as error:
-            if error is self._located:
+        except Exception as error:  # What SymPy raises at odd arguments has no one type.
+            if error is self._located or isinstance(error, RecursionError):
                 raise
             is_ours = isinstance(error, SymrelError)
             message = str(error) if is_ours else f"This has no value ({error!s:.100})."
@@ -124,7 +124,8 @@ class _Reading:
             return (arithmetic.add if is_sum else arithmetic.multiply)(self._budget, terms)
         index = sp.Symbol(node.text)
         term = formula(self.value(body, {**indices, node.text: index}))
-        return self._budget.checked((sp.Sum if is_sum else sp.Product)(term, (index, low, high)))
+        whole = self._budget.watched(sp.Sum if is_sum else sp.Product, term, (index, low, high))
+        return arithmetic.bounded(self._budget, whole)
 
     def _name(self, node: Node, arguments: list[sp.Expr], indices: Indices) -> Any:
         self._budget.spend(_NAME_STEPS)
@@ -227,9 +228,9 @@ def _operation(budget: Budget, node: Node, values: Sequence[Any]) -> Any:
 
 def _root(budget: Budget, radicand: Any, degree: Any) -> Any:
     exponent = arithmetic.power(budget, degree, -1)
-    if formula(degree).is_odd and budget.watched(lambda: formula(radicand).is_negative):
+    if budget.watched(lambda: formula(degree).is_odd and formula(radicand).is_negative):
         # In print an odd root of a negative number is the real one; in SymPy it is complex.
-        return -arithmetic.power(budget, -radicand, exponent)
+        return arithmetic.multiply(budget, [-1, arithmetic.power(budget, -radicand, exponent)])
     return arithmetic.power(budget, radicand, exponent)
 
 

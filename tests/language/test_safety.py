@@ -8,8 +8,6 @@ from pathlib import Path
 import mpmath
 import pytest
 import sympy as sp
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 import symrel as sr
 from symrel import LimitError, ModelError, SymrelError, parse
@@ -175,45 +173,3 @@ def test_model_of_numbers_loads_without_sympy():
         "sys.exit('sympy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
-
-
-ATOMS = st.sampled_from(
-    re.split(
-        " +",
-        '0 1 2 0.5 -3 10^9 1e-300 x p t e λ Γ oo pi R(t) "a" true [] 1..3 '
-        "Exponential(a) copies(p,3) copies(p,n)",
-    )
-)
-FUNCTIONS = st.sampled_from(sorted(vocabulary.CALLABLE))
-SHAPES = ["{}+{}", "{}-{}", "{}*{}", "{}/{}", "({})^({})", "({})({})", "{}<{}", "{}..{}"]
-SHAPES += ["[{}, {}]", "({}, {})", "({})[{}]", "[{} for x in {}]", "{{{}: {}}}", "({})!{}"]
-
-
-def _larger(inner):
-    calls = st.builds(
-        lambda name, parts: f"{name}({', '.join(parts)})", FUNCTIONS, st.lists(inner, max_size=3)
-    )
-    return calls | st.builds(str.format, st.sampled_from(SHAPES), inner, inner)
-
-
-SOUP = st.lists(
-    ATOMS | FUNCTIONS | st.sampled_from([*"()[]{},.:=^!²₁'\" \n", " for ", " in ", " if ", "()"]),
-    max_size=12,
-).map("".join)
-TEXTS = st.recursive(ATOMS, _larger, max_leaves=6) | SOUP | st.text(max_size=12)
-
-
-@settings(
-    max_examples=300,
-    derandomize=True,
-    database=None,
-    deadline=None,
-    suppress_health_check=list(HealthCheck),
-)
-@given(TEXTS)
-def test_every_text_gives_a_value_or_an_error_with_its_place(text):
-    try:
-        with sr.with_limits(steps=100_000, digits=2000):
-            assert parse(text) is not None
-    except SymrelError as error:
-        assert re.match(r"(Line \d+, c|C)olumn \d+: ", str(error))

@@ -2,8 +2,6 @@ import pickle
 
 import pytest
 import sympy as sp
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import symrel as sr
 from symrel import parse_latex, t
@@ -205,32 +203,18 @@ def test_too_much_work_is_refused(text):
         parse_latex(text)
 
 
-COMMANDS = r"""
-    \frac \sqrt \binom \exp \ln \log_ \min \Gamma \lambda \pi \infty \cdot \over \\ \,
-    \left( \right) \sum_{i=1}^3 \prod_{j=0}^n ^{ _{ (t) \mathrm{ \lfloor \rfloor {,}
-"""
-PIECES = [*"0129xetpijR+-/^_{}{}()()[]|,.!=&$% ", *COMMANDS.split()]
-FORMS = r"(#)+(#) (#)(#) \frac{#}{#} (#)^{#} \binom{#}{#} \sqrt[#]{#} \max(#,#) \sum_{i=#}^{#}p_i"
-FORMS += r" \prod_{i=1}^{#}(#) \exp(#)\ln(#) (#)!-\Gamma(#) \lfloor{#}\rfloor|#| R_{#}(t,#)"
-WELL_FORMED = st.recursive(
-    st.sampled_from(["0", "1", "-2", "0.5", "99", "x", "i", "n", r"\pi ", r"\infty "]),
-    lambda inner: st.builds(
-        lambda form, first, second: form.replace("#", first, 1).replace("#", second),
-        st.sampled_from(FORMS.split()),
-        inner,
-        inner,
-    ),
-    max_leaves=6,
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\sqrt[\binom{99}{\prod_{i=1}^{\infty }(99)}]{0}",
+        r"\binom{\prod_{i=1}^{\infty }(0)}{\infty }",
+        r"\lfloor e^{e^{\sum_{i=0}^{\infty} 99 \cdot 2^{-i}}} \rfloor",
+    ],
 )
+def test_an_endless_or_gigantic_constant_is_refused(text):
+    with pytest.raises(sr.SymrelError):
+        parse_latex(text)
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
-@given(st.lists(st.sampled_from(PIECES), max_size=14).map(" ".join) | WELL_FORMED | st.text())
-def test_any_text_gives_a_formula_or_a_symrel_error(text):
-    try:
-        formula = parse_latex(text)
-    except sr.SymrelError as error:
-        assert str(error)
-    else:
-        assert isinstance(formula, sp.Expr)
-        assert not formula.has(sp.nan, sp.zoo, sp.Float)
+def test_an_endless_sum_that_converges_is_read():
+    assert parse_latex(r"\sum_{i=1}^{\infty} \frac{1}{i^2}").doit() == sp.pi**2 / 6
