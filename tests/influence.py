@@ -38,7 +38,10 @@ class States:
         return _minimal({frozenset(self.names) - s for s in self.all if s not in self.failed})
 
     def probability(self, states, chances):
-        return sum(prod(1 - p if n in s else p for n, p in chances.items()) for s in states)
+        # In whole numbers over one denominator, which is many times as fast as in fractions.
+        parts = [(name, *Fraction(p).as_integer_ratio()) for name, p in chances.items()]
+        above = sum(prod(q - p if n in s else p for n, p, q in parts) for s in states)
+        return Fraction(above, prod(q for _, _, q in parts))
 
     def importance(self, measure):
         """The measure for each component, or None if it is 0/0 for some."""

@@ -10,7 +10,7 @@ from symrel.render.escaping import markdown_text, printable, tex_text
 from symrel.render.tex_lines import lines
 from symrel.render.tex_printer import inline
 from symrel.render.verdicts_outline import Code, Entry, count, entries, papers
-from symrel.verify.verdicts import Finding, Paper
+from symrel.verify.verdicts import Finding, Paper, Verdict
 
 # The room for a formula, in em, inside a list item and after its heading.
 _ROOM = 25.0
@@ -28,6 +28,14 @@ def to_markdown(x: Any, *, errata: bool = False) -> str:
     """
     heading = _ERRATA if errata and len(papers(x)) > 1 else ""
     return heading + _document(x, lambda paper: _markdown_paper(paper, errata))
+
+
+def lone_markdown(verdict: Verdict) -> str:
+    """One verdict by itself, with no number and no count."""
+    (entry,) = entries(Paper("", (verdict,)))
+    head = f"{verdict.label}: {entry.verdict}" if verdict.label else entry.verdict.capitalize()
+    remark = f", {_markdown(entry.remark)}" if entry.remark else ""
+    return "\n\n".join([f"**{markdown_text(head)}**{remark}", *_markdown_details(entry)])
 
 
 def to_latex(x: Any, *, errata: bool = False) -> str:

@@ -95,7 +95,8 @@ def test_errata_leave_out_what_is_confirmed(verdicts):
 
 def test_markdown_keeps_a_label_as_text(verdicts):
     assert r"A\_1 \| 50% &amp; &lt;b&gt; \$x\$" in to_markdown(verdicts)
-    assert verdicts[1]._repr_markdown_() == to_markdown(verdicts[1])
+    assert verdicts._repr_markdown_() == to_markdown(verdicts)
+    assert sr.check("p", "1 - p")._repr_markdown_().startswith("**Wrong**")
 
 
 def test_json_is_strict_and_its_formulas_read_back(verdicts):
