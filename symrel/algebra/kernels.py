@@ -133,16 +133,26 @@ def _partial_fractions(term: Term, x: sp.Expr) -> sp.Expr | None:
         return _two_scales(term, x)
     # A proper fraction has no polynomial part, whose integral would not vanish at ∞.
     degree = term.degree if term.degree < sum(orders.values()) else sp.S.Zero
-    s = sp.Dummy()
     parts = []
     for scale, order in orders.items():
-        rest = s**degree * sp.Mul(*((c / (c + s)) ** a for c, a in orders.items() if c != scale))
-        for j in range(order):
-            weight = factored(rest.subs(s, -scale)) * scale**j / sp.factorial(j)
+        # About the pole, each other factor is a constant times a power of 1 + slope·(1 + t/scale).
+        others = [(c, a, factored(c - scale)) for c, a in orders.items() if c != scale]
+        size = factored((-scale) ** degree * sp.Mul(*((c / gap) ** a for c, a, gap in others)))
+        powers = [(-_ONE, degree), *((scale / gap, -a) for _, a, gap in others)]
+        for j, weight in enumerate(_series(powers, order)):
             single = {scale: order - j}
-            parts.append(Term(weight, term.degree - degree, term.rates, orders=single))
-            rest = rest.diff(s)
+            constant = size * factored(weight)
+            parts.append(Term(constant, term.degree - degree, term.rates, orders=single))
     return total(tail(part, x) for part in parts)
+
+
+def _series(powers: list[tuple[sp.Expr, sp.Expr]], count: int) -> list[sp.Expr]:
+    """The first coefficients of the product of (1 + slope·y)**exponent."""
+    found = [_ONE, *[sp.S.Zero] * (count - 1)]
+    for slope, exponent in powers:
+        own = [sp.binomial(exponent, i) * slope**i for i in range(count)]
+        found = [sp.Add(*(found[j - i] * own[i] for i in range(j + 1))) for j in range(count)]
+    return found
 
 
 def _two_scales(term: Term, x: sp.Expr) -> sp.Expr | None:

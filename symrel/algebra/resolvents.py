@@ -88,6 +88,8 @@ class Resolvent:
                 rates.append((-polynomial.nth(1) - sp.sqrt(polynomial.discriminant())) / 2)
             else:
                 return None
+        if 0 in rates:
+            return sp.S.Zero
         return sp.Min(*rates) / self._unit if rates else None
 
     def moment(self, r: int) -> sp.Expr:

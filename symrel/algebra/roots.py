@@ -55,7 +55,7 @@ class RootSum(sp.RootSum):
         parts = sp.Tuple(poly.as_expr(x), func(x))
         floats = {number: sp.Rational(str(number)) for number in parts.atoms(sp.Float)}
         parts, meanings = _without_exponentials(parts.xreplace(floats))
-        total = _summed(*parts, x).xreplace(meanings)
+        total = _summed(parts[0], parts[1], x).xreplace(meanings)
         return total.evalf() if floats else total
 
     def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr | None:

@@ -8,11 +8,12 @@ from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, factored, tidy
 from symrel.algebra.integrals import late_terms
 from symrel.algebra.tails import final_hazard
-from symrel.errors import ModelError
+from symrel.errors import ModelError, SymrelError
 from symrel.model.laws import Exponential, Gamma, Law, LogNormal
 from symrel.model.layout import require_monotone
 from symrel.model.repair import has_repair
-from symrel.model.scalars import exact
+from symrel.model.scalars import brief, exact
+from symrel.model.spares import ColdStandby
 from symrel.model.survival import Survival
 from symrel.model.tree import rewrite, walk
 from symrel.symbolic.boundaries import with_sure_members
@@ -104,7 +105,9 @@ def final_rate_of_chain(formulas: Formulas) -> sp.Expr | None:
     """The limit of the hazard of a system that is a Markov chain, if that can be written."""
     chain = None if has_symbolic_count(formulas.system) else formulas.as_chain
     rate = None if chain is None else chain.resolvent.final_hazard()
-    return None if rate is None else formulas.own(rate)
+    if rate is None:
+        return None
+    return formulas.signs.restored(formulas.signs.assumed(formulas.own(rate)))
 
 
 def over_reliability(formula: sp.Expr, works: sp.Expr) -> sp.Expr:
@@ -122,15 +125,24 @@ def _chain_density(formulas: Formulas, time: sp.Expr) -> sp.Expr:
 
 
 def _early(formulas: Formulas) -> Formulas:
-    """With a member that never fails for each whose density starts at 0, but only in the limit."""
+    """With an exponential law of the same first density for each that has it only in the limit."""
 
-    def is_flat(part: Any) -> bool:
+    def simple(part: Any) -> Any:
+        if isinstance(part, ColdStandby):
+            # Two lives are over by a small t with a chance far below t, if the first alone is so.
+            first = density(part.lives[0], 0)
+            if first.has(sp.oo) or any(power.base == 0 for power in first.atoms(sp.Pow)):
+                raise SymrelError(
+                    f"The density of {brief(part)} at t = 0 is a limit that can't be found for "
+                    "sure: that of its first member may be infinite. Give a later time."
+                )
+            return Exponential((1 - exact(part.switch)) * first)
         is_late = isinstance(part, Gamma) and formulas.signs.is_positive(exact(part.shape) - 1)
-        return is_late or isinstance(part, LogNormal)
+        return Exponential(0) if is_late or isinstance(part, LogNormal) else part
 
-    if not any(map(is_flat, walk(formulas.system))):
-        return formulas
-    return Formulas(rewrite(formulas.system, lambda x: Exponential(0) if is_flat(x) else x))
+    kinds = ColdStandby | Gamma | LogNormal
+    has_any = any(isinstance(part, kinds) for part in walk(formulas.system))
+    return Formulas(rewrite(formulas.system, simple)) if has_any else formulas
 
 
 def _time(formulas: Formulas, t: Any) -> sp.Expr:

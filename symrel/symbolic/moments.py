@@ -174,8 +174,9 @@ class _Lifetime:
             return _by_branches(mean, square, shape)
 
         def value_of(case: Case) -> sp.Expr:
-            first, second = (self._area(case, sp.Integer(order)) for order in (1, 2))
-            if sp.false in (first.converges, second.converges):
+            second = self._area(case, sp.Integer(2))
+            first = second if second.converges is sp.false else self._area(case, sp.S.One)
+            if first.converges is sp.false:
                 return sp.oo
             converges = first.converges if second.converges is sp.true else second.converges
             return Area(shape(_less_square(second.value, first.value)), converges).formula()

@@ -92,9 +92,9 @@ class Verdict:
         return f"Verdict({self.verdict!r}{given})"
 
     def _repr_markdown_(self) -> str:
-        from symrel.render.verdicts import to_markdown
+        from symrel.render.verdicts import lone_markdown
 
-        return to_markdown(self)
+        return lone_markdown(self)
 
 
 class Verdicts(list[Verdict]):

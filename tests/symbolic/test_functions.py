@@ -158,6 +158,17 @@ def test_hazard_has_its_limits():
     assert [sr.hazard(sr.Uniform(1, 3), time) for time in (0, 2, 4)] == [0, 1, sp.oo]
 
 
+def test_a_density_that_starts_flat_adds_nothing_to_the_first_hazard():
+    assert sr.hazard(sr.LogNormal(a, s), 0) == sr.density(sr.LogNormal(a, s), 0) == 0
+    assert sr.hazard(series(sr.LogNormal(a, s), Exponential(b)), 0) == b
+    assert sr.hazard(parallel(copies(sr.Gamma(2.5, rate=2), 2)), 0) == 0
+
+
+def test_the_last_hazard_is_that_of_the_slowest_member_that_may_be_there():
+    found = sr.hazard(parallel(series(p, Exponential(1)), Exponential(2)), sp.oo)
+    assert [found.subs(p, x) for x in (0, sp.S.Half)] == [2, 1]
+
+
 def test_a_jump_belongs_to_the_side_that_the_law_says():
     step = sp.Piecewise((1, t <= 1), (sp.S.Half, True))
     assert sr.reliability(series(step, step), form="expanded").subs(t, 1) == 1

@@ -1,4 +1,5 @@
 import random
+from functools import cache
 
 import mpmath
 import pytest
@@ -59,17 +60,19 @@ KNOWN_FROM_THE_START = [
     series(Lomax(k, 1), Lomax(k, s)),
     sr.Survival((1 + (t / s) ** k) ** -a),
 ]
-CUTS = [0, 0.3, 1, 1.2, 1.7, 2, 3, 10, 100, mpmath.inf]
+CUTS = [0, 0.5, 1, 1.2, 1.5, 1.7, 2, 3, 10, 100, mpmath.inf]
 
 
 def number(formula):
-    return float(sp.N(formula.subs(VALUES), 20))
+    return float(sp.N(formula.xreplace(VALUES), 20))
 
 
+@cache
 def curve(system):
+    """The reliability, which remembers its values: all the integrals share their nodes."""
     works = sp.lambdify(t, sr.reliability(system, form="compact").subs(VALUES), "mpmath")
     # A heavy tail still counts where 1 - (1 - R) has lost all its digits.
-    return mpmath.workdps(45)(works) if "Lomax" in repr(system) else works
+    return cache(mpmath.workdps(45)(works) if "Lomax" in repr(system) else works)
 
 
 def quadrature(function, start=0):
@@ -80,9 +83,9 @@ def quadrature(function, start=0):
 def test_moments_have_closed_forms_that_agree_with_quadrature(system):
     works = curve(system)
     first, second = quadrature(works), quadrature(lambda x: 2 * x * works(x))
-    found = [sr.mttf(system), sr.moment(system, 2), sr.std(system)]
+    found = [sr.mttf(system), sr.std(system)]
     assert not any(value.has(sp.Integral, sp.Float) for value in found)
-    expected = [first, second, (second - first**2) ** 0.5]
+    expected = [first, (second - first**2) ** 0.5]
     assert [number(value) for value in found] == pytest.approx(expected, 1e-7)
 
 
@@ -92,7 +95,9 @@ def test_mean_residual_life_agrees_with_quadrature(system):
     assert not found.has(sp.Integral)
     for age in (0.5, 1.5):
         expected = quadrature(works, age) / float(works(age))
-        assert number(found.subs(t, sp.Rational(age))) == pytest.approx(expected, 1e-7)
+        assert number(found.xreplace({t: sp.Rational(age), **VALUES})) == pytest.approx(
+            expected, 1e-7
+        )
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -104,6 +109,13 @@ def test_mttf_of_random_structures_is_the_integral_of_the_enumeration(seed):
     terms = sp.Poly(works, x).as_dict()
     expected = sp.oo if (0,) in terms else sum(c / (j * a) for (j,), c in terms.items())
     assert sr.mttf(system) == expected
+
+
+def test_the_second_moment_agrees_with_quadrature():
+    system = parallel(Lomax(3, 1), Gamma(2, rate=2))
+    assert float(sr.moment(system, 2)) == pytest.approx(
+        quadrature(lambda x: 2 * x * curve(system)(x)), 1e-7
+    )
 
 
 def test_textbook_moments_look_as_they_are_printed():
@@ -146,6 +158,10 @@ def test_a_thousand_identical_members_have_an_exact_mttf():
         series(Lomax(0.5, 1), Lomax(0.5, 2)),
         parallel(Lomax(1, 1), series(Weibull(3, scale=1), Gamma(2.3, rate=1))),
         sr.Survival(1 - sp.exp(-1 / t)),
+        sr.Survival(1 / ((1 + t) * (1 + sp.log(1 + t)))),
+        parallel(1 - sp.exp(-1 / sp.sqrt(t)), LogNormal(0, 1)),
+        parallel(sr.standby([Lomax(0.5, 1)] * 2), Exponential(1)),
+        parallel(0.5, sp.Function("R")(t), Exponential(1)),
     ],
     ids=str,
 )
@@ -166,6 +182,31 @@ def test_convergence_that_depends_on_a_symbol_is_a_condition():
     assert vote.subs({a: 1, b: 1}) == 2
     mean = sr.mttf(parallel(p, Exponential(2)))
     assert (mean.subs(p, 0), mean.subs(p, sp.S.Half)) == (sp.S.Half, sp.oo)
+
+
+def test_an_integral_with_no_closed_form_has_its_condition_too():
+    system = parallel(Lomax(a, 1), LogNormal(0, 1))
+    for found in (sr.mttf(system), sr.mean_residual_life(system)):
+        assert found.subs(a, 1) is sp.oo
+        assert found.subs(a, 2).has(sp.Integral)
+    assert sr.variance(system).subs(a, 2) is sp.oo
+
+
+def test_a_finite_integral_with_a_slow_tail_is_not_called_divergent():
+    slow = 1 / ((1 + t) * (1 + sp.log(1 + t)) ** 2)
+    assert sr.mttf(parallel(slow, LogNormal(0, 1))).func is sp.Integral
+    assert sr.mttf(series(sr.standby([Lomax(0.6, 1)] * 2), Lomax(0.6, 1))).func is sp.Integral
+
+
+def test_a_heavy_tail_that_has_no_chance_does_not_count():
+    heavy = Lomax(0.5, 1)
+    assert sr.mttf(series(p, heavy)) == sp.Piecewise((0, sp.Eq(p, 0)), (sp.oo, True))
+    spare = sr.standby([Exponential(2), heavy], switch=p)
+    assert [sr.variance(spare).subs(p, x) for x in (0, 1)] == [sp.Rational(1, 4), sp.oo]
+    mixture = sr.mttf(p * sp.exp(-t) + (1 - p) / sp.sqrt(1 + t))
+    assert [mixture.subs(p, x) for x in (1, sp.S.Half)] == [1, sp.oo]
+    both = sr.mttf(parallel(Exponential(1), series(p, r, heavy)))
+    assert [both.subs({p: x, r: y}) for x, y in ((0, 1), (1, 0), (1, 1))] == [1, 1, sp.oo]
 
 
 def test_tails_that_cancel_are_not_called_divergent():

@@ -50,11 +50,10 @@ class States:
         with suppress(TypeError):  # Labels that have no order stay as they were found.
             inner = sorted(inner, key=self.chain.labels.__getitem__)  # type: ignore[arg-type]
         self.order = inner + sorted((state for state in reached if state <= WORKS), reverse=True)
-        # The user's own automaton keeps the user's own names, if no states were merged.
+        # The user's own automaton keeps its names; one of them stands for states that were merged.
         labels = [str(self.chain.labels[state]) for state in inner]
         is_short = len(set(labels)) == len(labels) and all(len(x) <= _LONGEST_LABEL for x in labels)
-        is_whole = sum(state > WORKS for state in range(len(chain))) == len(inner)
-        self._is_own = rule.name == "from_automaton" and is_short and is_whole
+        self._is_own = rule.name == "from_automaton" and is_short
 
     def __len__(self) -> int:
         return len(self.order)

@@ -54,6 +54,10 @@ class Point:
         ):
             terms = (formula.function.xreplace(given) for given in _cases(formula))
             return sum(map(self.value, terms), self.zero)
+        if isinstance(formula, sp.Integral):
+            # The expanded form draws constant factors out of an integral.
+            size, rest = sp.factor_terms(formula).as_independent(sp.Integral, as_Add=False)
+            return self.value(size) * self._variable(rest)
         return self._variable(formula)
 
     def _variable(self, key: Hashable) -> Value:

@@ -38,7 +38,7 @@ def by_roots(sequence: Recurrent, n: sp.Expr, taken: Collection[str]) -> Form | 
     formula = sp.Add(*(ring.factored(weight) * over(factor, x**n) for factor, weight in sums))
     if not others:
         return Form(formula, lag)
-    below = prod(others)
+    below = prod(others, start=ring.one)
     above = _numerator(sequence, below, sums)
     require(
         "terms",

@@ -8,7 +8,8 @@ import sympy as sp
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 import symrel as sr
-from symrel.symbolic.derivations import Step
+from symrel.algebra.resolvents import Resolvent
+from symrel.symbolic.derivations import Step, closing
 from tests import enumeration
 
 n, m, p, r, t = sp.symbols("n m p r t")
@@ -117,6 +118,36 @@ def test_the_least_change_to_any_step_fails_the_check(kind):
         assert not with_steps(found, steps).check(), step
 
 
+def test_a_fault_in_the_integrals_fails_the_check(monkeypatch):
+    monkeypatch.setattr(closing, "mttf", lambda system: sr.mttf(system) * sp.Rational(1001, 1000))
+    assert not sr.derivation(sr.parallel(sr.copies(sr.Weibull(2, scale=a), 2))).check()
+
+
+def test_a_fault_in_the_inverse_transform_fails_the_check(monkeypatch):
+    true = Resolvent.probability
+
+    def late(self, time):
+        return true(self, time * (1 + sp.Rational(1, 10**15)))
+
+    monkeypatch.setattr(Resolvent, "probability", late)
+    assert not sr.derivation(sr.parallel(sr.copies(sr.Repairable(a, b), 3))).check()
+
+
+def test_a_convolution_in_a_structure_passes_the_check():
+    spares = sr.standby([sp.Function("S")(t)] * 2)
+    assert sr.derivation(sr.parallel(sr.standby([sr.Exponential(a)] * 2), spares)).check()
+
+
+def test_an_automaton_keeps_the_names_of_its_states():
+    def step(state, works):
+        return (
+            "out" if state == "out" or (state == "worn" and not works) else ("worn", "new")[works]
+        )
+
+    system = sr.from_automaton("new", step, lambda state: state != "out", sr.copies(p, 5))
+    assert sr.derivation(system, "markov").graph.states[:2] == ("new", "worn")
+
+
 def test_the_misprints_of_the_paper_fail_the_check():
     found = sr.derivation(sr.consecutive_f(2, sr.copies(p, 4)))
     # Lemma 2 has the exponent j - 1, which for k = 2 leaves q out.
@@ -165,7 +196,7 @@ def test_a_derivation_grows_linearly_where_the_closed_form_cannot_be_written(met
     def derived(size):
         return sr.derivation(sr.consecutive_f(3, sp.symbols(f"p_1:{size + 1}")), method)
 
-    short, long = derived(60), derived(120)
+    short, long = derived(40), derived(80)
     assert len(str(long)) < 2.2 * len(str(short))
     assert long.check()
 

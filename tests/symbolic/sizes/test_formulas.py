@@ -66,6 +66,26 @@ def test_a_formula_in_n_holds_where_roots_vanish_or_coincide(family, options, ch
         assert is_equal(formula.subs(n, size).doit(), expected)
 
 
+@pytest.mark.parametrize(
+    ("most", "window", "circular"), [(3, 5, False), (3, 5, True), (4, 7, False)]
+)
+def test_a_dense_family_is_a_sum_over_roots(most, window, circular):
+    options = {"r": most, "k": window, "circular": circular}
+    formula = sr.reliability(over("r_within_k", options, sr.copies(p, n)))
+    assert formula.has(sp.RootSum)
+    assert not formula.has(sp.Sum)
+    for size, chance in ((4, 1), (window, 0), (9, 1), (9, Fraction(1, 3))):
+        expected = enumeration.reliability(("r_within_k", options, [("p", chance)] * size))
+        assert formula.subs(p, chance).subs(n, size).doit() == expected
+    assert formula.subs(n, 9).doit().subs(p, third) == expected
+
+
+def test_the_density_in_n_follows_roots_that_move_with_time():
+    system = sr.r_within_k(3, 4, sr.copies(sr.Exponential(1), n))
+    found = sr.density(system).subs(n, 7).doit().subs(t, 1)
+    assert float(found) == pytest.approx(sr.numeric(sr.substitute(system, {n: 7})).density(1))
+
+
 def test_roots_that_meet_inside_the_range_get_a_case():
     """Working members, then failed ones, has the roots p and 1 - p."""
     sorted_row = sr.from_automaton(
