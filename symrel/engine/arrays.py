@@ -34,6 +34,7 @@ _CACHE = 2**15
 _MEMORY = 2**22
 # A matrix product does about this many multiplications in the time of one element.
 _PRODUCT_SPEED = 16
+_FEW_STATES = 16
 
 
 class ArraySweep:
@@ -96,9 +97,31 @@ class _ChainSweep:
                 ahead = self._by_power(ahead, stretch, works, fails)
             else:
                 ahead, rest = self._by_blocks(ahead, stretch, works, fails)
+                if stretch is self._stretches[0] and len(ahead) <= min(len(rest), _FEW_STATES):
+                    mass = self._forwards(rest, works, fails)
+                    return (mass[:, None] * ahead).sum(axis=0)
                 for slot in rest[::-1].tolist():
                     ahead = _back(ahead, self._high, self._low, works[slot], fails[slot])
         return ahead[self._chain.start]
+
+    def _forwards(self, slots: Indices, works: Floats, fails: Floats) -> Floats:
+        """The probability of each state after the leading members.
+
+        That is one number for each state, where the sweep backwards carries two. The states'
+        shares are added up by a matrix product, which is quick while they are few.
+        """
+        states = np.arange(len(self._high))
+        moves = (states[:, None] == np.concatenate([self._high, self._low])).astype(float)
+        mass = np.zeros((len(states), works.shape[1]), works.dtype)
+        mass[self._chain.start] = 1
+        shares = np.empty((2 * len(states), works.shape[1]), works.dtype)
+        if_works, if_failed = np.split(shares, 2)
+        real_shares, real_mass = shares.view(float), mass.view(float)
+        for slot in slots.tolist():
+            np.multiply(mass, works[slot], out=if_works)
+            np.multiply(mass, fails[slot], out=if_failed)
+            np.matmul(moves, real_shares, out=real_mass)
+        return mass
 
     def _by_power(self, ahead: Floats, run: Run, works: Floats, fails: Floats) -> Floats:
         """Identical members, by repeated squaring of their transfer matrix."""

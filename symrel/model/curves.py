@@ -55,8 +55,10 @@ def probabilities(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
 
 def batch_probabilities(laws: Batch, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
     """R(t) and F(t), in one row for each law."""
-    total = -_named("cumulative_hazard", laws, t, values)
-    works, fails = np.exp(total), np.expm1(total, out=total)
+    total = _named("cumulative_hazard", laws, t, values)
+    # In place, since new arrays of this size cost as much as the arithmetic.
+    works = np.exp(np.negative(total, out=total))
+    fails = np.expm1(total, out=total)
     return works, np.subtract(0.0, fails, out=fails)
 
 

@@ -45,13 +45,14 @@ def chances(rng, n):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_blocks_and_powers_equal_the_plain_sweep_on_any_chain(seed):
+@pytest.mark.parametrize("points", [1, 500])
+def test_blocks_powers_and_the_forward_sweep_equal_the_plain_one_on_any_chain(seed, points):
     rng = random.Random(seed)
     chain, n, repeats = random_chain(rng), rng.randint(130, 200), rng.randint(60, 120)
     works = chances(rng, n)
     plan = Plan(steps=[Step(n, chain, (range(n), Run(0, repeats)))], slots=n + 1, result=n)
-    column = np.array([*works, 0], dtype=float)[:, None]
-    found = np.ravel(ArraySweep(plan)(column, 1 - column))
+    column = np.array([*works, 0], dtype=float)[:, None].repeat(points, axis=1)
+    found = np.array(ArraySweep(plan)(column, 1 - column))[:, -1]
     expected = plain(chain, works + works[:1] * repeats)
     assert found == pytest.approx(list(map(float, expected)), rel=1e-12, abs=0)
 
