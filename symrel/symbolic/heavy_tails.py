@@ -11,6 +11,7 @@ from symrel.algebra.integrals import finite_area, late_terms, pieces_of
 from symrel.algebra.pieces import Interval, cases
 from symrel.algebra.signs import Signs
 from symrel.algebra.tails import order_of, tail_order
+from symrel.algebra.terms import monomial
 from symrel.model.laws import Law
 from symrel.model.markov import StateLaw
 from symrel.model.scalars import exact
@@ -63,6 +64,10 @@ class _Tails:
             if orders and all(order is sp.oo for order in orders):
                 return sp.exp(-t)
             return cases([formula], t, self._signs.is_positive)[0].intervals[-1].formulas[0]
+        # Fréchet's law, 1 - exp(-c·t**-k), falls like c·t**-k.
+        power = monomial((1 - formula).exp, t) if isinstance(1 - formula, sp.exp) else None
+        if power is not None and power[1].could_extract_minus_sign():
+            return (1 + t) ** power[1]
         self.is_lighter = True
         order = tail_order(formula, t, self._signs)
         if order is None or order is sp.oo:

@@ -190,6 +190,10 @@ def test_an_integral_with_no_closed_form_has_its_condition_too():
         assert found.subs(a, 1) is sp.oo
         assert found.subs(a, 2).has(sp.Integral)
     assert sr.variance(system).subs(a, 2) is sp.oo
+    frechet = 1 - sp.exp(-((s / t) ** k))
+    assert sr.mttf(frechet) == sp.Piecewise(
+        (sp.Integral(frechet, (t, 0, sp.oo)), k > 1), (sp.oo, True)
+    )
 
 
 def test_a_finite_integral_with_a_slow_tail_is_not_called_divergent():
