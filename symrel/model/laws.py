@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from symrel.errors import ModelError
 from symrel.lazy import sp, special
+from symrel.limits import require
 from symrel.model.scalars import (
     NONNEGATIVE,
     POSITIVE,
@@ -24,6 +25,8 @@ from symrel.model.scalars import (
 from symrel.model.tree import Pieces, System, call, node
 
 Floats = NDArray[np.float64]
+
+_DIGITS_FOR_A_POWER = 10
 
 
 class Law(System):
@@ -60,6 +63,8 @@ class NamedLaw(Law):
     domains: ClassVar[Mapping[str, Domain]]
     #: How many leading parameters are written without their names.
     positional: ClassVar[int] = 0
+    #: The parameter, if there is one, that the formula holds as a power or in a factorial.
+    exponent: ClassVar[str] = "shape"
     #: Whether each parameter may be anywhere in its domain, whatever the others are.
     has_free_parameters: ClassVar[bool] = True
 
@@ -84,7 +89,12 @@ class NamedLaw(Law):
         return {name: value for name in self.domains if (value := getattr(self, name)) is not None}
 
     def formula(self, t: sp.Expr) -> sp.Expr:
-        return self.reliability(t, **{name: exact(v) for name, v in self.parameters.items()})
+        values = {name: exact(value) for name, value in self.parameters.items()}
+        order = values.get(self.exponent, sp.S.Zero)
+        if order.is_Rational:
+            what = f"The formula of {type(self).__name__} would hold numbers with too many digits"
+            require("digits", _DIGITS_FOR_A_POWER * order, what, "Use numeric.")
+        return self.reliability(t, **values)
 
     @staticmethod
     def reliability(t: sp.Expr, *args: Any, **parameters: Any) -> sp.Expr:
@@ -186,6 +196,7 @@ class Gompertz(NamedLaw):
     shape: Scalar
     rate: Scalar
     domains: ClassVar = {"shape": POSITIVE, "rate": POSITIVE}
+    exponent = ""
 
     @staticmethod
     def reliability(t: sp.Expr, shape: sp.Expr, rate: sp.Expr) -> sp.Expr:

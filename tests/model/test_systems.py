@@ -100,3 +100,10 @@ def ageing(*rates):
 def test_a_bad_model_is_named(build, words):
     with pytest.raises(sr.ModelError, match=words):
         build()
+
+
+@pytest.mark.parametrize("law", [sr.Weibull, sr.Lomax])
+def test_a_huge_shape_has_numbers_but_no_formula(law):
+    assert sr.numeric(law(shape=10**9, scale=3)).reliability(4) == 0
+    with pytest.raises(sr.LimitError, match="digits"):
+        sr.reliability(law(shape=10**9, scale=3), 2)
