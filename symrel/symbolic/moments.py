@@ -14,6 +14,7 @@ from symrel.algebra.polynomials import Element
 from symrel.algebra.signs import Signs
 from symrel.algebra.tails import final_hazard, is_seen_to_diverge
 from symrel.errors import ModelError, SymrelError
+from symrel.limits import require
 from symrel.model.layout import require_monotone
 from symrel.model.members import as_system
 from symrel.model.scalars import NONNEGATIVE, brief, exact
@@ -49,6 +50,8 @@ def moment(system: Any, r: Any) -> sp.Expr:
     order = exact(NONNEGATIVE.checked(r, "The order r of a moment"))
     if any(symbol.name == "t" for symbol in order.free_symbols):
         raise ModelError(f"The order r of a moment can't depend on time, but it is {brief(r)}.")
+    if order.is_number:
+        require("digits", 10 * order, "A moment of this order would have too many digits")
 
     def value(life: _Lifetime) -> sp.Expr:
         return sp.S.One if order == 0 else life.moment(life.formulas.own(order))

@@ -238,3 +238,8 @@ def test_a_lifetime_needs_time_and_a_moment_an_order():
         sr.moment(Exponential(1), -1)
     with pytest.raises(sr.ModelError, match="at_level"):
         sr.mttf(sr.MultiState([0.5, 0.25, 0.25]))
+
+
+def test_a_moment_of_a_huge_order_is_refused():
+    with pytest.raises(sr.LimitError, match="digits"):
+        sr.moment(sr.Exponential(1), 10**9)
