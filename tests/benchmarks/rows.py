@@ -77,7 +77,7 @@ ROWS = [
            ours.curve, (4, 100_000), expected.curve, megabytes=500),
     _alone("identical", "one value, 4-out-of-10⁹:F, identical",
            ours.identical, (4, 10**9, 0.995), expected.identical, seconds=0.01),
-    _alone("forms-line", "expanded R(t) and MTTF, 4-out-of-1,000:F",
+    _alone("forms-line", "expanded R(t) and MTTF, 4-out-of-1,000:F, identical",
            ours.closed_forms, (4, 1000, False), expected.closed_forms, seconds=2),
     _alone("forms-ring", "the same on a ring",
            ours.closed_forms, (4, 1000, True), expected.closed_forms, seconds=2),
@@ -90,9 +90,9 @@ ROWS = [
     _against("birnbaum-copies", "the same for 4-out-of-2,000:F, identical",
              ours.birnbaum_of_copies, (4, 2000, 0.9),
              "its reliability", ours.identical, expected.birnbaum, times=5),
-    _alone("signature", "signature of 3-out-of-200:F",
+    _alone("signature", "signature of 3-out-of-200:F, identical",
            ours.signature, (3, 200), expected.signature, seconds=1),
-    _alone("repair", "symbolic MTTF, repairable 2-out-of-6:F",
+    _alone("repair", "symbolic MTTF, repairable 2-out-of-6:F, identical",
            ours.repairable, (2, 6), expected.repairable, seconds=2),
 ]
 # fmt: on
