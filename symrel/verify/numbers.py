@@ -1,5 +1,6 @@
 """Judging a printed number, and saying how a wrong one or a wrong column came about."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -175,7 +176,7 @@ def _simple(ratio: sp.Rational, figures: int) -> sp.Rational | None:
     """The simple number nearest to the ratio. The fewer the figures, the simpler it must be."""
     if not ratio:
         return None
-    power = sp.Integer(10) ** round(float(sp.log(abs(ratio)).n() / sp.log(10).n()))
+    power = sp.Integer(10) ** round(math.log10(abs(ratio.p)) - math.log10(ratio.q))
     wholes = range(1, 3 if figures < 3 else 11)
     candidates = [power, *(sp.Integer(n) ** side for n in wholes for side in (1, -1))]
     if figures > 4:

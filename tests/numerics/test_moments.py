@@ -114,6 +114,11 @@ def test_a_quantile_is_the_first_time_at_which_it_is_reached(system, q, time):
     assert sr.numeric(system).quantile(q) == close(time)
 
 
+def test_many_quantiles_at_once_equal_each_alone():
+    ours, fractions = sr.numeric(radar(1)), np.linspace(0.01, 0.99, 20)
+    assert ours.quantile(fractions) == close([ours.quantile(q) for q in fractions], 1e-14)
+
+
 def test_samples_are_seeded_and_follow_the_law():
     ours = sr.numeric(sr.parallel(sr.Exponential(1), sr.Exponential(2)))
     lives = ours.sample(4000, seed=1)
