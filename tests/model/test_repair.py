@@ -51,7 +51,7 @@ def small_descriptions():
     yield from (enumeration.random_description(rng, items=5) for _ in range(25))
 
 
-@pytest.mark.parametrize("description", small_descriptions())
+@pytest.mark.parametrize("description", list(small_descriptions()))
 def test_first_failure_and_availability_equal_the_matrix_exponential(description):
     system = enumeration.build(description, lambda rate: sr.Repairable(rate, 2))
     generator, up = full_generator(description, 2)
