@@ -10,6 +10,7 @@ from .language.files import load as load
 from .language.parser import parse as parse
 from .language.tex_reader import parse_latex as parse_latex
 from .limits import with_limits as with_limits
+from .model.components import Component as Component
 from .model.families import from_automaton as from_automaton
 from .model.families import lattice_f as lattice_f
 from .model.families import m_consecutive_f as m_consecutive_f
@@ -31,7 +32,6 @@ from .model.logic import from_path_sets as from_path_sets
 from .model.logic import negation as negation
 from .model.markov import Markov as Markov
 from .model.markov import Repairable as Repairable
-from .model.members import Component as Component
 from .model.members import copies as copies
 from .model.networks import network as network
 from .model.spares import standby as standby

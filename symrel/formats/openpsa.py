@@ -19,8 +19,8 @@ from symrel.formats.openpsa_laws import check_expression, law_of, value_of
 from symrel.formats.openpsa_xml import EVENTS, REFERENCES, Definitions, Element, read_elements, tags
 from symrel.lazy import sp
 from symrel.limits import require
+from symrel.model.components import Component
 from symrel.model.logic import DualOf, negation
-from symrel.model.members import Component
 from symrel.model.structures import KOutOfN, k_out_of_n, parallel, series, structure
 from symrel.model.tree import System
 

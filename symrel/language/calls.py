@@ -14,7 +14,8 @@ from symrel.language.grammar import NAMES
 from symrel.language.scope import LOOP_OVER_T, Task, Variables
 from symrel.language.source import Syntax
 from symrel.lazy import sp
-from symrel.model.members import Row, as_system
+from symrel.model.components import as_system
+from symrel.model.members import Row
 from symrel.model.scalars import is_formula
 
 if TYPE_CHECKING:

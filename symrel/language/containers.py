@@ -12,7 +12,8 @@ from symrel.language.arithmetic import described, formula, integer, rational
 from symrel.language.budget import Budget, is_symbolic
 from symrel.lazy import sp
 from symrel.limits import limit, require
-from symrel.model.members import Component, Members, Row, concrete
+from symrel.model.components import Component
+from symrel.model.members import Members, Row, concrete
 from symrel.model.scalars import brief, is_formula
 
 #: All that a dot can reach. Nothing else of a Python object is open to a file.

@@ -23,8 +23,8 @@ from symrel.language.interpreter import Interpreter
 from symrel.language.scope import Definition, Scope
 from symrel.language.source import Source, shortened
 from symrel.language.tokens import spelled
+from symrel.model.components import as_system
 from symrel.model.levels import at_level
-from symrel.model.members import as_system
 from symrel.model.scalars import PROBABILITY, Scalar, whole
 from symrel.model.tree import System
 from symrel.model.values import name_of, parameters, substitute

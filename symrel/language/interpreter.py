@@ -21,7 +21,7 @@ from symrel.language.scope import LOOP_OVER_T, Scope, Task, Variables
 from symrel.language.source import Syntax, shortened
 from symrel.lazy import sp
 from symrel.limits import require
-from symrel.model.members import Component
+from symrel.model.components import Component
 from symrel.model.scalars import is_formula
 
 

@@ -16,9 +16,10 @@ from symrel.engine.diagram import Diagram
 from symrel.engine.plan import Plan, Run, Step
 from symrel.errors import ModelError
 from symrel.model.batches import Batch
+from symrel.model.components import Component, as_system
 from symrel.model.laws import Law
 from symrel.model.levels import Levels, top_state
-from symrel.model.members import Component, Copies, Members, Probabilities, as_system, concrete
+from symrel.model.members import Copies, Members, Probabilities, concrete
 from symrel.model.modules import Part, Vertex, modules, size_of
 from symrel.model.repair import to_first_failure
 from symrel.model.sharing import circuit_of

@@ -24,7 +24,7 @@ from symrel.engine.chain import Chain
 from symrel.engine.diagram import Diagram
 from symrel.engine.unrolling import diagram_of
 from symrel.errors import ModelError
-from symrel.model.members import Members, concrete, spelled
+from symrel.model.members import Members, concrete
 from symrel.model.scalars import (
     NONNEGATIVE,
     POSITIVE,
@@ -112,7 +112,7 @@ class LatticeF(Rule):
         return diagram_of(swept.automaton(size), concrete(size))
 
     def pieces(self, members: Members) -> Pieces:
-        cells = [spelled(member) for member in members]
+        cells = [member.as_member() for member in members]
         rows: list[Pieces] = [
             ["[", *separated(", ", cells[first : first + self.columns]), "]"]
             for first in range(0, len(cells), self.columns)

@@ -13,9 +13,9 @@ from symrel.algebra.processes import Process, explored, require_states, stopped
 from symrel.engine.automata import Outcome
 from symrel.errors import LimitError
 from symrel.limits import require
+from symrel.model.components import Component
 from symrel.model.laws import Exponential, Gamma
 from symrel.model.markov import StateLaw
-from symrel.model.members import Component
 from symrel.model.scalars import exact
 from symrel.model.structures import NFK, ConsecutiveF, ConsecutiveG, KOutOfN, Structure
 from symrel.model.tree import Node, System

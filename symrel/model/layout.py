@@ -15,7 +15,8 @@ from symrel.errors import ModelError, SymrelError
 from symrel.limits import limit, require
 from symrel.model.batches import Batch
 from symrel.model.compile import Planner, require_two_state
-from symrel.model.members import Component, Copies, Members, Probabilities, as_system, concrete
+from symrel.model.components import Component, as_system
+from symrel.model.members import Copies, Members, Probabilities, concrete
 from symrel.model.modules import Part, Vertex
 from symrel.model.structures import Structure
 from symrel.model.tree import Node, System, rewrite, walk

@@ -10,9 +10,9 @@ import numpy as np
 
 from symrel.errors import ModelError, SymrelError
 from symrel.lazy import sp
+from symrel.model.components import as_system
 from symrel.model.curves import probabilities
 from symrel.model.laws import Floats, Law, NamedLaw
-from symrel.model.members import as_system, spelled
 from symrel.model.scalars import PROBABILITY, Scalar, brief, exact, is_formula, scalar, text
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, Pieces, System, call, node, rewrite, separated, walk
@@ -130,7 +130,9 @@ class Ageing(Levels):
         return cls(children)
 
     def pieces(self) -> Pieces:
-        return call("Ageing", ["[", *separated(", ", map(spelled, self.laws)), "]"])
+        return call(
+            "Ageing", ["[", *separated(", ", (part.as_member() for part in self.laws)), "]"]
+        )
 
 
 def top_state(system: Any) -> int | None:

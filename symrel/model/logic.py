@@ -10,7 +10,8 @@ from symrel.engine.automata import Automaton, Dual, Opposite
 from symrel.engine.chain import WORKS, Chain
 from symrel.engine.diagram import Diagram
 from symrel.errors import ModelError
-from symrel.model.members import Component, Members, as_system, spelled
+from symrel.model.components import Component, as_system
+from symrel.model.members import Members
 from symrel.model.scalars import Scalar, brief
 from symrel.model.structures import (
     ConsecutiveF,
@@ -36,7 +37,7 @@ class Negation(Rule):
         return Opposite()
 
     def pieces(self, members: Members) -> Pieces:
-        return call(self.name, spelled(members[0]))
+        return call(self.name, members[0].as_member())
 
 
 @dataclass(frozen=True)

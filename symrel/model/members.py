@@ -1,8 +1,7 @@
-"""Named components, and rows of members that stay short however many members they hold."""
+"""Rows of members that stay short however many members they hold."""
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, groupby, islice
@@ -14,68 +13,12 @@ import numpy as np
 from symrel.errors import ModelError
 from symrel.limits import limit, require
 from symrel.model.batches import Batch, batched
+from symrel.model.components import Component, as_system
 from symrel.model.laws import Floats
 from symrel.model.names import merged_names
-from symrel.model.scalars import PROBABILITY, Scalar, brief, is_formula, scalar, text, whole
+from symrel.model.scalars import PROBABILITY, Scalar, is_formula, scalar, text, whole
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, Pieces, System, call, node, rewrite, separated
-
-
-def as_system(value: Any) -> System:
-    """A system as it is; a number or a formula as a :class:`Survival`."""
-    if isinstance(value, System):
-        return value
-    dimensions = getattr(value, "ndim", 1)
-    if isinstance(value, Iterable) and not isinstance(value, str) and dimensions:
-        raise ModelError(
-            f"Expected one system, but found a list of members, {brief(value)}. "
-            "Put them in a structure, such as series(...) or parallel(...)."
-        )
-    if callable(value) and not is_formula(value):
-        name = getattr(value, "__name__", "it")
-        raise ModelError(f"Expected a system, but found {name} without its arguments.")
-    return Survival(value)
-
-
-@node
-class Component(System):
-    """One physical item, wherever its name appears: ``parallel(a, a)`` is ``a``.
-
-    >>> Component("pump", 0.9)
-    Component("pump", 0.9)
-    """
-
-    name: str
-    law: System
-
-    def __post_init__(self) -> None:
-        name: Any = self.name
-        if is_formula(name) and name.is_Symbol:
-            name = name.name
-        if not isinstance(name, str) or not name:
-            raise ModelError(f"A component's name must be some text, not {brief(name)}.")
-        law = as_system(self.law)
-        if law.names:
-            raise ModelError(
-                f"The component {name} is one item, so it can't hold the component "
-                f"{next(iter(law.names))}. Use the structure itself as a member."
-            )
-        self.settle(name=str(name), law=law, names={str(name): self})
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return (self.law,)
-
-    @property
-    def own(self) -> tuple[Any, ...]:
-        return (self.name,)
-
-    @classmethod
-    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
-        return cls(*own, *children)
-
-    def pieces(self) -> Pieces:
-        return call("Component", [json.dumps(self.name, ensure_ascii=False)], spelled(self.law))
 
 
 class Row(Node, Sequence[Any]):
@@ -173,7 +116,7 @@ class Copies(Row):
         return cls(children[0], own[0])
 
     def pieces(self) -> Pieces:
-        return call("copies", spelled(self.member), [text(self.times)])
+        return call("copies", self.member.as_member(), [text(self.times)])
 
 
 def copies(x: Any, n: Any) -> Copies:
@@ -224,7 +167,10 @@ class Probabilities(Row):
         return cls(*own)
 
     def pieces(self) -> Pieces:
-        return ["[", *spelled(self), "]"]
+        return ["[", *self.as_member(), "]"]
+
+    def as_member(self) -> Pieces:
+        return [", ".join(text(scalar(p, "")) for p in self.array.tolist())]
 
 
 @node
@@ -276,15 +222,8 @@ class Members(Row):
             if is_copies:
                 lists.extend([part] for part in parts)
             else:
-                lists.append(["[", *separated(", ", map(spelled, parts)), "]"])
+                lists.append(["[", *separated(", ", (part.as_member() for part in parts)), "]"])
         return separated(" + ", lists) or ["[]"]
-
-
-def spelled(member: Node) -> Pieces:
-    """A member as it is written in a list: probabilities stand bare."""
-    if isinstance(member, Probabilities):
-        return [", ".join(text(scalar(p, "")) for p in member.array.tolist())]
-    return [text(member.expr)] if isinstance(member, Survival) else [member]
 
 
 def _spliced(given: Iterable[Any]) -> list[Node]:

@@ -17,8 +17,9 @@ from symrel.engine.edge_order import Edge, narrow_order
 from symrel.engine.frontier import Reaching, connection_diagram
 from symrel.engine.unrolling import diagram_of
 from symrel.errors import ModelError, suggestion
+from symrel.model.components import as_system
 from symrel.model.families import ordered
-from symrel.model.members import Members, as_system, spelled
+from symrel.model.members import Members
 from symrel.model.scalars import Scalar, brief, is_formula, scalar, text
 from symrel.model.structures import Rule, Structure, flag, structure
 from symrel.model.tree import Pieces, call, separated
@@ -59,7 +60,7 @@ class Network(Rule):
 
     def pieces(self, members: Members) -> Pieces:
         edges: list[Pieces] = [
-            [f"({_written(u)}, {_written(v)}, ", *spelled(member), ")"]
+            [f"({_written(u)}, {_written(v)}, ", *member.as_member(), ")"]
             for (u, v), member in zip(self.ends, members, strict=True)
         ]
         terminals = f"[{', '.join(map(_written, self.terminals))}]"

@@ -12,7 +12,7 @@ from symrel.lazy import sp
 from symrel.model.curves import slope
 from symrel.model.laws import Law, timeless
 from symrel.model.markov import StateLaw
-from symrel.model.members import Members, concrete, spelled
+from symrel.model.members import Members, concrete
 from symrel.model.repair import FirstFailure, has_repair, not_markov
 from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Domain, Scalar, brief, exact, text
 from symrel.model.structures import listed
@@ -58,7 +58,11 @@ class Standby(Law):
             for name, default in (("switch", 1), ("dormant_rate", 0))
             if getattr(self, name) != default
         ]
-        return call("standby", ["[", *separated(", ", map(spelled, self.members)), "]"], *options)
+        return call(
+            "standby",
+            ["[", *separated(", ", (part.as_member() for part in self.members)), "]"],
+            *options,
+        )
 
 
 class MarkovStandby(Standby, StateLaw):

@@ -13,7 +13,7 @@ from symrel.engine.chain import Chain, chain_of
 from symrel.engine.diagram import Diagram
 from symrel.engine.unrolling import diagram_of
 from symrel.errors import ModelError
-from symrel.model.members import Members, concrete, spelled
+from symrel.model.members import Members, concrete
 from symrel.model.scalars import Scalar, brief, text, whole
 from symrel.model.tree import Node, Pieces, System, call, node
 
@@ -52,7 +52,7 @@ class Rule:
     def pieces(self, members: Members) -> Pieces:
         """The call that builds the structure: parameters, members, then the flags that are set."""
         if self.associative:
-            return call(self.name, *map(spelled, members.parts))
+            return call(self.name, *(part.as_member() for part in members.parts))
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         before: list[Pieces] = [[text(v)] for v in values.values() if not isinstance(v, bool)]
         flags: list[Pieces] = [[f"{name}=true"] for name, v in values.items() if v is True]

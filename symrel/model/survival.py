@@ -57,7 +57,10 @@ class Survival(Law):
         return cls(*own)
 
     def pieces(self) -> Pieces:
-        return call("Survival", [text(self.expr)])
+        return call("Survival", self.as_member())
+
+    def as_member(self) -> Pieces:
+        return [text(self.expr)]
 
 
 def _check_curve(formula: sp.Expr) -> None:

@@ -59,6 +59,10 @@ class Node:
         """The node in the model language, as text with its children in their places."""
         raise NotImplementedError
 
+    def as_member(self) -> Pieces:
+        """The node as it is written among members, where probabilities stand bare."""
+        return [self]
+
     def settle(self, **attributes: Any) -> None:
         """Finish construction: set checked attributes, and hash while the children's are known."""
         self.__dict__.update(attributes)

@@ -8,9 +8,9 @@ from typing import Any
 from symrel.errors import ModelError, suggestion
 from symrel.lazy import sp
 from symrel.model.batches import Batch
+from symrel.model.components import as_system
 from symrel.model.laws import Law
 from symrel.model.levels import MultiState
-from symrel.model.members import as_system
 from symrel.model.scalars import PROBABILITY, Domain, brief, exact, is_formula, scalar, text
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, System, map_formulas, rewrite, walk

@@ -12,10 +12,10 @@ from symrel.engine.plan import Plan
 from symrel.errors import ModelError, suggestion
 from symrel.limits import require
 from symrel.model.compile import compile_system
+from symrel.model.components import as_system
 from symrel.model.curves import Arrays
 from symrel.model.laws import Floats, Law
 from symrel.model.layout import require_monotone
-from symrel.model.members import as_system
 from symrel.model.repair import as_available, has_repair
 from symrel.model.scalars import NONNEGATIVE, PROBABILITY, brief, exact, whole
 from symrel.model.tree import System

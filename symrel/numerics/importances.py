@@ -8,10 +8,10 @@ import numpy as np
 
 from symrel.errors import SymrelError
 from symrel.limits import require
+from symrel.model.components import as_system
 from symrel.model.curves import Arrays, at_points
 from symrel.model.laws import Floats
 from symrel.model.layout import layout_of
-from symrel.model.members import as_system
 from symrel.model.values import depends_on_time, substitute
 from symrel.numerics import arguments
 from symrel.numerics.components import BallComponents, FloatComponents

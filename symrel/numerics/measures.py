@@ -9,8 +9,8 @@ from symrel.engine.modular import member_slots, relevant_modules
 from symrel.engine.scans import any_gate, float_gate
 from symrel.engine.unions import CutGate
 from symrel.errors import ModelError, suggestion
+from symrel.model.components import as_system
 from symrel.model.layout import layout_of, monotone_layout
-from symrel.model.members import as_system
 from symrel.model.repair import require_no_repair
 from symrel.model.scalars import brief
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from symrel.errors import ModelError, suggestion
 from symrel.lazy import sp
+from symrel.model.components import as_system
 from symrel.model.levels import at_level, top_state
-from symrel.model.members import Members, Probabilities, as_system, copies
+from symrel.model.members import Members, Probabilities, copies
 from symrel.model.repair import as_available
 from symrel.model.scalars import NONNEGATIVE, PROBABILITY, brief
 from symrel.model.survival import Survival

@@ -43,11 +43,6 @@ class Entry:
     cells: list[list[Finding]] = field(default_factory=list)
     sentences: list[Finding] = field(default_factory=list)
 
-    @property
-    def has_details(self) -> bool:
-        """Whether there is more to say than the claim's own line."""
-        return bool(self.opening or self.formulas or self.cells or self.sentences)
-
 
 def papers(x: Any) -> list[Paper]:
     """A verdict, a paper or a list of either, as papers."""

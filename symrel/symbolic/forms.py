@@ -18,9 +18,10 @@ from symrel.engine.plan import Plan
 from symrel.errors import LimitError, ModelError, SymrelError, suggestion
 from symrel.limits import limit, require, with_limits
 from symrel.model.compile import compile_system
+from symrel.model.components import as_system
 from symrel.model.laws import Law, Uniform
 from symrel.model.markov import StateLaw
-from symrel.model.members import Copies, as_system
+from symrel.model.members import Copies
 from symrel.model.repair import FirstFailure, not_markov
 from symrel.model.scalars import brief, exact, is_formula
 from symrel.model.spares import Standby

@@ -15,8 +15,8 @@ from symrel.algebra.signs import Signs
 from symrel.algebra.tails import final_hazard, is_seen_to_diverge
 from symrel.errors import ModelError, SymrelError
 from symrel.limits import require
+from symrel.model.components import as_system
 from symrel.model.layout import require_monotone
-from symrel.model.members import as_system
 from symrel.model.scalars import NONNEGATIVE, brief, exact
 from symrel.model.values import time_symbol
 from symrel.symbolic.boundaries import with_sure_members

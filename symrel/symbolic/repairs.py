@@ -7,8 +7,9 @@ import sympy as sp
 
 from symrel.algebra import symbols
 from symrel.errors import LimitError
+from symrel.model.components import Component, as_system
 from symrel.model.markov import StateLaw
-from symrel.model.members import Component, Copies, as_system
+from symrel.model.members import Copies
 from symrel.model.repair import FirstFailure, as_available, has_repair, not_markov
 from symrel.model.scalars import exact
 from symrel.model.spares import Standby

@@ -8,10 +8,11 @@ from typing import Any
 
 from symrel.errors import SymrelError
 from symrel.limits import limit, with_limits
+from symrel.model.components import Component
 from symrel.model.families import LatticeF, Weighted
 from symrel.model.logic import DualOf, Negation
 from symrel.model.markov import Markov, Repairable
-from symrel.model.members import Component, Copies, Members, Row
+from symrel.model.members import Copies, Members, Row
 from symrel.model.networks import Network
 from symrel.model.repair import has_repair, to_first_failure
 from symrel.model.spares import Standby

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from symrel.errors import ModelError
-from symrel.model.members import as_system
+from symrel.model.components import as_system
 from symrel.model.scalars import brief
 from symrel.render.diagrams import labels
 from symrel.render.diagrams.blocks import system_picture

@@ -12,8 +12,8 @@ from symrel.engine.chain import Chain
 from symrel.engine.plan import Plan, Step
 from symrel.engine.sweep import sweep
 from symrel.model.compile import compile_system
+from symrel.model.components import Component
 from symrel.model.laws import Law
-from symrel.model.members import Component
 from symrel.model.repair import to_first_failure
 from symrel.model.structures import Parallel, Rule, Series, Structure
 from symrel.model.tree import Node, node, rewrite, walk

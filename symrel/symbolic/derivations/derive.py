@@ -10,7 +10,7 @@ import sympy as sp
 
 from symrel.errors import ModelError, suggestion
 from symrel.model.compile import require_two_state
-from symrel.model.members import as_system
+from symrel.model.components import as_system
 from symrel.model.scalars import brief
 from symrel.model.structures import NFK, ConsecutiveF, ConsecutiveG
 from symrel.model.tree import System

@@ -8,7 +8,8 @@ import sympy as sp
 
 from symrel.engine.chain import Chain
 from symrel.limits import require
-from symrel.model.members import Component, Copies, Probabilities
+from symrel.model.components import Component
+from symrel.model.members import Copies, Probabilities
 from symrel.model.scalars import exact
 from symrel.model.structures import Structure
 from symrel.model.survival import Survival

@@ -8,7 +8,8 @@ from typing import Any
 import sympy as sp
 
 from symrel.model.compile import require_two_state
-from symrel.model.members import Component, Copies, as_system
+from symrel.model.components import Component, as_system
+from symrel.model.members import Copies
 from symrel.model.repair import require_no_repair
 from symrel.model.scalars import is_formula
 from symrel.model.survival import Survival

@@ -1,0 +1,69 @@
+"""Single members: any value as a system, and named components."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
+
+from symrel.errors import ModelError
+from symrel.model.scalars import brief, is_formula
+from symrel.model.survival import Survival
+from symrel.model.tree import Node, Pieces, System, call, node
+
+
+def as_system(value: Any) -> System:
+    """A system as it is; a number or a formula as a :class:`Survival`."""
+    if isinstance(value, System):
+        return value
+    dimensions = getattr(value, "ndim", 1)
+    if isinstance(value, Iterable) and not isinstance(value, str) and dimensions:
+        raise ModelError(
+            f"Expected one system, but found a list of members, {brief(value)}. "
+            "Put them in a structure, such as series(...) or parallel(...)."
+        )
+    if callable(value) and not is_formula(value):
+        name = getattr(value, "__name__", "it")
+        raise ModelError(f"Expected a system, but found {name} without its arguments.")
+    return Survival(value)
+
+
+@node
+class Component(System):
+    """One physical item, wherever its name appears: ``parallel(a, a)`` is ``a``.
+
+    >>> Component("pump", 0.9)
+    Component("pump", 0.9)
+    """
+
+    name: str
+    law: System
+
+    def __post_init__(self) -> None:
+        name: Any = self.name
+        if is_formula(name) and name.is_Symbol:
+            name = name.name
+        if not isinstance(name, str) or not name:
+            raise ModelError(f"A component's name must be some text, not {brief(name)}.")
+        law = as_system(self.law)
+        if law.names:
+            raise ModelError(
+                f"The component {name} is one item, so it can't hold the component "
+                f"{next(iter(law.names))}. Use the structure itself as a member."
+            )
+        self.settle(name=str(name), law=law, names={str(name): self})
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.law,)
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return (self.name,)
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+        return cls(*own, *children)
+
+    def pieces(self) -> Pieces:
+        return call("Component", [json.dumps(self.name, ensure_ascii=False)], self.law.as_member())
