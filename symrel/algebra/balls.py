@@ -104,6 +104,11 @@ def midpoint(ball: arb, digits: int) -> mpmath.mpf:
         return mpmath.mpf((int(mantissa), int(exponent)))
 
 
+def dyadic(number: mpmath.mpf) -> sp.Rational:
+    """The exact value of a positive mpmath number, as a point for :func:`enclose`."""
+    return sp.Integer(int(number.man)) * sp.Integer(2) ** int(number.exp)
+
+
 def enclose(formula: sp.Expr, point: Point) -> arb:
     """A ball around the formula's value at the point, at FLINT's working precision.
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
+from symrel.algebra.lengths import nodes_in
 from symrel.limits import require
 
 # Without assumptions, so that it is the very object that a user's Symbol("t") is.
@@ -45,7 +46,7 @@ def _require_short_numbers(expression: sp.Basic, pairs: Mapping[sp.Symbol, sp.Ba
         and not part.has(*_BINDERS)
     ]
     # Inner parts first, so that each argument is known to be safe before it is worked out.
-    for part in sorted(risky, key=lambda part: sum(1 for _ in sp.preorder_traversal(part))):
+    for part in sorted(risky, key=nodes_in):
         size = part.args[-1].xreplace(pairs).as_coeff_Add()[0]
         if not size.is_Rational or abs(size) <= _MODEST_POWER:
             continue

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import groupby, islice
+from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
 import matplotlib
-import sympy as sp
 
 import symrel
+from symrel.algebra.lengths import fits
 from symrel.cli import answers
 from symrel.cli.inputs import Subject, subject_of
 from symrel.cli.parts import Result
@@ -163,7 +163,7 @@ class _Sections:
                 continue
             has_values = all(result.value is not None for result in results)
             most = _MOST_PARTS_OF_SPREAD if has_values and request in _SPREADS else _MOST_PARTS
-            if all(_fits(result.formula, most) for result in results):
+            if all(fits(result.formula, most) for result in results):
                 found += results
             else:
                 found += [replace(r, formula=None) for r in results if r.value is not None]
@@ -241,10 +241,6 @@ def _is_short(system: Any) -> bool:
         return False
 
 
-def _fits(formula: Any, most: int = _MOST_PARTS) -> bool:
-    return next(islice(sp.preorder_traversal(formula), most, None), None) is None
-
-
 def _abridged(groups: Sequence[Equations]) -> Iterator[Block]:
     """The steps, without the middle of very many, and without any that is too long."""
     steps = [(number, step) for number, group in enumerate(groups) for step in group.statements]
@@ -257,7 +253,7 @@ def _abridged(groups: Sequence[Equations]) -> Iterator[Block]:
             yield Omission(f"{gap:,} steps are left out here. {advice} them all.")
         for number, numbered in groupby(end, itemgetter(0)):
             group, statements = groups[number], [step for _, step in numbered]
-            shown = [step for step in statements if _fits(step.right)]
+            shown = [step for step in statements if fits(step.right, _MOST_PARTS)]
             yield group._replace(statements=shown) if shown else Paragraph([*prose(group.reason)])
             if len(shown) < len(statements):
                 yield Omission(f"A step here is too long to show. {advice} it.")

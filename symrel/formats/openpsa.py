@@ -157,8 +157,7 @@ def _check_formula(element: Element) -> None:
             f"These are: {tags([*_CONNECTIVES, *EVENTS, 'event'])}."
         )
     least, most, _ = _CONNECTIVES[element.tag]
-    count = f"{least} {'or more ' * (most > least)}formula{'s' * (most != 1)}"
-    element.require_count(least, most, count)
+    element.require_arguments(least, most, "formula")
 
 
 def _at_least(count: int, events: list[Event]) -> Event:

@@ -52,8 +52,7 @@ def check_expression(element: Element) -> None:
             f"These are: {tags(['parameter', *_OPERATIONS])}."
         )
     least, most, _ = _OPERATIONS[element.tag]
-    count = f"{least} {'or more ' * (most > least)}expression{'s' * (most != 1)}"
-    element.require_count(least, most, count)
+    element.require_arguments(least, most, "expression")
 
 
 def _number(element: Element) -> Fraction:

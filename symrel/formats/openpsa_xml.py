@@ -48,6 +48,11 @@ class Element:
         if not least <= len(self.children) <= most:
             self.refuse(f"<{self.tag}> must hold {what}, but it holds {len(self.children)}.")
 
+    def require_arguments(self, least: int, most: float, noun: str) -> None:
+        """The same for an operation, whose arguments are each such a ``noun``."""
+        count = f"{least} {'or more ' * (most > least)}{noun}{'s' * (most != 1)}"
+        self.require_count(least, most, count)
+
     def truth(self) -> bool:
         """The attribute ``value`` as true or false."""
         if self["value"] not in ("true", "false", "1", "0"):

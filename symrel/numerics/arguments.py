@@ -10,7 +10,7 @@ from symrel.lazy import sp
 from symrel.model.curves import at_points, parameter_values
 from symrel.model.laws import Floats, Law, NamedLaw
 from symrel.model.repair import has_repair
-from symrel.model.scalars import Domain, brief, exact, is_formula, scalar
+from symrel.model.scalars import NONNEGATIVE, Domain, brief, exact, is_formula, scalar
 from symrel.model.survival import Survival
 from symrel.model.tree import System, walk
 from symrel.model.values import own_symbols, substitute
@@ -55,7 +55,7 @@ def in_domain(given: Any, domain: Domain, what: str, infinite: bool = False) -> 
 
 def times(t: Any) -> np.ndarray:
     """Times from 0 to infinity, as an array."""
-    return in_domain(t, Domain("0 or more", low=0), "The time t", infinite=True)
+    return in_domain(t, NONNEGATIVE, "The time t", infinite=True)
 
 
 def exact_time(t: Any) -> Any:

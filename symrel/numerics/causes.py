@@ -77,14 +77,14 @@ def _in_floats(
 def _to_digits(measure: Measure, evaluator: Evaluator, panels: Floats, digits: int) -> Any:
     from flint import ctx
 
-    from symrel.algebra.balls import midpoint
+    from symrel.algebra.balls import dyadic, midpoint
 
     laws, spare = measure.layout.laws, digits + 10
     balls = BallComponents(measure, laws)
     alone = {law: Evaluator(law, {}, spare) for law in dict.fromkeys(laws)}
 
     def at(t: mpmath.mpf) -> list[mpmath.mpf]:
-        time = sp.Integer(int(t.man)) * sp.Integer(2) ** int(t.exp)
+        time = dyadic(t)
         with ctx.workprec(8 * spare + 200):
             slopes = balls.ratios(time)[0]
         densities = {law: one.balls.rate(time, False, spare) * t for law, one in alone.items()}

@@ -153,8 +153,8 @@ class Evaluator:
             raise ModelError("This system's reliability changes with time, so give a time t.")
         return arguments.times(0 if t is None else t)
 
-    def each_point(self, shape: tuple[int, ...]) -> Iterator[tuple[Evaluator, Any]]:
-        """For each set of single values, an evaluator and its index in arrays of that shape."""
+    def each_point(self) -> Iterator[tuple[Evaluator, Any]]:
+        """For each set of single values, an evaluator and its index in the broadcast arrays."""
         own = arguments.common_shape(self.arrays)
         arrays = {name: np.broadcast_to(array, own) for name, array in self.arrays.items()}
         for place in np.ndindex(own):
@@ -168,7 +168,7 @@ class Evaluator:
         shape = arguments.common_shape({"the argument": argument, **self.arrays})
         argument = np.broadcast_to(argument, shape)
         result = np.empty(shape, dtype=object if self.digits else float)
-        for one, index in self.each_point(shape):
+        for one, index in self.each_point():
             some = argument[index]
             result[index] = np.reshape(compute(one, some.ravel()), some.shape)
         return result if shape else result.item()

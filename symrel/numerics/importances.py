@@ -67,7 +67,7 @@ def _point_by_point(evaluator: Evaluator, times: Any, measure: str) -> tuple[lis
     """For each set of single values in turn. A value can change the number of components."""
     names: list[str] = []
     table = np.empty((0, *times.shape))
-    for one, index in evaluator.each_point(times.shape):
+    for one, index in evaluator.each_point():
         ready = _prepared(one, measure)
         if not names:
             names = _checked_names(ready, times.shape)

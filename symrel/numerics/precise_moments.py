@@ -7,7 +7,7 @@ import mpmath
 import sympy as sp
 from flint import ctx
 
-from symrel.algebra.balls import midpoint, precisions
+from symrel.algebra.balls import dyadic, midpoint, precisions
 from symrel.errors import SymrelError
 from symrel.numerics import moments
 from symrel.numerics.floating import FloatSweep
@@ -57,7 +57,7 @@ def spread(floats: FloatSweep, balls: BallSweep, power: int, digits: int) -> mpm
 
 def _works(balls: BallSweep, t: mpmath.mpf, slack: mpmath.mpf, digits: int) -> mpmath.mpf:
     """R(t), to within ``slack``."""
-    time = sp.Integer(int(t.man)) * sp.Integer(2) ** int(t.exp)
+    time = dyadic(t)
     for bits in precisions(digits + 12):
         with ctx.workprec(bits):
             works = balls.balls(time)[0]

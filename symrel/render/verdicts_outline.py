@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from symrel.algebra.lengths import fits
 from symrel.algebra.printing import to_text
 from symrel.errors import ModelError
 from symrel.model.scalars import brief
@@ -100,7 +101,7 @@ def _single(entry: Entry, verdict: Verdict, at: dict[str, Any]) -> None:
         true = f", true {_true_value(verdict)}" if verdict.decimals and not verdict else ""
         entry.remark = (*_place(at, "at ", ": "), f"printed {shown}{true}")
     elif printed is not None and verdict:
-        is_short = _fits(printed, _LONGEST_IN_PASSING) or not verdict.typed
+        is_short = fits(printed, _LONGEST_IN_PASSING) or not verdict.typed
         read = ("read as ", _shown(printed)) if is_short else (_one_line(verdict.typed or ""),)
         entry.remark = (*_place(at, "at ", ": "), *read)
     else:
@@ -110,7 +111,7 @@ def _single(entry: Entry, verdict: Verdict, at: dict[str, Any]) -> None:
 
 def _formulas(entry: Entry, verdict: Verdict) -> None:
     for heading, side in (("printed", verdict.printed), ("true", verdict.computed)):
-        if isinstance(side, sp.Basic) and _fits(side, _LONGEST_FORMULA):
+        if isinstance(side, sp.Basic) and fits(side, _LONGEST_FORMULA):
             entry.formulas.append((heading, side))
         elif side is not None:
             entry.sentences.append((f"The {heading} formula is ", _shown(side), "."))
@@ -150,7 +151,7 @@ def _theorem(entry: Entry, verdict: Verdict) -> None:
 def _example(cells: Sequence[Verdict]) -> Iterator[Finding]:
     """How a theorem was read, shown on the largest of its first members that is short."""
     formulas = (cell for cell in cells if not cell.is_number)
-    short = [cell for cell in islice(formulas, 50) if _fits(cell.printed, 30)]
+    short = [cell for cell in islice(formulas, 50) if fits(cell.printed, 30)]
     for cell in sorted(short, key=lambda cell: -sp.count_ops(cell.printed))[:1]:
         yield (*_place(cell.at, "At ", " it reads "), cell.printed, ".")
 
@@ -220,13 +221,9 @@ def _value(value: Any) -> str | sp.Expr:
 
 
 def _shown(formula: Any) -> str | sp.Expr:
-    if isinstance(formula, sp.Basic) and not _fits(formula, _LONGEST_FORMULA):
+    if isinstance(formula, sp.Basic) and not fits(formula, _LONGEST_FORMULA):
         return "too long to show"
     return "" if formula is None else formula
-
-
-def _fits(formula: Any, most: int) -> bool:
-    return next(islice(sp.preorder_traversal(formula), most, None), None) is None
 
 
 def _one_line(text: str) -> Code:

@@ -17,6 +17,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.algebra.expansions import tidy
+from symrel.algebra.lengths import nodes_in
 from symrel.algebra.polynomials import BITS_IN_A_TERM, require_digits
 from symrel.engine.chain import Chain
 from symrel.engine.plan import Plan, Step
@@ -61,11 +62,6 @@ class Size:
     def _with(self, other: Size, bits: float) -> Size:
         depth = max(self.depth, other.depth)
         return Size(self.nodes + other.nodes + 1, depth + 1, bits) if depth else Size(1, 0, bits)
-
-
-def nodes_in(formula: sp.Expr) -> int:
-    """The number of symbols, numbers and operations in a formula."""
-    return sum(1 for _ in sp.preorder_traversal(formula))
 
 
 class Compact:

@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, expanded, factored
 from symrel.algebra.integrals import late_terms
+from symrel.algebra.lengths import nodes_in
 from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.polynomials import INSTEAD
 from symrel.algebra.signs import Signs
@@ -28,7 +29,7 @@ from symrel.model.spares import Standby
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, walk
 from symrel.model.values import depends_on_time, domains, parameters, time_symbol
-from symrel.symbolic.compact import Compact, nodes_in
+from symrel.symbolic.compact import Compact
 from symrel.symbolic.exact import Laws, polynomial, rational
 
 FORMS = ("auto", "expanded", "compact")

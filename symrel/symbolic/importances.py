@@ -10,6 +10,7 @@ from flint import fmpq
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.integrals import integral
+from symrel.algebra.lengths import nodes_in
 from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.polynomials import require_digits
 from symrel.errors import ModelError
@@ -17,7 +18,6 @@ from symrel.model.laws import Law, NamedLaw
 from symrel.model.scalars import brief
 from symrel.model.tree import System
 from symrel.numerics.measures import TIMELESS, Measure, no_lifetime
-from symrel.symbolic.compact import nodes_in
 from symrel.symbolic.forms import Formulas, checked_form, checked_time
 from symrel.symbolic.quotients import Quotients
 from symrel.symbolic.tape import term

@@ -9,6 +9,7 @@ import sympy as sp
 from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, exponential_moment, factored, tidy
 from symrel.algebra.integrals import Area, Piece, area, by_cases, pieces_of
+from symrel.algebra.lengths import nodes_in
 from symrel.algebra.pieces import Case, cases
 from symrel.algebra.polynomials import Element
 from symrel.algebra.signs import Signs
@@ -20,7 +21,6 @@ from symrel.model.layout import require_monotone
 from symrel.model.scalars import NONNEGATIVE, brief, exact
 from symrel.model.values import time_symbol
 from symrel.symbolic.boundaries import with_sure_members
-from symrel.symbolic.compact import nodes_in
 from symrel.symbolic.exact import polynomial
 from symrel.symbolic.forms import Formulas, checked_time
 from symrel.symbolic.functions import final_rate_of_chain, over_reliability

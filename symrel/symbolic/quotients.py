@@ -9,10 +9,10 @@ import sympy as sp
 from flint import fmpq
 
 from symrel.algebra.expansions import expanded
+from symrel.algebra.lengths import nodes_in
 from symrel.algebra.polynomials import Element, Ring
 from symrel.errors import LimitError
 from symrel.limits import limit, require, with_limits
-from symrel.symbolic.compact import nodes_in
 from symrel.symbolic.tape import Player, Term
 
 # A sum this short reads well, however short the compact form is.

@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.algebra import symbols
+from symrel.algebra.lengths import nodes_in
 from symrel.errors import LimitError
 from symrel.model.components import Component, as_system
 from symrel.model.markov import StateLaw
@@ -14,7 +15,6 @@ from symrel.model.repair import FirstFailure, as_available, has_repair, not_mark
 from symrel.model.scalars import exact
 from symrel.model.spares import Standby
 from symrel.model.tree import System, walk
-from symrel.symbolic.compact import nodes_in
 from symrel.symbolic.functions import reliability
 
 _MOST_NODES_TO_FACTOR = 400

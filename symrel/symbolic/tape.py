@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy as sp
 
+from symrel.algebra.lengths import nodes_in
 from symrel.limits import require
-from symrel.symbolic.compact import nodes_in
 
 _TOO_MANY = "The formulas for all components would have too many terms"
 # The limit is for one formula. The working for all of them may hold this many times as much.

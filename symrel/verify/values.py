@@ -8,7 +8,7 @@ import mpmath
 import sympy as sp
 from flint import arb, ctx
 
-from symrel.algebra.balls import Enclosure, Point, enclose, is_tight, midpoint, precisions
+from symrel.algebra.balls import Enclosure, Point, dyadic, enclose, is_tight, midpoint, precisions
 from symrel.algebra.identity import switches, zero_of
 from symrel.algebra.symbols import by_name
 from symrel.errors import ModelError, SymrelError
@@ -153,7 +153,7 @@ def _piece(function: sp.Expr, name: str, low: sp.Expr, high: sp.Expr, digits: in
 
     def height(u: mpmath.mpf, digits: int = digits) -> mpmath.mpf:
         grown = mpmath.exp(u)
-        s = sp.Integer(int(grown.man)) * sp.Integer(2) ** int(grown.exp)
+        s = dyadic(grown)
         x, slope = (s, s) if high is sp.oo else ((high - low) * s / (1 + s), s / (1 + s) ** 2)
         slope *= 1 if high is sp.oo else high - low
         for ball in balls(function, {name: low + x}, digits + 10, tries=4):

@@ -6,10 +6,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.expansions import tidy
+from symrel.algebra.lengths import nodes_in
 from symrel.errors import LimitError, SymrelError
 from symrel.limits import limit, with_limits
 from symrel.model.structures import Series
-from symrel.symbolic.compact import Compact, nodes_in
+from symrel.symbolic.compact import Compact
 from symrel.symbolic.derivations.audit import Solution
 from symrel.symbolic.derivations.paper import Block, Paper
 from symrel.symbolic.forms import Formulas
