@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 
 from symrel.errors import ModelError
-from symrel.formats.cells import Content, Row, tidy
+from symrel.formats.cells import Content, Fault, Row, tidy
+from symrel.formats.text import Guessed
 from symrel.limits import require
 
 # A file of one column is split at a character that no text holds, so decimal commas survive.
@@ -44,9 +45,17 @@ def split(text: str, separator: str, source: str) -> Iterator[Row]:
             cells: dict[int, Content] = {
                 position: cell for position, field in enumerate(fields) if (cell := tidy(field))
             }
+            if isinstance(text, Guessed):
+                cells = {position: _vetted(str(cell), text) for position, cell in cells.items()}
             if cells or len(fields) > 1 or (fields and '"' in lines[reader.line_num - 1]):
                 yield Row(number, cells, len(fields))
     except csv.Error:
         raise ModelError(
             f"{source}, row {number + 1}: a cell is far too long. Look for a \" that isn't closed."
         ) from None
+
+
+def _vetted(cell: str, text: Guessed) -> Content:
+    """The cell, unless it is one name whose letters are in doubt, such as the ë_1 of a λ_1."""
+    doubt = text.doubt(cell) if cell.replace("_", "").isalnum() else None
+    return Fault(doubt) if doubt else cell

@@ -30,6 +30,53 @@ _GARBLED = re.compile(
     r"|[À-ÖØ-öø-ž]{4}|[^\x00-\x7f\xa0]{5}"
 )
 _SAMPLE_BYTES = 100_000
+_EAST_ASIAN_PAGES = ("cp932", "gbk", "cp949", "cp950")
+# Words that bear out a page: one with an accent among plain letters, or a Cyrillic one that, unlike
+# any Greek word of its length, has no byte of a stressed vowel. ë and ì, as λ and μ, prove nothing.
+_ACCENT = rb"[\xdf-\xea\xed-\xf6\xf8-\xff]"
+_LATIN_WORD = re.compile(rb"[A-Za-z]{2}%b|[A-Za-z]%b[a-z]{2}" % (_ACCENT, _ACCENT))
+_WORDS = {
+    **dict.fromkeys(_LATIN_PAGES, _LATIN_WORD),
+    "cp1251": re.compile(rb"(?<![\x80-\xff])[\xc0-\xdb]?[\xe0-\xfb\xff]{4,}+(?![\x80-\xff])"),
+}
+_LETTERS = re.compile(r"(?:[A-Za-z]|[^\x00-\x7f\s·×÷²³µ–—•‘’“”„])++")
+# How the letters and signs of a formula in another page look in Latin-1. Each is a letter alone;
+# a usual Greek one, or the Mac's π or minus, beside a plain one; or the ·, ² or × of a Mac or DOS.
+_USUAL = "[áâãäçèëìíðñóôÃÄË¹Ð]"
+_LOOKALIKE = re.compile(
+    rf"(?![éÉüØ]$)[\x80-\xff]{{1,2}}t?|[A-Za-z]?{_USUAL}+t?|{_USUAL}+[A-Za-z]|[pqtxáúý\x9eÐ]+"
+)
+_ALL_ACCENTS = re.compile("[À-ž]{3,}")
+_GREEK = re.compile("[Α-Ωα-ω]")
+
+
+class Guessed(str):
+    """Text in a code page that is only a guess, as none of its words bears it out."""
+
+    page: str
+
+    def doubt(self, part: str) -> str | None:
+        """What is amiss, if a name in this part of the text may be another in another page."""
+        names = () if part.isascii() else _LETTERS.findall(part)
+        for name in names:
+            if not name.isascii() and self._is_doubtful(name):
+                return (
+                    f"holds {name}, which may stand for another letter or sign, since the file "
+                    "doesn't say which code page it is in. Save the file as UTF-8"
+                )
+        return None
+
+    def _is_doubtful(self, name: str) -> bool:
+        if _GREEK.search(name):
+            return False
+        data = name.encode(self.page, "replace")
+        if len(data) <= 4 and any(
+            _GREEK.search(data.decode(page, "replace")) for page in _EAST_ASIAN_PAGES
+        ):
+            return True
+        if self.page in _EAST_ASIAN_PAGES and not name[0].isascii():
+            return False
+        return bool(_LOOKALIKE.fullmatch(data.decode("latin-1")) or _ALL_ACCENTS.fullmatch(name))
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -66,7 +113,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
 def decode(data: bytes, source: str) -> str:
     r"""Text from UTF-8, UTF-16 or a Windows code page, with ``\n`` for every line end.
 
-    ``source`` names the file in an error.
+    ``source`` names the file in an error. Where the page is in doubt, the text is :class:`Guessed`.
 
     >>> decode("Kühler\r\n".encode("cp1252"), "parts.csv")
     'Kühler\n'
@@ -86,7 +133,11 @@ def decode(data: bytes, source: str) -> str:
     # "\r\r\n" is what a Windows line end becomes when it is translated twice.
     text = re.sub(r"\r\r\n|\r\n?", "\n", text).lstrip("\ufeff")
     # macOS writes ü as two characters, which would make two components of one name.
-    return unicodedata.normalize("NFC", text)
+    text = unicodedata.normalize("NFC", text)
+    if encoding in _OTHER_PAGES and not (encoding in _WORDS and _WORDS[encoding].search(data)):
+        text = Guessed(text)
+        text.page = encoding
+    return text
 
 
 def _marked(data: bytes) -> str | None:

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from symrel.errors import LimitError, ModelError, SymrelError, suggestion
+from symrel.formats.text import Guessed
 from symrel.language.source import Source, shortened
 from symrel.language.tokens import is_name, spelled
 from symrel.limits import require
@@ -30,6 +31,7 @@ _PIECE = re.compile(
 _DOTTED_KEY = re.compile(r"(?<![\w-])[\w-]++(?:[ \t]*+\.[ \t]*+[\w-]++){10,}")
 #: A file copied from a page of Markdown, fences and all.
 _FENCE = re.compile(r"\A(\s*+)```.*\n([\s\S]*)^```\s*+\Z", re.MULTILINE)
+_PROSE = ("title", "citation", "notes", "label", "note")
 _HINTS = {
     r"=\s*[-+]?\d+,\d": "Decimals take a point, as in 0.9.",
     r'=\s*"[^"]*\\': "Put text that has a backslash in single quotes: '...'.",
@@ -43,6 +45,27 @@ class Decimals(str):
 
 def read_toml(text: str, name: str) -> dict[str, Any]:
     """The tables of a file, also if a word processor has changed its quotes, signs and spaces."""
+    document = _tables(text, name)
+    if isinstance(text, Guessed):
+        _check_letters(document, text, name)
+    return document
+
+
+def _check_letters(document: dict[str, Any], text: Guessed, name: str) -> None:
+    """Refuses a name that a wrong guess at the code page may have made. Prose may be garbled."""
+    pending: list[tuple[str, Any]] = [(name, document)]
+    for where, value in pending:
+        if isinstance(value, dict):
+            for key in value:
+                if key not in _PROSE:
+                    pending += [(where, key), (f"{where}, {key}", value[key])]
+        elif isinstance(value, list):
+            pending += [(f"{where} {place}", item) for place, item in enumerate(value, 1)]
+        elif isinstance(value, str) and (doubt := text.doubt(re.sub(_VERBATIM, " ", value))):
+            raise ModelError(f"{where} {doubt}, or spell out a Greek letter, as in lambda.")
+
+
+def _tables(text: str, name: str) -> dict[str, Any]:
     for key in _DOTTED_KEY.findall(re.sub(_VERBATIM, "x", text)):
         require("nesting", 100 * key.count("."), f"{name} has a key with too many dots")
     try:

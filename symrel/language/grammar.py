@@ -1,6 +1,6 @@
 """The grammar of the model language: tokens to a tree. Where there are two readings, an error."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -12,7 +12,7 @@ from symrel.algebra.vocabulary import CALLABLE
 from symrel.errors import SymrelError
 from symrel.language.brackets import marked
 from symrel.language.source import Source, Syntax
-from symrel.language.tokens import tokens
+from symrel.language.tokens import FUNCTION_LETTERS, is_derivative, may_be_call, stem, tokens
 
 _GRAMMAR = """
 ?start: expression
@@ -42,6 +42,7 @@ condition: IF expression
 %declare ROUND CALL ROUND_END SQUARE INDEX SQUARE_END CURLY CURLY_END FOR IN IF
 """
 NAMES = ("NAME", "LETTER")
+_INVERSE = "This may be the inverse function. For the reciprocal, write 1/R(t) or 1/R*(...)."
 _HINTS = {
     "COMMA": " Decimals take a point, as in 0.9, and a list takes square brackets.",
     "EQUALS": " Give one side only. An equation is Eq(a, b), and a comparison is a == b.",
@@ -64,9 +65,11 @@ def read(source: Source, functions: Collection[str] = (), values: Collection[str
         hint = "" if is_doubled and token.kind == "COMMA" else _HINTS.get(token.kind, "")
         raise token.error(f"Didn't expect '{token.text}' here.{hint}") from None
     try:
-        return _node(parser.feed_token(Token("$END", "")))
+        tree = _node(parser.feed_token(Token("$END", "")))
     except UnexpectedToken:
         raise source.error(token.end, f"Something is missing after '{token.text}'.") from None
+    _check_notation(tree, values)
+    return tree
 
 
 class _Fed(Lexer):
@@ -219,6 +222,84 @@ def _may_run_on(power: Syntax, following: Syntax) -> bool:
     first = _leftmost(following)
     is_exponential = following.kind == "power" and first.value == "e"
     return not is_exponential and (exponent.kind == "NUMBER" or first.kind in (*NAMES, "index"))
+
+
+def _check_notation(tree: Syntax, values: Collection[str]) -> None:
+    """Refuses what is a product or a quotient here, but may be something else in a paper."""
+    nodes = list(_walk(tree))
+    known = {*values, *(name for node in nodes if node.kind == "loop" for name in node.value)}
+    for node in nodes:
+        if node.kind == "product":
+            _check_quotient(node, known)
+        if node.kind in ("run", "product"):
+            for left, right in pairwise(node.parts):
+                if not node.source.text[left.end : right.start].strip():
+                    _check_bracket(left, right, known)
+        # The power of R^2(t) stands before the end of its base.
+        elif node.kind == "power" and node.parts[1].end < node.parts[0].end and _inverts(node):
+            raise node.error(_INVERSE)
+
+
+def _walk(tree: Syntax) -> Iterator[Syntax]:
+    pending = [tree]
+    while pending:
+        yield (node := pending.pop())
+        pending += reversed(node.parts)
+
+
+def _check_quotient(product: Syntax, known: Collection[str]) -> None:
+    sides: tuple[list[str], list[str]] = [], []
+    for factor, divides in zip(product.parts, product.value[1], strict=True):
+        head = factor
+        while head.kind in ("power", "group", "index") or (head.kind == "call" and not divides):
+            head = head.parts[0]
+        sides[divides].append(head.value if head.kind in NAMES and head.value not in known else "")
+    if is_derivative(*sides):
+        raise product.error(
+            f"{product.text} may be a derivative, or a quotient. Write a derivative as "
+            'diff(R(t), t), and a symbol such as dt as Symbol("dt").'
+        )
+
+
+def _check_bracket(left: Syntax, right: Syntax, known: Collection[str]) -> None:
+    group = _leftmost(right)
+    if group.kind != "group":
+        return
+    # In R^2(0) the bracket may belong to the base, and in e^H(1) to the exponent.
+    for before in left.parts if left.kind == "power" else [left]:
+        name = before.parts[0] if before.kind == "index" else before
+        if name.kind not in NAMES or (left.kind == "power" and name.value == "e"):
+            continue
+        is_function = stem(name.value) in FUNCTION_LETTERS and name.value not in known
+        if before.start > left.start and not is_function:
+            continue
+        if is_function and left.kind == "power" and _inverts(left):
+            raise left.error(_INVERSE)
+        inner = group.parts[0]
+        first = inner.parts[0] if inner.kind == "sum" else inner
+        first = first.parts[0] if first.kind == "index" else first
+        term = first.text if first.kind == "NUMBER" else first.value if first.kind in NAMES else ""
+        # The ranges of a claim aren't known here, and f is the count of an (n, f, k) system.
+        is_count = name.value == "f" and term in ("n", "k") and inner.kind == "sum"
+        has_value = name.value in known or is_count
+        if may_be_call(
+            name.value,
+            term,
+            is_sum=inner.kind == "sum",
+            is_raised=right is not group,
+            has_value=has_value,
+        ):
+            raise before.error(
+                f"{before.text}{group.text} may be a function, or a product. "
+                f"For a product, write * before the bracket. For a function, define {name.text}(x) "
+                f'in a model file, or write Function("{name.value}")(...).'
+            )
+
+
+def _inverts(power: Syntax) -> bool:
+    exponent = power.parts[1]
+    sign, number = _unsigned(exponent.parts[0] if exponent.kind == "group" else exponent)
+    return number.kind == "NUMBER" and sign * number.value == -1
 
 
 _RULES = {

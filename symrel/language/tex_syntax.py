@@ -3,9 +3,11 @@
 from collections.abc import Callable, Collection
 
 from symrel.algebra.vocabulary import is_letter
+from symrel.errors import SymrelError
 from symrel.language import tex_atoms
 from symrel.language.tex_stream import Node, Stream
-from symrel.language.tex_tokens import FUNCTIONS, Token
+from symrel.language.tex_tokens import DERIVATIVE, FUNCTIONS, Token
+from symrel.language.tokens import ARGUMENT_LETTERS, FUNCTION_LETTERS, is_derivative, may_be_call
 from symrel.limits import require
 
 #: A level takes a dozen of Python's frames, so it counts as this many.
@@ -38,6 +40,8 @@ class Parser:
         # What ends the innermost bracket, and whether commas separate in it.
         self._closer, self._in_list = "", False
         self._depth = 0
+        #: The indices of the sums and products so far.
+        self._indices: set[str] = set()
 
     def formula(self) -> Node:
         """The whole text."""
@@ -48,8 +52,32 @@ class Parser:
     def _stack(self) -> Node:
         above = self._sum()
         if bar := self.stream.accept(r"\over", r"\choose"):
-            return Node(_STACKS[bar.text], bar.at, parts=(above, self._sum()))
+            return self._stacked(bar, above, self._sum())
         return above
+
+    def _stacked(self, bar: Token, above: Node, below: Node) -> Node:
+        if _STACKS[bar.text] == "divide":
+            self._check_quotient(bar, [above], [below])
+        return Node(_STACKS[bar.text], bar.at, parts=(above, below))
+
+    def _check_quotient(self, bar: Token, above: list[Node], below: list[Node]) -> None:
+        tops, bottoms = (
+            [self._free_name(factor) for node in side for factor in _factors_of(node)]
+            for side in (above, below)
+        )
+        if is_derivative(tops, bottoms):
+            raise self.stream.fault(bar, "This is a derivative, which can't be read", DERIVATIVE)
+
+    def _free_name(self, factor: Node) -> str:
+        """The name that a factor is, or is a power of, unless that has a value."""
+        name = _base(factor)
+        # \\mathit{dt} is how a symbol of several letters is written.
+        is_plain = name.kind == "name" and not self.stream.source.startswith(r"\mathit", name.at)
+        return tex_atoms.spelling(name) if is_plain and not self._has_value(name) else ""
+
+    def _has_value(self, name: Node) -> bool:
+        spelling = tex_atoms.spelling(name)
+        return spelling in self._indices or self._is_function(spelling) is False
 
     def _sum(self) -> Node:
         terms = [self._term()]
@@ -69,14 +97,29 @@ class Parser:
                 first = _signed(sign, first)
                 if operator.text == "/":
                     if rest or self._starts_factor():
+                        self._check_quotient(operator, factors, [first, first])
                         advice = r"For a/bc, write \frac{a}{bc} or \frac{a}{b}c."
                         raise self.stream.fault(operator, "This / has two readings", advice)
+                    self._check_quotient(operator, factors, [first])
                     first = Node("divide", operator.at, parts=(Node("number", 0, "1"), first))
                 factors += [first, *rest]
             elif self._starts_factor():
                 factors += self._beside(factors[-1])
             else:
+                self._check_differential(factors)
                 return factors
+
+    def _check_differential(self, factors: list[Node]) -> None:
+        """Refuses the dt that ends a product, after a thin space or after a function of t."""
+        if len(factors) < 3 or self._free_name(factors[-2]) != "d":
+            return
+        before, d, variable = factors[-3:]
+        is_word = before.kind == "name" and not is_letter(before.text)
+        is_apart = self.stream.source.endswith((r"\,", r"\, "), 0, d.at) and not is_word
+        is_integrand = variable.text in before.free and _base(before).kind in ("call", "constant")
+        if is_integrand or (is_apart and variable.free & ARGUMENT_LETTERS):
+            advice = "For a product, put the d first."
+            raise self.stream.fault(d, "This may be a differential, or a product", advice)
 
     def _beside(self, left: Node) -> list[Node]:
         factors = self._factor()
@@ -85,7 +128,29 @@ class Parser:
         if right.kind == "divide" and all(n.kind == "number" and n.text.isdigit() for n in numbers):
             advice = r"Put + or \cdot before the fraction."
             raise self.stream.fault(right, "This may be a mixed number, or a product", advice)
+        if _base(left).kind == "name" or left.text == "pi":
+            self._check_bracket(left, right)
         return factors
+
+    def _check_bracket(self, left: Node, right: Node) -> None:
+        """Refuses a bracket that may hold the argument of the name on its left."""
+        name, bracket = _base(left), right
+        while bracket.kind in ("power", "factorial"):
+            bracket = bracket.parts[0]
+        if bracket.kind != "bracket":
+            return
+        has_value, inner = self._has_value(name), bracket.parts[0]
+        if left.kind == "power" and name.text in FUNCTION_LETTERS and not has_value:
+            self._check_inverse(left.parts[1])
+        first = inner.parts[0] if inner.kind == "add" else inner
+        if may_be_call(
+            tex_atoms.spelling(name),
+            first.text if first.kind in ("name", "number", "constant") else "",
+            is_sum=inner.kind == "add" or inner.kind in _LOOPS,
+            is_raised=right is not bracket,
+            has_value=has_value,
+        ):
+            raise self._function_or_product(name)
 
     def _starts_factor(self) -> bool:
         token = self.stream.peek()
@@ -131,8 +196,7 @@ class Parser:
             degree = self._enclosed() if stream.raw().text == "[" else (Node("number", 0, "2"),)
             return Node("root", token.at, parts=(self._argument(token), *degree))
         if token.text in _STACKS:
-            parts = (self._argument(token), self._argument(token))
-            return Node(_STACKS[token.text], token.at, parts=parts)
+            return self._stacked(token, self._argument(token), self._argument(token))
         return Node("constant", token.at, "oo")
 
     def _argument(self, of: Token) -> Node:
@@ -172,6 +236,8 @@ class Parser:
         plain = "" if name.parts else name.text
         if plain == "pi" or (plain == "e" and (exponent or stem.kind == "word")):
             return _raised(Node("constant", stem.at, plain), exponent)
+        if stem.kind == "word" and self._starts_factor() and self._is_function(plain) is None:
+            self._check_operator(stem)
         if exponent and exponent.kind == "bracket" and not exponent.parts[0].parts:
             advice = "Leave out the brackets for a power, or move the label to the subscript."
             raise stream.fault(exponent, "This may be a power, a derivative or a label", advice)
@@ -181,6 +247,14 @@ class Parser:
         if stream.peek().text != "(" or plain == "t":
             return _raised(name, exponent)
         return self._applied(name, exponent)
+
+    def _check_operator(self, word: Token) -> None:
+        """Refuses an upright name that acts on the factor after it."""
+        if word.text == "d":
+            raise self.stream.fault(word, "This is a differential, which can't be read", DERIVATIVE)
+        if self.stream.source.startswith(r"\operatorname", word.at) and not self._takes_time():
+            advice = r"For a product, write \cdot after it."
+            raise self.stream.fault(word, f"There is no function {word.text}", advice)
 
     def _takes_time(self) -> bool:
         return self.stream.peek().text == "(" and ["t"] in self.stream.bracket()
@@ -204,18 +278,24 @@ class Parser:
         if ["t"] in arguments:
             return True
         if is_function is None and (has_time or len(arguments) > 1 or not is_letter(name.text)):
-            raise self.stream.fault(
-                name,
-                f"{tex_atoms.spelling(name)}(…) may be a function, or a product",
-                r"For a product, write \cdot before the bracket. An unknown function takes t, "
-                "as in R(t) or R(t, u).",
-            )
+            raise self._function_or_product(name)
         return False
 
-    def _function_power(self, call: Node, exponent: Node | None) -> Node:
+    def _function_or_product(self, name: Node) -> SymrelError:
+        return self.stream.fault(
+            name,
+            f"{tex_atoms.spelling(name)}(…) may be a function, or a product",
+            r"For a product, write \cdot before the bracket. An unknown function takes t, as in "
+            "R(t) or R(t, u); define any other in the model file or in bindings.",
+        )
+
+    def _check_inverse(self, exponent: Node | None) -> None:
         if exponent and exponent.kind == "negate" and exponent.parts[0].text == "1":
             advice = r"For the reciprocal, write \frac{1}{…}."
             raise self.stream.fault(exponent, "This may be the inverse function", advice)
+
+    def _function_power(self, call: Node, exponent: Node | None) -> Node:
+        self._check_inverse(exponent)
         if exponent and exponent.kind == "bracket":
             advice = "For a power, leave out the brackets."
             raise self.stream.fault(exponent, "This may be a derivative", advice)
@@ -229,6 +309,8 @@ class Parser:
             if token.text == "log" and stream.peek().text == "_"
             else ()
         )
+        if base and (base[0].kind, base[0].text, base[0].parts) == ("name", "e", ()):
+            base = (Node("constant", base[0].at, "e"),)
         exponent = self._exponent()
         if base or exponent:
             start, braced = stream.index, stream.raw().text == "{"
@@ -263,6 +345,7 @@ class Parser:
         if not script or not (high := high or self._exponent()):
             advice = rf"Write {sign.text}_{{j=1}}^{{n}}."
             raise stream.fault(sign, f"{sign.text} needs both of its bounds", advice)
+        self._indices.add(index.text)
         factors = self._factors()
         count = len(factors) if sign.text == r"\sum" else self._reach(factors, index.text)
         loop = Node(sign.text, sign.at, index.text, (low, high, _product(factors[:count])))
@@ -280,6 +363,16 @@ class Parser:
                 r"Put it before the \prod, or put brackets around all that is inside.",
             )
         return count
+
+
+def _base(node: Node) -> Node:
+    return node.parts[0] if node.kind == "power" else node
+
+
+def _factors_of(node: Node) -> list[Node]:
+    if node.kind in ("multiply", "negate", "bracket"):
+        return [factor for part in node.parts for factor in _factors_of(part)]
+    return [node]
 
 
 def _is_loop(node: Node) -> bool:

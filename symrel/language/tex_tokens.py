@@ -83,7 +83,14 @@ _SCANNER = re.compile(
 _EATEN = re.compile(r"\t(?:imes|heta|au\b|ext|frac|an)|\x08|\x07|\x0c|\x0b|\r(?:ight|ho\b|m\b)")
 _STEPS_PER_CHARACTER = 50
 _PROSE = {"and", "or", "for", "if", "where", "with", "when", "otherwise", "as"}
+#: The n of {}^nC_k or the 2 of {}_2F_1, which would become a script of whatever stands before it.
+_PRESCRIPT = re.compile(
+    r"(?:\{\}|\\[,;: ])\s*[_^]\s*(?:\{[^{}]*\}|\w)\s*(?:[CPF]|\\\w+\{[CPF]\})\s*_"
+)
+DERIVATIVE = "Write a derivative out, or use diff(R(t), t) in the model language."
 _ADVICE = {
+    r"\partial ∂ \dot \ddot \prime ' ′": DERIVATIVE,
+    r"\int ∫": "Use Integral(R(t), (t, 0, oo)) in the model language.",
     r"\ldots \dots \cdots …": r"Write the terms with \sum or \prod.",
     r"\bar \overline \hat \widehat \tilde \widetilde \mathbf \boldsymbol \mathcal \mathbb": (
         "A letter with an accent or in another font needs a name of its own, such as F_1."
@@ -114,6 +121,9 @@ def tokenize(source: str) -> list[Token]:
             'A backslash of the LaTeX has been read as an escape, as in "\\frac" or "\\times"',
             "In TOML put LaTeX in 'single quotes', and in Python in r\"a raw string\".",
         )
+    if script := _PRESCRIPT.search(source):
+        advice = r"For a binomial coefficient, write \binom{n}{k}."
+        raise fault(source, script.start(), "A script before a letter can't be read", advice)
     tokens = [
         _token(source, match)
         for match in _SCANNER.finditer(source)

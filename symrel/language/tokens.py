@@ -1,13 +1,16 @@
-"""Text to tokens. Every way of typing a sign or a Greek letter comes out in one spelling."""
+"""Text to tokens. Every way of typing a sign or a Greek letter comes out in one spelling.
+
+Also what letters mean by custom, which holds for pasted LaTeX too.
+"""
 
 import json
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from symrel.algebra.vocabulary import GREEK, KEYWORDS
+from symrel.algebra.vocabulary import GREEK, KEYWORDS, is_letter
 from symrel.errors import LimitError
 from symrel.language.source import Source, Syntax
 from symrel.limits import require
@@ -48,6 +51,7 @@ _HINTS = {
     "…": " Write a range as 1..5.",
     ";": " Separate arguments with commas.",
     "_": " A name starts with a letter, and a number has no separators.",
+    **dict.fromkeys("∂′″", " Write a derivative as diff(R(t), t)."),
 }
 
 _GREEK = f"[{''.join(_LETTERS)}]"
@@ -67,6 +71,10 @@ _PATTERNS = {
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()))
 _TIMES_TEN = re.compile(r"(?:[0-9]|(?<=[0-9]) )x10(?:\^|\*\*|[⁺⁻⁰¹²³⁴-⁹])")
 _STEPS_PER_TOKEN = 5
+
+#: The letters that papers use for functions, and those that they use for their arguments.
+FUNCTION_LETTERS = frozenset([*"EFGHPQRSfgho", "Phi", "Psi", "phi", "psi", "chi", "zeta", "delta"])
+ARGUMENT_LETTERS = frozenset([*"ijkmnstuxyzTXY", "tau"])
 
 
 def tokens(source: Source) -> list[Syntax]:
@@ -102,8 +110,60 @@ def is_name(text: str) -> bool:
     return match is not None and match.lastgroup in ("name", "greek") and text not in KEYWORDS
 
 
+def stem(name: str) -> str:
+    """A name without its subscript."""
+    return name.partition("_")[0].rstrip("0123456789")
+
+
+def may_be_call(name: str, first: str, *, is_sum: bool, is_raised: bool, has_value: bool) -> bool:
+    """Whether a bracket after this name may hold its argument, and not a factor.
+
+    ``first`` is the bracket's first term if that is one name or number, and else empty.
+    ``is_raised`` says that a power or a factorial follows the bracket.
+    """
+    letter = stem(name)
+    is_function = letter in FUNCTION_LETTERS
+    is_capital = letter[0].isupper() and letter.lower() not in GREEK
+    if name in ("Phi", "Gamma") and not has_value:
+        return True
+    if is_sum:
+        # R(n-1) and F(x+y), but not R(1-p) or p(n-1).
+        return is_function and stem(first) in ARGUMENT_LETTERS and not has_value
+    if not first or (is_raised and "." in first):
+        # One term needs its brackets under a power, as in n(1/2)^k, and is often given them anyway.
+        if has_value:
+            return is_capital and is_function and not is_raised
+        return is_function or (is_capital and not is_raised)
+    # As a factor, one name or number would need no brackets.
+    return not has_value or first in ("0", "oo") or is_capital
+
+
+def is_derivative(above: Collection[str], below: Collection[str]) -> bool:
+    """Whether a quotient reads as dR/dt, given the name of each factor, or "" where it has none.
+
+    A d that is a factor both above and below would cancel, so nobody means it as one.
+
+    >>> is_derivative(["d", "R"], ["d", "t"]), is_derivative(["dR"], ["dt"])
+    (True, True)
+    >>> is_derivative(["d"], ["t"]), is_derivative(["demand"], ["days"])
+    (False, False)
+    """
+    tops, bottoms = (
+        {"d" if _is_differential(name) else name for name in side} for side in (above, below)
+    )
+    has_variable = len(below) > 1 or any(map(_is_differential, below))
+    return has_variable and bool(tops & bottoms & {"d", "D", "delta", "Delta"})
+
+
+def _is_differential(name: str) -> bool:
+    """Whether the name is one such as dt, dlambda, d2R, dlnR or dMTTF."""
+    match = re.fullmatch(r"d(?:[0-9]|ln|log)?([A-Za-z]\w*)", name)
+    return match is not None and (is_letter(match[1]) or match[1][0].isupper())
+
+
 def _read(token: Syntax) -> Iterator[tuple[str, object]]:
     text, following = token.value, token.source.text[token.end : token.end + 1]
+    before = token.source.text[token.start - 1 : token.start]
     match token.kind:
         case "sign":
             yield _SIGNS[text]
@@ -120,6 +180,8 @@ def _read(token: Syntax) -> Iterator[tuple[str, object]]:
             raise token.error("The letter x would make the name x10. Write 3e-4 or 3*10^-4.")
         case "name" | "greek":
             yield "NAME" if token.kind == "name" else "LETTER", spelled(text)
+        case "string" | "other" if text[0] in "'’" and before.isalnum():
+            raise token.error(f"A prime can't be read.{_HINTS['′']}")
         case "string":
             yield "STRING", _string(token)
         case "field":

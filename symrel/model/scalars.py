@@ -21,6 +21,18 @@ from symrel.lazy import sp
 
 Scalar: TypeAlias = "int | float | sp.Expr"
 
+#: The parts of SymPy whose expressions don't stand for numbers, and what to give in their place.
+_NOT_NUMBERS = {
+    "sympy.stats": "Give a law such as symrel.Exponential(rate), or work out P(X > t) first.",
+    "sympy.physics.units": "Leave out the units, and use one unit of time throughout.",
+    "sympy.physics.quantum": "",
+    "sympy.series.order": "Drop the O(...) with removeO().",
+    "sympy.calculus.accumulationbounds": "Give one end of the interval at a time.",
+    "sympy.algebras": "",
+    "sympy.diffgeom": "",
+    "sympy.vector": "",
+}
+
 
 def is_formula(value: object) -> bool:
     """Whether the value is a SymPy expression. Doesn't import SymPy to find out."""
@@ -156,6 +168,8 @@ def _fraction(value: Fraction) -> Scalar:
 
 
 def _formula(value: sp.Expr, what: str) -> Scalar:
+    if not value.is_Rational:
+        _require_number(value, what)
     if not value.is_Rational and not value.is_Symbol:
         if value.has(sp.nan):
             raise ModelError(f"{what} must be a finite number, not NaN.")
@@ -165,6 +179,15 @@ def _formula(value: sp.Expr, what: str) -> Scalar:
         if value.is_number and value.is_real is False:
             raise ModelError(f"{what} must be a finite real number, not {value}.")
     return _fraction(Fraction(value.p, value.q)) if value.is_Rational else value
+
+
+def _require_number(value: sp.Expr, what: str) -> None:
+    """SymPy also counts random variables, units and operators among its expressions."""
+    modules = {type(part).__module__ or "" for part in sp.preorder_traversal(value)}
+    advice = [text for name, text in _NOT_NUMBERS.items() for m in modules if m.startswith(name)]
+    if advice or isinstance(value, sp.Lambda | sp.IndexedBase) or value.is_commutative is False:
+        fault = f"{what} must be a number or a formula in plain symbols, not {value!s:.80}."
+        raise ModelError(" ".join([fault, *advice[:1]]).strip())
 
 
 def _typed(number: sp.Float) -> sp.Rational:

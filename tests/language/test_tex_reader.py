@@ -131,7 +131,7 @@ REFUSALS = {
     r"R(2t)": "function, or a product",
     r"R(n, k)": "function, or a product",
     r"\mathrm{CR}(n)": "function, or a product",
-    r"R(t) - R(0)": "a function and a symbol",
+    r"R(t) - R(1-p)": "a function and a symbol",
     r"R^{-1}(t)": "inverse",
     r"R^{(2)}(t)": "derivative",
     r"R'(t)": "can't be read",
