@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from numbers import Integral
+from numbers import Integral, Real
+from typing import Any
 
 from symrel.errors import LimitError, ModelError, suggestion
 
@@ -19,9 +20,10 @@ DEFAULTS: Mapping[str, int] = {
     "sweep": 2_000_000_000,
     "terms": 200_000,
     "rows": 1_000_000,
+    "seconds": 60,
 }
 
-_current: ContextVar[Mapping[str, int]] = ContextVar("limits", default=DEFAULTS)
+_current: ContextVar[Mapping[str, Any]] = ContextVar("limits", default=DEFAULTS)
 
 
 def limit(name: str) -> int:
@@ -36,15 +38,20 @@ def require(name: str, amount: float, what: str, instead: str = "") -> None:
     sentence that says what to do.
     """
     if amount > limit(name):
-        advice = f" {instead}" if instead else ""
-        raise LimitError(
-            f"{what}: the limit '{name}' is {limit(name):,}.{advice} "
-            f"To raise the limit, use --limit {name}=N or symrel.with_limits({name}=N)."
-        )
+        raise passed(name, what, instead)
+
+
+def passed(name: str, what: str, instead: str = "") -> LimitError:
+    """The error for work that is past the limit ``name``."""
+    advice = f" {instead}" if instead else ""
+    return LimitError(
+        f"{what}: the limit '{name}' is {limit(name):,}.{advice} "
+        f"To raise the limit, use --limit {name}=N or symrel.with_limits({name}=N)."
+    )
 
 
 @contextmanager
-def with_limits(**limits: int) -> Iterator[None]:
+def with_limits(**limits: float) -> Iterator[None]:
     """Change limits for the length of a ``with`` block.
 
     >>> with with_limits(terms=10**6):
@@ -57,8 +64,9 @@ def with_limits(**limits: int) -> Iterator[None]:
                 f"There is no limit '{name}'.{suggestion(name, DEFAULTS)} "
                 f"The limits are {', '.join(DEFAULTS)}."
             )
-        if not isinstance(value, Integral) or value < 1:
-            raise ModelError(f"The limit '{name}' must be a positive whole number, not {value!r}.")
+        kind, words = (Real, "number") if name == "seconds" else (Integral, "whole number")
+        if not isinstance(value, kind) or not value > 0:
+            raise ModelError(f"The limit '{name}' must be a positive {words}, not {value!r}.")
     token = _current.set({**_current.get(), **limits})
     try:
         yield

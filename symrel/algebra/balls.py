@@ -9,6 +9,7 @@ import mpmath
 import sympy as sp
 from flint import arb, ctx, fmpq
 
+from symrel.algebra.powers import Intact
 from symrel.algebra.symbols import by_name
 from symrel.errors import ModelError, SymrelError
 
@@ -36,6 +37,7 @@ _FUNCTIONS: dict[Any, Callable[..., arb]] = {
     sp.Mul: lambda *factors: reduce(mul, factors),
     sp.Max: lambda *values: reduce(arb.max, values),
     sp.Min: lambda *values: reduce(arb.min, values),
+    Intact: lambda base: base,
     sp.Abs: abs,
     sp.sign: arb.sgn,
     sp.Heaviside: lambda x, at_zero: at_zero if x.is_zero() else (x.sgn() + 1) / 2,
@@ -127,9 +129,9 @@ def enclose(formula: sp.Expr, point: Point) -> arb:
 class Enclosure:
     """Balls around formulas at one point. A part that they share is computed once."""
 
-    def __init__(self, point: Point) -> None:
+    def __init__(self, point: Point, known: Mapping[sp.Basic, arb] | None = None) -> None:
         self._point = point
-        self._known: dict[sp.Basic, arb] = {}
+        self._known = dict(known or {})
 
     def of(self, formula: sp.Basic) -> arb:
         if formula not in self._known:
@@ -199,11 +201,7 @@ def _has_huge_power(formula: sp.Expr, point: Point) -> bool:
     exponents = [power.exp for power in formula.atoms(sp.Pow) if power.base.free_symbols]
     exponents += [power.exp for power in formula.atoms(sp.Pow) if power.exp.free_symbols]
     exponents += [call.args[0] for call in formula.atoms(sp.gamma, sp.factorial, sp.uppergamma)]
-    if any(abs(enclosure.of(exponent)) > _HIGHEST_POWER for exponent in exponents):
-        return True
-    # A small exponent may still be a root of huge order. The innermost are looked at first.
-    values = (_at(x, point) for x in sorted(exponents, key=sp.count_ops) if x.free_symbols)
-    return any(value.is_Rational and value.q > _HIGHEST_POWER for value in values)
+    return any(abs(enclosure.of(exponent)) > _HIGHEST_POWER for exponent in exponents)
 
 
 def _binomial(n: arb, k: arb) -> arb:

@@ -3,15 +3,17 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import compress, islice
-from math import factorial, gcd, lcm
+from math import comb, factorial, gcd, lcm
 from typing import Any
 
 import sympy as sp
 from flint import fmpq
 from sympy.core.function import AppliedUndef
 
+from symrel.algebra.bounded import attempt
 from symrel.algebra.building import Keyed, add, exponential, keyed, multiply, whole_power
 from symrel.algebra.polynomials import Element, Ring, Variable
+from symrel.algebra.powers import power
 
 #: Variables by their places in the ring, each with its exponent.
 Powers = Sequence[tuple[int, int]]
@@ -20,6 +22,7 @@ _SHORT_DENOMINATOR = 1000
 _MOST_NODES_TO_FACTOR = 300
 _MOST_SYMBOLS_TO_FACTOR = 5
 _HIGHEST_DEGREE_TO_FACTOR = 40
+_MOST_TERMS_TO_FACTOR = 3000
 
 
 def tidy(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
@@ -100,7 +103,14 @@ def factored(formula: sp.Expr) -> sp.Expr:
     is_rational = all(
         p.is_Symbol or p.is_Rational or p.is_Add or p.is_Mul or p.is_Pow for p in parts
     )
-    return sp.factor(formula) if is_rational and degree <= _HIGHEST_DEGREE_TO_FACTOR else formula
+    if not is_rational or degree > _HIGHEST_DEGREE_TO_FACTOR:
+        return formula
+    # Over one denominator, the numerator may have every term up to that denominator's degree.
+    sums = {p for p in parts if p.is_Pow and p.base.is_Add and p.exp < 0} if formula.is_Add else ()
+    symbols = len(formula.free_symbols)
+    if comb(symbols - sum(int(p.exp) for p in sums), symbols) > _MOST_TERMS_TO_FACTOR:
+        return formula
+    return attempt(sp.factor, formula) or formula
 
 
 def _content_and_rest(total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -164,7 +174,7 @@ class _Writer:
     def plain_term(self, monomial: Sequence[Any], number: Any) -> Keyed:
         powers = self._powers(monomial)
         if not self._only_decays:
-            factors = [self._power(*power) for power in powers]
+            factors = [self._power(*pair) for pair in powers]
         else:
             factors = [exponential(self._exponent(powers))] if powers else []
         return self._times(int(number.p), int(number.q), factors)
@@ -172,8 +182,8 @@ class _Writer:
     def terms(self, element: Element) -> Iterator[tuple[sp.Rational, list[sp.Expr]]]:
         for monomial, number in element.polynomial.terms():
             by_base: dict[sp.Expr, list[tuple[int, int]]] = {}
-            for power in self._powers(monomial):
-                by_base.setdefault(self._variables[power[0]].base, []).append(power)
+            for pair in self._powers(monomial):
+                by_base.setdefault(self._variables[pair[0]].base, []).append(pair)
             factors = [f for base, powers in by_base.items() for f in self._factors(base, powers)]
             yield sp.Rational(int(number.p), int(number.q)), factors
 
@@ -190,7 +200,7 @@ class _Writer:
         terms = []
         for rate, weight in weights.items():
             weight *= factorial(order)
-            total = add([self._multiple(*power) for power in rate])
+            total = add([self._multiple(*pair) for pair in rate])
             factors = [] if total[1] is sp.S.One else [whole_power(total, -order)]
             terms += [self._times(int(weight.p), int(weight.q), factors)] if weight else []
         return add(terms)[1]
@@ -203,12 +213,12 @@ class _Writer:
             _, constant, clock, _ = self._variables[place]
             rates.setdefault(clock, []).append(sp.Rational(size, self._scale) * constant)
         exponent = sp.Add(*(sp.Mul(*_content_and_rest(sp.Add(*v)), c) for c, v in rates.items()))
-        return sp.Mul.make_args(sp.exp(exponent) if base is sp.E else base**exponent)
+        return sp.Mul.make_args(sp.exp(exponent) if base is sp.E else power(base, exponent))
 
     def _exponent(self, powers: Powers) -> Keyed:
         by_clock: dict[int, list[tuple[int, int]]] = {}
-        for power in powers:
-            by_clock.setdefault(self._clocks[power[0]], []).append(power)
+        for pair in powers:
+            by_clock.setdefault(self._clocks[pair[0]], []).append(pair)
         terms: list[Keyed] = []
         for number, group in by_clock.items():
             clock = self._clock_factors[number]
@@ -230,7 +240,7 @@ class _Writer:
         return self._times(size, 1, self._constant_factors[place])
 
     def _power_of_base(self, place: int, size: int) -> Keyed:
-        return keyed(self._variables[place].base ** sp.Rational(size, self._scale))
+        return keyed(power(self._variables[place].base, sp.Rational(size, self._scale)))
 
 
 def _keyed_factors(product: sp.Expr) -> list[Keyed]:

@@ -15,6 +15,7 @@ from flint import ctx
 from numpy.typing import ArrayLike, NDArray
 
 from symrel.algebra.balls import enclose, is_tight
+from symrel.algebra.powers import bare
 from symrel.errors import ModelError
 
 Floats = NDArray[np.float64]
@@ -67,6 +68,7 @@ def _bounded(formula: sp.Expr, arrays: Mapping[str, Floats]) -> tuple[Floats, Fl
     A value that has underflowed counts as accurate: that holds in a sum, and after a product
     with a modest factor. Every other operation gives up on it.
     """
+    formula = bare(formula)
     if formula.is_Symbol:
         return arrays[formula.name], np.array(_ROUNDING)
     if formula.is_Rational or formula.is_NumberSymbol:

@@ -10,6 +10,7 @@ from math import floor
 import sympy as sp
 
 from symrel.algebra.identity_signs import Region, factors, leaves, multiplied_out
+from symrel.algebra.powers import Intact, bare
 
 #: (base, exponent), which stands for base**exponent.
 Power = tuple[sp.Expr, sp.Expr]
@@ -34,6 +35,8 @@ class Rules:
 
     def spelled(self, leaf: sp.Expr) -> sp.Expr | Product:
         """A simpler formula that equals the leaf, or else the leaf as a product of powers."""
+        if isinstance(leaf, Intact):
+            return bare(leaf)
         if leaf is sp.I:
             return {(sp.S.NegativeOne, _ONE): sp.S.Half}
         if leaf is sp.E or leaf.is_Pow or isinstance(leaf, sp.exp):
@@ -47,6 +50,7 @@ class Rules:
         return {(leaf, _ONE): _ONE}
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Product:
+        base = bare(base)
         logarithm = _ONE if base is sp.E else self._logarithm(base, self._region.is_whole(exponent))
         product: Product = defaultdict(lambda: sp.S.Zero)
         for term in sp.Add.make_args(self._tidy(exponent * logarithm)):
@@ -81,7 +85,7 @@ class Rules:
         if factor is sp.E:
             return _ONE
         if factor.is_Pow or isinstance(factor, sp.exp):
-            base, exponent = factor.as_base_exp()
+            base, exponent = map(bare, factor.as_base_exp())
             if self._region.sign(base) == 1 and self._region.is_real(exponent):
                 return exponent * self._logarithm(base)
         return Log(self._tidy(factor))

@@ -8,6 +8,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.balls import enclose, tightened
+from symrel.algebra.bounded import attempt
+from symrel.algebra.powers import bare
 from symrel.errors import SymrelError
 
 # SymPy's own expansion and factoring are used only on formulas that stay this small.
@@ -50,6 +52,7 @@ class Region:
 
     def sign(self, formula: sp.Expr) -> int | None:
         """1 or -1 if the formula surely has that sign all over the region."""
+        formula = bare(formula)
         if formula.is_Rational or formula in (sp.oo, -sp.oo):
             return int(sp.sign(formula)) or None
         if not formula.free_symbols and not formula.has(AppliedUndef):
@@ -73,6 +76,7 @@ class Region:
 
     def is_real(self, formula: sp.Expr) -> bool:
         """Whether the formula is surely real wherever it has a value."""
+        formula = bare(formula)
         if formula.is_Rational or formula.is_Symbol or formula.is_NumberSymbol:
             return True
         if formula.is_Add or formula.is_Mul or formula.func in (sp.exp, sp.erf, sp.erfc, sp.gamma):
@@ -153,7 +157,7 @@ def factors(formula: sp.Expr) -> list[tuple[sp.Expr, int]]:
     masks = _masks(formula)
     masked = formula.xreplace(masks)
     if len(masks) <= 8 and is_small(masked) and all(map(is_small, masked.as_numer_denom())):
-        masked = sp.factor(masked)
+        masked = attempt(sp.factor, masked) or masked
     back = {mask: leaf for leaf, mask in masks.items()}
     powers = [(f.base, f.exp) if f.is_Pow else (f, 1) for f in sp.Mul.make_args(masked)]
     return [(base.xreplace(back), int(exponent)) for base, exponent in powers]

@@ -56,7 +56,7 @@ def _is_count(value: sp.Expr) -> bool:
 
 
 def _power(term: Term, x: sp.Expr) -> sp.Expr:
-    return -sp.log(x) if term.degree == -1 else x ** (term.degree + 1) / (-term.degree - 1)
+    return -sp.log(x) if term.degree == -1 else power(x, term.degree + 1) / (-term.degree - 1)
 
 
 def _weibull(term: Term, x: sp.Expr) -> sp.Expr | None:
@@ -66,10 +66,10 @@ def _weibull(term: Term, x: sp.Expr) -> sp.Expr | None:
     order = (term.degree + 1) / shape
     # Terms whose rates are multiples of one sum then merge.
     content, rest = rate.primitive()
-    scale = power(content, -order) * rest**-order
+    scale = power(content, -order) * power(rest, -order)
     if x == 0:
         return sp.gamma(order + 1) / (term.degree + 1) * scale
-    return sp.uppergamma(order, sp.Mul(content, rest, x**shape)) / shape * scale
+    return sp.uppergamma(order, sp.Mul(content, rest, power(x, shape))) / shape * scale
 
 
 def _gaussian(term: Term, x: sp.Expr) -> sp.Expr | None:
@@ -77,7 +77,7 @@ def _gaussian(term: Term, x: sp.Expr) -> sp.Expr | None:
     shape = next((k for k in term.rates if term.rates.keys() == {k, 2 * k}), None)
     if shape is None or not _is_count(count := (term.degree + 1) / shape - 1):
         return None
-    a, b, y = term.rates[shape], term.rates[2 * shape], x**shape
+    a, b, y = term.rates[shape], term.rates[2 * shape], power(x, shape)
     root, edge = sp.sqrt(b), sp.exp(-a * y - b * y**2)
     first = sp.sqrt(sp.pi) * sp.exp(a**2 / (4 * b)) * sp.erfc(root * y + a / (2 * root)) / root / 2
     # Each integral is u*first + v*edge, and follows from the two before it by parts.
@@ -102,7 +102,7 @@ def _lomax(term: Term, x: sp.Expr) -> sp.Expr | None:
     if term.bend != 1:
         rates = {_ONE: term.rates[term.bend]} if term.rates else {}
         degree = (term.degree + 1) / term.bend - 1
-        return tail(Term(1 / term.bend, degree, rates, orders=term.orders), x**term.bend)
+        return tail(Term(1 / term.bend, degree, rates, orders=term.orders), power(x, term.bend))
     if len(term.orders) > 1:
         return _partial_fractions(term, x)
     ((scale, order),) = term.orders.items()
@@ -112,14 +112,14 @@ def _lomax(term: Term, x: sp.Expr) -> sp.Expr | None:
             return (
                 sp.factorial(m) * scale ** (m + 1) / sp.Mul(*(order - j - 1 for j in range(m + 1)))
             )
-        return scale ** (m + 1) * sp.gamma(m + 1) * sp.gamma(order - m - 1) / sp.gamma(order)
+        return power(scale, m + 1) * sp.gamma(m + 1) * sp.gamma(order - m - 1) / sp.gamma(order)
     if not _is_count(m):
         return None
 
     def of_power(a: sp.Expr) -> sp.Expr:
         if rate is not None:
-            return sp.exp(rate * scale) * u ** (1 - a) * sp.expint(a, rate * (scale + x))
-        return -sp.log(scale + x) if a == 1 else u ** (1 - a) / (a - 1)
+            return sp.exp(rate * scale) * power(u, 1 - a) * sp.expint(a, rate * (scale + x))
+        return -sp.log(scale + x) if a == 1 else power(u, 1 - a) / (a - 1)
 
     weights = ((-1) ** (m - j) * sp.binomial(m, j) * scale ** (m + 1) for j in range(m + 1))
     return sp.Add(*(weight * of_power(order - j) for j, weight in enumerate(weights)))
@@ -178,13 +178,13 @@ def _gamma(term: Term, x: sp.Expr) -> sp.Expr | None:
         weights = (sp.ff(n - 1, n - 1 - j) * rate ** (j - n) / k for j in range(n))
         antiderivative = [(weight, j * k) for j, weight in enumerate(weights)]
     elif x == 0 and rate == b and _is_count(n - a):
-        return _gamma_by_its_density(a, n - a) / (k * b**n)
+        return _gamma_by_its_density(a, n - a) / (k * power(b, n))
     else:
         return None
-    value = sp.gamma(a) if x == 0 else sp.uppergamma(a, b * x**k)
-    edge = sp.exp(-rate * x**k) * value ** len(term.gammas)
-    slope = Term(-len(term.gammas) * k * b**a, k * a - 1, {k: rate + b}, gammas=more)
-    edges = [weight * x**degree * edge for weight, degree in antiderivative]
+    value = sp.gamma(a) if x == 0 else sp.uppergamma(a, b * power(x, k))
+    edge = sp.exp(-rate * power(x, k)) * value ** len(term.gammas)
+    slope = Term(-len(term.gammas) * k * power(b, a), k * a - 1, {k: rate + b}, gammas=more)
+    edges = [weight * power(x, degree) * edge for weight, degree in antiderivative]
     return total([*edges, *(tail(slope.times(*part), x) for part in antiderivative)])
 
 
@@ -207,7 +207,7 @@ def _log_normal(term: Term, x: sp.Expr) -> sp.Expr | None:
         if x == 0:
             return 2 * moment(mu, width)
         z = (sp.log(x) - mu) / width
-        return moment(mu, width) * sp.erfc(z - n * width / 2) - x**n * sp.erfc(z) / n
+        return moment(mu, width) * sp.erfc(z - n * width / 2) - power(x, n) * sp.erfc(z) / n
     if len(term.normals) > 2 or x != 0:
         return None
     # The moment of the lesser of two lifetimes, split by which one that is.

@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.core.relational import Relational
 
+from symrel.algebra.bounded import attempt
+from symrel.algebra.symbols import replaced
+
 _KINKS = (sp.Min, sp.Max, sp.Heaviside, sp.Abs)
 _MOST_ORDERS = 24
 
@@ -63,7 +66,7 @@ def cases(
 def is_continuous(intervals: Sequence[Interval], t: sp.Symbol) -> bool:
     """Whether each formula is seen to have no jump from one interval to the next."""
     return all(
-        before == after or sp.cancel((before - after).subs(t, second.start)) == 0
+        before == after or attempt(sp.cancel, replaced(before - after, {t: second.start})) == 0
         for first, second in pairwise(intervals)
         for before, after in zip(first.formulas, second.formulas, strict=True)
     )

@@ -5,13 +5,14 @@ the working states: the Laplace transform of the probability of working.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from math import factorial
 from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
+from symrel.algebra.bounded import bounded
 from symrel.algebra.processes import Process
 from symrel.algebra.residues import inverse_transform, series_quotient
 from symrel.algebra.signs import Signs
@@ -29,7 +30,7 @@ class Resolvent:
     def __init__(self, process: Process) -> None:
         self._process = process
         rates = process.rates
-        field, fractions = sp.sfield([sp.S.One, *rates], domain=sp.QQ)
+        field, fractions = bounded(partial(sp.sfield, domain=sp.QQ), [sp.S.One, *rates])
         self._atoms = field.symbols
         self._ring = fmpq_mpoly_ctx.get(("x", 1 + len(self._atoms)), "lex")
         self._s = self._ring.gen(0)
@@ -83,7 +84,7 @@ class Resolvent:
             if polynomial.degree() == 1:
                 rates.append(-polynomial.TC())
             elif polynomial.domain.is_QQ:
-                rates += polynomial.real_roots()[:1]
+                rates += bounded(polynomial.real_roots)[:1]
             elif polynomial.degree() == 2 and (len(factors) == 1 or _has_real_roots(polynomial)):
                 rates.append((-polynomial.nth(1) - sp.sqrt(polynomial.discriminant())) / 2)
             else:

@@ -7,6 +7,8 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from mpmath.libmp import prec_to_dps
 
+from symrel.algebra.bounded import bounded
+
 _GUARD_DIGITS = 40
 _MOST_ITERATIONS = 1000
 
@@ -73,7 +75,7 @@ class RootSum(sp.RootSum):
             return self
         # The terms cancel where roots lie close together.
         digits = prec_to_dps(prec) + _GUARD_DIGITS
-        roots = self.poly.nroots(n=digits, maxsteps=_MOST_ITERATIONS)
+        roots = bounded(self.poly.nroots, digits, _MOST_ITERATIONS)
         total = sp.Add(*(self.fun(root).evalf(digits) for root in roots))
         is_real = all(c.is_real for c in self.poly.coeffs()) and not self.fun.has(sp.I)
         return sp.re(total) if is_real and total.is_number and _is_single_valued(self) else total

@@ -1,16 +1,19 @@
 """Powers as they were typed, for printing: (t/1000)^1.5, which SymPy holds as √10·t^(3/2)/100000.
 
-SymPy always splits a rational power of a product, so no result can keep that form. Here the
-exponent is a stand-in that SymPy can't see into. What comes out is for printers only.
+A result has SymPy's own form where that is short. Here the exponent is a stand-in that SymPy can't
+see into. What comes out is for printers only.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from math import gcd, lcm, log, prod
 from typing import NamedTuple
 
 import sympy as sp
+
+from symrel.algebra.powers import Intact, bare
 
 #: A positive number as the exponent of each of its primes.
 Primes = dict[int, Fraction]
@@ -41,6 +44,7 @@ def with_scales(formula: sp.Basic, numeral: Callable[[sp.Rational], sp.Expr]) ->
     >>> with_scales(decay, lambda number: sp.Symbol(f"{float(number):g}"))
     exp(-2*(t/1000)**1.5)
     """
+    formula = _as_typed(formula, numeral)
     if not any(map(_is_root, formula.atoms(sp.Pow))):
         return formula
     formula = formula.xreplace({call: _spread(call) for call in formula.atoms(sp.exp)})
@@ -57,6 +61,34 @@ def with_scales(formula: sp.Basic, numeral: Callable[[sp.Rational], sp.Expr]) ->
         return part if list(args) == list(part.args) else part.func(*args)
 
     return written(formula)
+
+
+def _as_typed(formula: sp.Basic, numeral: Callable[[sp.Rational], sp.Expr]) -> sp.Basic:
+    """With decimals in each power whose base is intact, and in the powers of time beside it."""
+    if not formula.has(Intact):
+        return formula
+
+    def typed(part: sp.Pow) -> sp.Expr:
+        number, rest = bare(part.base).as_coeff_Mul(rational=True)
+        forms = [_shown(number, numeral) * rest]
+        if rest != 1 and not _shown(1 / number, numeral).is_Mul:
+            forms.insert(int(number.p > number.q), rest / _shown(1 / number, numeral))
+        exponent = _shown(abs(part.exp), numeral)
+        # Only an exponent that SymPy can't see into keeps a product whole.
+        whole = forms[0] ** (Intact(exponent) if exponent.is_Rational else exponent)
+        return whole if part.exp > 0 else sp.Pow(whole, -1, evaluate=False)
+
+    def is_typed(part: sp.Basic) -> bool:
+        if not (part.is_Pow and part.exp.is_Rational):
+            return False
+        return isinstance(part.base, Intact) or (part.base.is_Symbol and part.exp.q > 2)
+
+    return formula.replace(is_typed, typed)
+
+
+def _shown(number: sp.Rational, numeral: Callable[[sp.Rational], sp.Expr]) -> sp.Expr:
+    above, below = map(numeral, number.as_numer_denom())
+    return above / below if (whole := numeral(number)).is_Rational else whole
 
 
 def _spread(decay: sp.exp) -> sp.Expr:
@@ -123,11 +155,7 @@ def _written(
     term: _Term, scales: list[Primes], numeral: Callable[[sp.Rational], sp.Expr]
 ) -> sp.Expr | None:
     """The term without its ``rest``, as a number times one power. None if that is no shorter."""
-
-    def shown(number: sp.Rational) -> sp.Expr:
-        above, below = map(numeral, number.as_numer_denom())
-        return above / below if (whole := numeral(number)).is_Rational else whole
-
+    shown = partial(_shown, numeral=numeral)
     found = _over_scale(term, scales) if term.time else _as_one_power(term.size)
     if found is None:
         return None

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Mapping
+from itertools import count
 
 import sympy as sp
 
 from symrel.algebra.lengths import nodes_in
+from symrel.algebra.powers import Intact, settled
 from symrel.limits import require
 
 # Without assumptions, so that it is the very object that a user's Symbol("t") is.
 t = sp.Symbol("t")
 
-_BINDERS = (sp.Derivative, sp.Integral, sp.Sum, sp.Product, sp.Lambda)
+_BINDERS = (sp.Derivative, sp.Integral, sp.Sum, sp.Product, sp.Lambda, sp.Subs)
 _MODEST_POWER = 16
 
 
@@ -24,10 +26,81 @@ def by_name(expression: sp.Basic, replacements: Mapping[str, sp.Basic]) -> sp.Ba
     pairs = {s: replacements[s.name] for s in expression.free_symbols if s.name in replacements}
     if any(not value.is_Symbol for value in pairs.values()):
         _require_short_numbers(expression, pairs)
+    return replaced(expression, pairs)
+
+
+def replaced(expression: sp.Basic, pairs: Mapping[sp.Symbol, sp.Basic]) -> sp.Basic:
+    """Replace free symbols all at once. No bound variable captures one, and no root falls apart.
+
+    >>> a, x = sp.symbols("a x")
+    >>> replaced(sp.Integral(a * x, (x, 0, 1)), {a: x})
+    Integral(x*x_1, (x_1, 0, 1))
+    """
+    if not pairs:
+        return expression
+    if any(_may_be_root(part, pairs) for part in expression.atoms(sp.Pow)):
+        expression = expression.replace(
+            lambda part: part.is_Pow and _may_be_root(part, pairs),
+            lambda root: sp.Pow(Intact(root.base), root.exp, evaluate=False),
+        )
     if expression.has(*_BINDERS):
         # xreplace would rewrite their bound variables too.
-        return expression.subs(pairs, simultaneous=True)
-    return expression.xreplace(pairs)
+        result = _renamed(expression, pairs).subs(pairs, simultaneous=True)
+    else:
+        result = expression.xreplace(pairs)
+    return settled(result)
+
+
+def derivative(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """The derivative, with the base of the power that Γ(a, x) gives left intact."""
+    calls = formula.atoms(sp.uppergamma, sp.lowergamma)
+    orders = {a: sp.Dummy() for call in calls if (a := call.args[0]).is_Rational and a.q > 2}
+    general = {
+        call: call.func(orders[a], call.args[1]) for call in calls if (a := call.args[0]) in orders
+    }
+    slope = formula.xreplace(general).diff(variable)
+    return replaced(slope, {dummy: order for order, dummy in orders.items()})
+
+
+def _may_be_root(part: sp.Pow, pairs: Mapping[sp.Symbol, sp.Basic]) -> bool:
+    if part.exp.is_Rational:
+        return part.exp.q > 2 and part.base.has(*pairs)
+    values = [pairs[symbol] for symbol in part.exp.free_symbols if symbol in pairs]
+    return any(value.is_number for value in values) and not (
+        part.exp.is_polynomial() and all(value.is_Integer for value in values)
+    )
+
+
+def _renamed(expression: sp.Basic, pairs: Mapping[sp.Symbol, sp.Basic]) -> sp.Basic:
+    """With another name for each bound variable that the replacement would meet."""
+    taken = {s.name for s in sp.Tuple(expression, *pairs.values()).atoms(sp.Symbol)}
+
+    def apart(part: sp.Basic) -> sp.Basic:
+        parts = [apart(inner) if inner.has(*_BINDERS) else inner for inner in part.args]
+        part = part if parts == list(part.args) else part.func(*parts)
+        touched = [symbol for symbol in pairs if symbol in part.free_symbols]
+        names = {s.name for symbol in touched for s in pairs[symbol].free_symbols}
+        if isinstance(part, sp.RootSum):  # SymPy doesn't know that its variables are bound.
+            for bound in {part.poly.gen, *part.fun.variables} - part.free_symbols:
+                if bound.name in names or bound in pairs:
+                    part = part.xreplace({bound: fresh(bound)})
+        elif isinstance(part, sp.Integral | sp.Sum | sp.Product):
+            for place, (bound, *ends) in enumerate(part.limits):
+                if ends and bound.name in names:
+                    term, *limits = part.args
+                    new = {bound: fresh(bound)}
+                    inner = [limit.xreplace(new) for limit in limits[:place]]
+                    own = (new[bound], *limits[place][1:])
+                    part = part.func(term.xreplace(new), *inner, own, *limits[place + 1 :])
+        return part
+
+    def fresh(bound: sp.Symbol) -> sp.Symbol:
+        stem = bound.name.partition("_")[0]
+        name = next(name for number in count(1) if (name := f"{stem}_{number}") not in taken)
+        taken.add(name)
+        return sp.Symbol(name, **bound.assumptions0)
+
+    return apart(expression)
 
 
 def plain(expression: sp.Basic) -> sp.Basic:

@@ -6,8 +6,9 @@ from typing import Any
 
 import sympy as sp
 
+from symrel.algebra.bounded import limit_of
 from symrel.algebra.signs import Signs
-from symrel.algebra.terms import Term
+from symrel.algebra.terms import Term, power
 
 _MOST_NODES = 40
 
@@ -82,11 +83,7 @@ def _late_limit(
     assumed = signs.assumed(formula).subs(t, age)
     if not all(symbol.is_positive for symbol in assumed.free_symbols):
         return None
-    try:
-        limit = sp.limit(measure(assumed, age), age, sp.oo)
-    except (NotImplementedError, ValueError, TypeError, sp.PoleError, RecursionError):
-        return None
-    return None if limit.has(sp.Limit, sp.AccumBounds, sp.nan, age) else limit
+    return limit_of(measure(assumed, age), age, sp.oo)
 
 
 def final_value(terms: Sequence[Term], signs: Signs) -> sp.Expr | None:
@@ -127,7 +124,7 @@ def _leading(terms: Sequence[Term], signs: Signs) -> dict[sp.Expr, sp.Expr] | No
         if order is None:
             return None
         if order is not sp.oo:
-            size = sp.Mul(term.constant, *(scale**a for scale, a in term.orders.items()))
+            size = sp.Mul(term.constant, *(power(scale, a) for scale, a in term.orders.items()))
             sizes.setdefault(order, []).append(size)
     return {order: sp.Add(*parts) for order, parts in sizes.items()}
 

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
+from symrel.algebra import powers
 from symrel.algebra.polynomials import require_digits, split
 from symrel.algebra.signs import Signs
 
 _MOST_TAILS = 10_000
-_LOW_ROOT = 12
-_TRIAL_DIVISORS = 2**15
 
 
 @dataclass
@@ -50,15 +49,15 @@ class Term:
     def at(self, x: sp.Expr) -> sp.Expr:
         """The value at a time x > 0, if there are no ``others``."""
         decay = sp.Add(
-            *(rate * x**shape for shape, rate in self.rates.items()),
+            *(rate * power(x, shape) for shape, rate in self.rates.items()),
             *(size * sp.exp(growth * x) for growth, size in self.growths.items()),
         )
         return sp.Mul(
             self.constant,
-            x**self.degree,
+            power(x, self.degree),
             sp.exp(-decay),
-            *((1 + x**self.bend / scale) ** -order for scale, order in self.orders.items()),
-            *(sp.uppergamma(a, rate * x**shape) for a, rate, shape in self.gammas),
+            *(power(1 + power(x, self.bend) / c, -order) for c, order in self.orders.items()),
+            *(sp.uppergamma(a, rate * power(x, shape)) for a, rate, shape in self.gammas),
             *(sp.erfc((sp.log(x) - mu) / width) for mu, width in self.normals),
         )
 
@@ -81,16 +80,14 @@ def term_of(factors: Iterable[sp.Expr], t: sp.Symbol, signs: Signs) -> Term:
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    """``base**exponent``, for a positive base, without the huge integers that SymPy may form."""
+    """``base**exponent`` for a positive base, with the power of its number as a factor."""
     number, rest = base.as_coeff_Mul(rational=True)
     if not exponent.is_Rational or number <= 0:
-        return base**exponent
+        return powers.power(base, exponent)
     require_digits(math.log2(max(number.p, number.q)) * (abs(exponent.p) // exponent.q))
-    if exponent.q <= _LOW_ROOT:
-        return number**exponent * rest**exponent
-    # SymPy gathers all primes under one root, each to a power as high as the root's index.
-    primes = sp.factorrat(number, limit=_TRIAL_DIVISORS)
-    return sp.Mul(*(sp.Integer(p) ** (e * exponent) for p, e in primes.items()), rest**exponent)
+    # A scale and its reciprocal, the rate, get one base.
+    own = powers.power(1 / number, -exponent) if number < 1 else powers.power(number, exponent)
+    return own * powers.power(rest, exponent)
 
 
 def monomial(formula: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
@@ -101,11 +98,13 @@ def monomial(formula: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
         if factor == t:
             degree += 1
             continue
-        is_power = factor.is_Pow and not factor.base.is_Add and t not in factor.exp.free_symbols
-        inner = monomial(factor.base, t) if is_power else None
+        base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+        base = powers.bare(base)
+        is_power = base is not factor and not base.is_Add and t not in exponent.free_symbols
+        inner = monomial(base, t) if is_power else None
         if inner is None:
             return None
-        constant, degree = constant * power(inner[0], factor.exp), degree + inner[1] * factor.exp
+        constant, degree = constant * power(inner[0], exponent), degree + inner[1] * exponent
     return constant, degree
 
 
@@ -159,7 +158,7 @@ def _take_line(term: Term, base: sp.Expr, exponent: sp.Expr, t: sp.Symbol, signs
     if term.orders and term.bend != found[1]:
         return False
     scale, term.bend = start / found[0], found[1]
-    term.constant *= start**exponent
+    term.constant *= power(start, exponent)
     term.orders[scale] = term.orders.get(scale, sp.S.Zero) - exponent
     return True
 

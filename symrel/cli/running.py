@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import NoReturn
 
 import typer
@@ -42,11 +43,13 @@ def fail(message: str) -> NoReturn:
     raise typer.Exit(BAD_INPUT)
 
 
-def _limit(setting: str) -> tuple[str, int]:
-    match = re.fullmatch(r"\s*(\w+)\s*=\s*([0-9][0-9_,]{0,40})(?:[eE]([0-9]{1,2}))?\s*", setting)
+def _limit(setting: str) -> tuple[str, float]:
+    number = r"[0-9][0-9_,]{0,40}(?:\.[0-9]{1,40})?(?:[eE][0-9]{1,2})?"
+    match = re.fullmatch(rf"\s*(\w+)\s*=\s*({number})\s*", setting)
     if not match:
         raise ModelError(f"--limit takes NAME=N, such as terms=1000000, not {setting!r}.")
-    return match[1], int(re.sub("[_,]", "", match[2])) * 10 ** int(match[3] or 0)
+    value = Fraction(re.sub("[_,]", "", match[2]))
+    return match[1], int(value) if value.denominator == 1 else float(value)
 
 
 @contextmanager

@@ -155,14 +155,16 @@ def power(budget: Budget, base: Any, exponent: Any) -> Any:
         result = below**above if above >= 0 else Fraction(below) ** above
         _spend_on(budget, result)
         return rational(result)
+    from symrel.algebra import powers
+
     base, exponent = formula(base), formula(exponent)
     budget.spend(2 * _SYMBOLIC_STEPS)
     if base.is_Matrix:
         return _matrix_power(budget, base, exponent)
     require_power(base, exponent)
     if isinstance(above, int) and not base.is_number:
-        return budget.checked(base**exponent)
-    result = budget.watched(_raised, base, exponent)
+        return budget.checked(powers.power(base, exponent))
+    result = budget.watched(powers.power, base, exponent)
     is_estimated = base.is_Rational and exponent.is_Rational
     return budget.checked(result) if is_estimated else bounded(budget, result)
 
@@ -197,16 +199,6 @@ def _weight(base: sp.Expr) -> float:
     if base.is_Pow and (weight := _weight(base.base)):
         return weight * float(min(abs(base.exp.as_coeff_Add(rational=True)[0]), 10**9))
     return 0.0
-
-
-def _raised(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    number, rest = base.as_coeff_Mul(rational=True)
-    if not exponent.is_Rational or exponent.q < 1000 or abs(number) in (0, 1):
-        return base**exponent
-    # To simplify 12^0.333333333, SymPy would raise its primes to powers of nine digits.
-    primes = abs(number).factors(limit=2**15)
-    roots = (sp.Integer(prime) ** (count * exponent) for prime, count in primes.items())
-    return sp.Mul(*roots) * (sp.sign(number) * rest) ** exponent
 
 
 def _matrix_power(budget: Budget, matrix: sp.Expr, exponent: sp.Expr) -> sp.Expr:

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import math
 import sys
-import time
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from inspect import CO_GENERATOR
-from types import FrameType
 from typing import Any, TypeVar
 
+from symrel.algebra.bounded import counted
 from symrel.errors import ModelError
 from symrel.lazy import sp
-from symrel.limits import DEFAULTS, limit, require
+from symrel.limits import limit, require
+from symrel.workers import is_worker
 
 #: SymPy walks a formula by recursion, with several frames a level, so a level counts as this many.
 _LEVEL_WEIGHT = 100
@@ -21,16 +20,8 @@ _NODES_PER_TERM = 10
 _PLAIN = (int, Fraction)
 #: A loop spends this share of the steps before its length is judged.
 _TRIAL_SHARE = 25
-#: The processor time that one call into SymPy may take, however few its own calls.
-_SECONDS = 4
-#: The modules in which SymPy changes what outlasts a call: known facts, and its settings.
-_STATEFUL = ("sympy.core.facts", "sympy.core.parameters")
 
 T = TypeVar("T")
-
-
-class _Spent(BaseException):
-    """Not an ``Exception``, which SymPy would catch in places."""
 
 
 class Budget:
@@ -60,37 +51,13 @@ class Budget:
     def watched(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call into SymPy, counting the calls that it makes as steps.
 
-        No estimate foresees every argument at which a special function starts a long computation.
-        The profile hook belongs to one thread, and debuggers and coverage use another hook. Where
-        a profiler holds it, the call goes uncounted.
+        In a worker the limit ``seconds`` bounds them, compiled code included.
         """
-        if sys.getprofile() is not None:
+        if is_worker():
             return function(*arguments)
-        import mpmath
-
-        calls, allowed = 0, min(self._left, limit("steps") // 5)
-        precision, start = mpmath.mp.prec, sys._getframe()
-        deadline = time.thread_time() + _SECONDS * max(limit("steps") / DEFAULTS["steps"], 1)
-
-        def count(frame: FrameType, event: str, argument: Any) -> None:
-            nonlocal calls
-            if event == "call":
-                calls += 1
-                # Calls on very long numbers are few, but slow.
-                if calls % 32 == 0 and time.thread_time() > deadline:
-                    calls += allowed
-                if calls > allowed and _can_stop(frame, start):
-                    raise _Spent
-
-        try:
-            sys.setprofile(count)
-            return function(*arguments)
-        except _Spent:
-            # The stop may have come while mpmath was putting its precision back.
-            mpmath.mp.prec, self._left = precision, 0
-        finally:
-            sys.setprofile(None)
-            self.spend(calls + 1)
+        result, calls = counted(function, arguments, self._left)
+        self.spend(calls + 1)
+        return result
 
     def checked(self, value: Any) -> Any:
         """The value, unless it is undefined, or too large or too deep once written out.
@@ -124,21 +91,6 @@ class Budget:
     def size(self, value: Any) -> int:
         """The number of parts of a checked value, written out."""
         return self._sizes.get(id(value), (1,))[0]
-
-
-def _can_stop(frame: FrameType, start: FrameType) -> bool:
-    """Whether an exception raised here would get out, and leave nothing half done.
-
-    Python drops one that is raised during a clean-up.
-    """
-    is_plain = frame.f_code.co_name[:2] != "__" and not frame.f_code.co_flags & CO_GENERATOR
-    if not is_plain or not frame.f_globals.get("__name__", "").startswith(("sympy.", "mpmath.")):
-        return False
-    while frame is not start and frame.f_back:
-        if frame.f_code.co_name == "<module>" or frame.f_globals.get("__name__") in _STATEFUL:
-            return False
-        frame = frame.f_back
-    return True
 
 
 def is_symbolic(value: Any) -> bool:

@@ -101,26 +101,33 @@ def hazards(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
 
 def slope(formula: sp.Expr) -> sp.Expr:
     """A formula's derivative in ``symrel.t``, which is taken to be real."""
+    from symrel.algebra.symbols import derivative
+
     real = sp.Dummy("t", real=True)
-    return formula.xreplace({_time(): real}).diff(real).xreplace({real: _time()})
+    return derivative(formula.xreplace({_time(): real}), real).xreplace({real: _time()})
 
 
 def limit_at(formula: sp.Expr, time: sp.Expr) -> sp.Expr:
     """The limit of a formula in time alone, at 0 or at infinity."""
+    from symrel.algebra.bounded import limit_of
+    from symrel.algebra.signs import Signs
+    from symrel.algebra.starts import lead
+    from symrel.algebra.symbols import replaced
+
     positive = sp.Dummy("t", positive=True)
     formula = formula.xreplace({_time(): positive})
 
     def final_piece(piecewise: sp.Piecewise) -> sp.Expr:
-        near = sp.Integer(10) ** (400 if time else -400)
-        return next((v for v, when in piecewise.args if when.subs(positive, near)), sp.nan)
+        near = {positive: sp.Integer(10) ** (400 if time else -400)}
+        return next((v for v, when in piecewise.args if replaced(when, near)), sp.nan)
 
     formula = formula.rewrite(sp.Piecewise) if formula.has(sp.Max, sp.Min) else formula
     formula = formula.replace(lambda part: isinstance(part, sp.Piecewise), final_piece)
-    try:
-        value = sp.limit(formula, positive, time)
-    except (NotImplementedError, ValueError, TypeError, RecursionError):
-        value = sp.nan
-    if value.has(sp.Limit, sp.AccumBounds):
+    first = lead(
+        replaced(formula, {positive: 1 / positive}) if time else formula, positive, Signs()
+    )
+    value = limit_of(formula, positive, time) if first is None else first.at_zero(Signs())
+    if value is None:
         raise SymrelError(f"The limit of {brief(formula)} at t = {time} isn't known.")
     return value
 
@@ -138,8 +145,27 @@ def _named(method: str, laws: Batch, t: Floats, values: Arrays) -> Floats:
     }
     with np.errstate(all="ignore"):
         result = getattr(laws[0], method)(t, **columns)
-    # The only NaN is from a zero rate times infinity, and such a law never fails.
-    return np.where(columns["rate"] == 0, 0.0, result) if 0 in columns.get("rate", ()) else result
+        has_gaps = np.isnan(np.max(result, initial=0.0))
+    if not has_gaps:
+        return result
+    result = np.array(np.broadcast_to(result, (len(laws), len(t))))
+    for row in np.flatnonzero(np.isnan(result).any(axis=1)):
+        gaps = np.isnan(result[row])
+        result[row, gaps] = _by_formula(method, laws[row], t[gaps], at_points(values, gaps))
+    return result
+
+
+def _by_formula(method: str, law: Law, t: Floats, values: Arrays) -> Floats:
+    """A hazard or a cumulative hazard where the law's own floats have none."""
+    formula = law.formula(_time())
+    total = -sp.expand_log(sp.log(formula), force=True)
+    found = _curve(slope(total) if method == "hazard" else total, t, values) + np.zeros_like(t)
+    # Where the reliability is 0, its logarithm has no value.
+    found = np.where(np.isnan(found) & (_curve(formula, t, values) == 0), np.inf, found)
+    if np.isnan(found).any():
+        time = t[np.argmax(np.isnan(found))]
+        raise ModelError(f"{brief(law)} has no {method.replace('_', ' ')} at t = {time:g}.")
+    return found
 
 
 def _column(scalars: Sequence[Any], values: Arrays) -> Floats:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY
 from typing import Any, ClassVar, Self
 
@@ -94,6 +95,14 @@ class NamedLaw(Law):
         if order.is_Rational:
             what = f"The formula of {type(self).__name__} would hold numbers with too many digits"
             require("digits", _DIGITS_FOR_A_POWER * order, what, "Use numeric.")
+        if order.is_Rational and order.q > 2 and order > 0:
+            from symrel.algebra.symbols import replaced
+
+            # The power is raised last, so that SymPy doesn't split its base into primes.
+            open_order = sp.Dummy(positive=True)
+            with suppress(TypeError):  # The law asks for the number itself.
+                general = self.reliability(t, **{**values, self.exponent: open_order})
+                return replaced(general, {open_order: order})
         return self.reliability(t, **values)
 
     @staticmethod
@@ -127,6 +136,11 @@ class NamedLaw(Law):
         return call(type(self).__name__, *arguments)
 
 
+def _scaled(rate: Any, growth: Floats) -> Floats:
+    """The product, which at the rate 0 is 0 even where the growth is infinite."""
+    return rate * growth if np.all(rate) else np.where(rate == 0, 0.0, rate * growth)
+
+
 @node
 class Exponential(NamedLaw):
     """R(t) = exp(-rate·t). At rate 0 it never fails.
@@ -145,7 +159,7 @@ class Exponential(NamedLaw):
 
     @staticmethod
     def cumulative_hazard(t: Floats, rate: Floats) -> Floats:
-        return rate * t
+        return _scaled(rate, t)
 
     @staticmethod
     def hazard(t: Floats, rate: Floats) -> Floats:
@@ -178,15 +192,17 @@ class Weibull(NamedLaw):
 
     @staticmethod
     def reliability(t: sp.Expr, shape: sp.Expr, scale: Any = None, rate: Any = None) -> sp.Expr:
-        return sp.exp(-((t / scale) ** shape) if rate is None else -rate * t**shape)
+        from symrel.algebra.powers import power
+
+        return sp.exp(-power(t / scale, shape) if rate is None else -rate * power(t, shape))
 
     @staticmethod
     def cumulative_hazard(t: Floats, shape: Floats, scale: Any = 1.0, rate: Any = 1.0) -> Floats:
-        return rate * (t / scale) ** shape
+        return _scaled(rate, (t / scale) ** shape)
 
     @staticmethod
     def hazard(t: Floats, shape: Floats, scale: Any = 1.0, rate: Any = 1.0) -> Floats:
-        return rate * shape / scale * (t / scale) ** (shape - 1)
+        return _scaled(rate, shape / scale * (t / scale) ** (shape - 1))
 
 
 @node

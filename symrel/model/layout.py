@@ -16,6 +16,7 @@ from symrel.limits import limit, require
 from symrel.model.batches import Batch
 from symrel.model.compile import Planner, require_two_state
 from symrel.model.components import Component, as_system
+from symrel.model.levels import at_level, top_state
 from symrel.model.members import Copies, Members, Probabilities, concrete
 from symrel.model.modules import Part, Vertex
 from symrel.model.structures import Structure
@@ -165,6 +166,16 @@ def require_monotone(system: Any, what: str) -> None:
         shortened = rewrite(system, partial(_shortened, size))
         monotone_layout(shortened, f"{what} (tried with {size} copies)")
     raise SymrelError(f"{what} needs a monotone system, and this one can't be shown to be.")
+
+
+def require_nested_levels(system: Any, what: str) -> None:
+    """Refuse a multi-state system that may work at a level and not at the one below.
+
+    It has no state, and so not ``what``.
+    """
+    top = top_state(system) or 1
+    for u in range(1, top + 1) if top > 1 else ():
+        require_monotone(at_level(system, u), what)
 
 
 def _is_long(part: Node) -> bool:

@@ -111,6 +111,7 @@ class ColdStandby(Standby):
     """Cold spares of any laws. The lifetime is a sum, so its law is a convolution."""
 
     def formula(self, t: sp.Expr) -> sp.Expr:
+        from symrel.algebra.symbols import replaced
         from symrel.algebra.symbols import t as time
 
         if t == 0:
@@ -123,9 +124,9 @@ class ColdStandby(Standby):
             layers.append((curve, left, age := next(ages)))
             left = left - age
         for curve, left, age in reversed(layers):
-            later = -slope(curve).subs(time, age) * total
+            later = -replaced(slope(curve), {time: age}) * total
             spares = sp.Integral(later, (age, 0, left)) if later != 0 else 0
-            total = curve.subs(time, left) + exact(self.switch) * spares
+            total = replaced(curve, {time: left}) + exact(self.switch) * spares
         return total
 
 

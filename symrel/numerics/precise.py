@@ -11,6 +11,7 @@ import sympy as sp
 from flint import arb, arb_mat, ctx
 
 from symrel.algebra.balls import enclose, is_tight, midpoint, precisions, tightened
+from symrel.algebra.symbols import replaced
 from symrel.algebra.symbols import t as time
 from symrel.engine.plan import Plan, solve
 from symrel.engine.sweep import require_work
@@ -182,7 +183,9 @@ def _at(formula: sp.Expr, t: sp.Expr) -> arb:
     """A formula in time, with its limit at infinity, and at 0 if it has no value there."""
     if t is sp.oo:
         return enclose(limit_at(formula, t), {})
-    ball = enclose(formula, {"t": t}) if t.is_Rational else enclose(formula.subs(time, t), {})
+    ball = (
+        enclose(formula, {"t": t}) if t.is_Rational else enclose(replaced(formula, {time: t}), {})
+    )
     return enclose(limit_at(formula, t), {}) if t == 0 and not ball.is_finite() else ball
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from symrel.errors import ModelError, suggestion
 from symrel.limits import require
+from symrel.model.layout import require_nested_levels
 from symrel.model.levels import at_level, top_state
 from symrel.model.scalars import brief
 from symrel.model.tree import System
@@ -117,6 +118,7 @@ def _columns(
     if quantity == "risk":
         if critical is None:
             raise ModelError("The risk needs a critical state. Set critical.")
+        require_nested_levels(system, "The risk")
         return [(quantity, at_level(system, critical), "unreliability")]
     if quantity not in CURVES:
         known = (*CURVES, "risk")

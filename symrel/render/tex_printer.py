@@ -171,8 +171,8 @@ class TexPrinter(LatexPrinter):
             return rf"\sqrt{{{self._print(base)}}}"
         if isinstance(base, AppliedUndef) and not base.name.endswith("]"):
             return self._print_Function(base, self.raised(exponent))
-        is_bare = base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base >= 0)
         written = self._print(base)
+        is_bare = base.is_Symbol or base.is_NumberSymbol or re.fullmatch(r"[0-9.]+", written)
         return f"{written if is_bare else bracketed(written)}^{{{self.raised(exponent)}}}"
 
     def _print_ExpBase(self, power: sp.exp, exp: str | None = None) -> str:

@@ -13,6 +13,7 @@ from symrel.algebra.lengths import nodes_in
 from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.polynomials import INSTEAD
 from symrel.algebra.signs import Signs
+from symrel.algebra.starts import at_zero, decided, is_undefined, known_limit
 from symrel.algebra.tails import final_value
 from symrel.algebra.terms import monomial
 from symrel.engine.plan import Plan
@@ -39,7 +40,6 @@ _FEW_TERMS = 5
 _EXPANDED_MAY_EXCEED = 1.1
 # Above this, the estimate of the compact form stands in for the form itself.
 _MOST_NODES_TO_COMPARE = 200
-_MOST_NODES_IN_A_LIMIT = 300
 
 
 def checked_time(t: Any) -> sp.Expr:
@@ -152,26 +152,15 @@ class Formulas:
             return self.laws
         if time is sp.oo:
             return {law: self._final(law) for law in self.plan.items()}
-        values = {}
-        for law in self.plan.items():
-            value = self.own(law.formula(time))
-            if time == 0:
-                value = self._at_start(value)
-            values[law] = self.at(self.laws[law], time) if _is_undefined(value) else value
-        return values
+        return {law: self.law_at(law, time) for law in self.plan.items()}
 
-    def _at_start(self, value: sp.Expr) -> sp.Expr:
-        """A formula's value at t = 0, with what the signs of the parameters decide in it."""
-        is_positive = self.signs.is_positive
-        powers = (p for p in value.atoms(sp.Pow) if p.base == 0 and is_positive(p.exp))
-        decided = dict.fromkeys(powers, sp.S.Zero)
-        for call in value.atoms(sp.uppergamma):
-            if call.args[1] == 0 and is_positive(call.args[0]):
-                decided[call] = sp.gamma(call.args[0])
-        for test in value.atoms(sp.Lt, sp.Gt, sp.Le, sp.Ge):
-            if is_positive(test.gts - test.lts) or is_positive(test.lts - test.gts):
-                decided[test] = sp.sympify(is_positive(test.gts - test.lts))
-        return value.xreplace(decided)
+    def law_at(self, law: Law, time: sp.Expr) -> sp.Expr:
+        """One law's reliability at a finite time."""
+        if time == 0 and isinstance(law, Survival):
+            return self.at(self.own(law.formula(self.t)), time)
+        value = self.own(law.formula(time))
+        value = decided(value, self.signs) if time == 0 else value
+        return self.at(self.own(law.formula(self.t)), time) if is_undefined(value) else value
 
     def _final(self, law: Law) -> sp.Expr:
         if isinstance(law, StateLaw):
@@ -191,38 +180,23 @@ class Formulas:
         """A formula in ``t`` at another time, as a limit from within life where need be."""
         if time == self.t or self.t not in formula.free_symbols:
             return formula
-        if time is not sp.oo or formula.has(AppliedUndef):
-            value = self.put(formula, time if time.is_Symbol else self.own(time))
-            if not _is_undefined(value):
-                return value
-        return self._limit(formula, time)
+        if time == 0:
+            value = at_zero(formula, self.t, self.signs)
+        else:
+            value = sp.nan
+            if time is not sp.oo or formula.has(AppliedUndef):
+                value = self.put(formula, time if time.is_Symbol else self.own(time))
+            value = known_limit(formula, self.t, time, self.signs) if is_undefined(value) else value
+        if value is None:
+            raise SymrelError(
+                f"The value at t = {time} is a limit that can't be found for sure: "
+                f"{brief(formula)}. Give the parameters values, or use numeric."
+            )
+        return value
 
     def put(self, formula: sp.Expr, time: sp.Expr) -> sp.Expr:
         """The formula with ``time`` in the place of ``t``, and no more."""
-        if formula.has(sp.Derivative, sp.Integral, sp.RootSum):
-            value = formula.subs(self.t, time)
-        else:
-            value = formula.xreplace({self.t: time})
-        return self._at_start(value) if time == 0 else value
-
-    def _limit(self, formula: sp.Expr, time: sp.Expr) -> sp.Expr:
-        found = cases([formula], self.t, self.signs.is_positive)
-        if len(found) == 1 and time in (0, sp.oo):
-            (formula,) = found[0].intervals[0 if time == 0 else -1].formulas
-        is_plain = not formula.has(sp.Piecewise, sp.Integral, sp.RootSum)
-        if is_plain and nodes_in(formula) <= _MOST_NODES_IN_A_LIMIT:
-            age = sp.Dummy(positive=True)
-            assumed = self.signs.assumed(formula).subs(self.t, age)
-            try:
-                value = sp.limit(assumed, age, time) if _has_known_signs(assumed) else sp.nan
-            except (NotImplementedError, ValueError, TypeError, sp.PoleError, RecursionError):
-                value = sp.nan
-            if not _is_undefined(value) and not value.has(sp.Limit, sp.AccumBounds, age):
-                return self.signs.restored(value)
-        raise SymrelError(
-            f"The value at t = {time} is a limit that can't be found for sure: {brief(formula)}. "
-            "Give the parameters values, or use numeric."
-        )
+        return symbols.replaced(formula, {self.t: time})
 
     def closed_form(self, time: sp.Expr, form: str = "auto", *, fails: bool = False) -> sp.Expr:
         """The reliability at a time, or the unreliability if ``fails``."""
@@ -299,20 +273,6 @@ def _has_roots(formula: sp.Expr) -> bool:
 
 def _is_simple(formula: sp.Expr) -> bool:
     return not formula.is_Add and not formula.has(sp.Piecewise, sp.Integral, sp.cos)
-
-
-def _is_undefined(value: sp.Expr) -> bool:
-    """Within a sum over an index, a power of 0 may be 0 for some terms and ∞ for others."""
-    powers = (power for total in value.atoms(sp.Sum) for power in total.atoms(sp.Pow))
-    return value.has(sp.nan, sp.zoo) or any(
-        power.base == 0 and power.exp.as_coeff_Add()[0] < 0 for power in powers
-    )
-
-
-def _has_known_signs(formula: sp.Expr) -> bool:
-    """SymPy's limits can be wrong where they turn on a sign that it doesn't know."""
-    exponents = [p.exp for p in formula.atoms(sp.Pow)]
-    return all(s.is_positive for s in formula.free_symbols) and all(e.is_number for e in exponents)
 
 
 def _forced_positive(formula: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:

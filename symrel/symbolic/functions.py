@@ -7,17 +7,19 @@ import sympy as sp
 from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, factored, tidy
 from symrel.algebra.integrals import late_terms
+from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.tails import final_hazard
-from symrel.errors import ModelError, SymrelError
-from symrel.model.laws import Exponential, Gamma, Law, LogNormal
+from symrel.errors import ModelError
+from symrel.model.laws import Law
 from symrel.model.layout import require_monotone
 from symrel.model.repair import has_repair
-from symrel.model.scalars import brief, exact
-from symrel.model.spares import ColdStandby
+from symrel.model.structures import Structure
 from symrel.model.survival import Survival
-from symrel.model.tree import rewrite, walk
+from symrel.model.tree import rewrite
+from symrel.model.values import depends_on_time
 from symrel.symbolic.boundaries import with_sure_members
 from symrel.symbolic.forms import Formulas, checked_form, checked_time, has_symbolic_count
+from symrel.symbolic.onsets import Onsets
 
 
 def reliability(system: Any, t: Any = symbols.t, *, form: str = "auto") -> sp.Expr:
@@ -60,13 +62,14 @@ def density(system: Any, t: Any = symbols.t) -> sp.Expr:
     """
     formulas = Formulas(system)
     time = _time(formulas, t)
+    require_monotone(rewrite(formulas.system, _as_one_if_timeless), "density")
+    if time is not sp.oo and _is_chain(formulas):
+        return _chain_density(formulas, time)
     if time == 0:
-        formulas = _early(formulas)
+        return formulas.own(_first_density(formulas))
     works = _chance(formulas, formulas.t)
     if time is sp.oo:
         return sp.S.Zero
-    if _is_chain(formulas):
-        return _chain_density(formulas, time)
     return formulas.at(_fall(works, formulas.t), time)
 
 
@@ -82,7 +85,7 @@ def hazard(system: Any, t: Any = symbols.t) -> sp.Expr:
     require_monotone(formulas.system, "hazard")
     if time is sp.oo and not has_symbolic_count(formulas.system):
         return with_sure_members(formulas, lambda own: _hazard(own, time), always=True)
-    return _hazard(_early(formulas) if time == 0 else formulas, time)
+    return _hazard(formulas, time)
 
 
 def _hazard(formulas: Formulas, time: sp.Expr) -> sp.Expr:
@@ -91,6 +94,9 @@ def _hazard(formulas: Formulas, time: sp.Expr) -> sp.Expr:
         raise ModelError("This system never works, so it has no hazard.")
     if time is not sp.oo and _is_chain(formulas):
         return over_reliability(_chain_density(formulas, time), formulas.closed_form(time))
+    if time == 0:
+        first = formulas.own(_first_density(formulas))
+        return over_reliability(first, _chance(formulas, time))
     if time is sp.oo:
         if (rate := final_rate_of_chain(formulas)) is not None:
             return rate
@@ -98,7 +104,17 @@ def _hazard(formulas: Formulas, time: sp.Expr) -> sp.Expr:
         limit = None if terms is None else final_hazard(terms, formulas.signs)
         if limit is not None:
             return formulas.signs.restored(limit)
-    return formulas.at(_relative_fall(works, formulas.t), time)
+    if time is not sp.oo and formulas.put(works, time) == 0:
+        return sp.oo
+    return formulas.at(_relative_fall(_in_pieces(works, formulas), formulas.t), time)
+
+
+def _in_pieces(works: sp.Expr, formulas: Formulas) -> sp.Expr:
+    """With a piece of its own for the times by which the system has surely failed."""
+    (_, intervals), *others = cases([works], formulas.t, formulas.signs.is_positive)
+    if others or intervals[-1].formulas != (0,) or not is_continuous(intervals, formulas.t):
+        return works
+    return joined(intervals, [piece.formulas[0] for piece in intervals], formulas.t)
 
 
 def final_rate_of_chain(formulas: Formulas) -> sp.Expr | None:
@@ -124,25 +140,19 @@ def _chain_density(formulas: Formulas, time: sp.Expr) -> sp.Expr:
     return formulas.own(chain.resolvent.density(time))
 
 
-def _early(formulas: Formulas) -> Formulas:
-    """With an exponential law of the same first density for each that has it only in the limit."""
+def _as_one_if_timeless(part: Any) -> Any:
+    """A part that never changes can't make the reliability rise, whatever its structure is."""
+    is_fixed = isinstance(part, Structure) and not (part.rule.monotone or part.names)
+    return Survival(0.5) if is_fixed and not depends_on_time(part) else part
 
-    def simple(part: Any) -> Any:
-        if isinstance(part, ColdStandby):
-            # Two lives are over by a small t with a chance far below t, if the first alone is so.
-            first = density(part.lives[0], 0)
-            if first.has(sp.oo) or any(power.base == 0 for power in first.atoms(sp.Pow)):
-                raise SymrelError(
-                    f"The density of {brief(part)} at t = 0 is a limit that can't be found for "
-                    "sure: that of its first member may be infinite. Give a later time."
-                )
-            return Exponential((1 - exact(part.switch)) * first)
-        is_late = isinstance(part, Gamma) and formulas.signs.is_positive(exact(part.shape) - 1)
-        return Exponential(0) if is_late or isinstance(part, LogNormal) else part
 
-    kinds = ColdStandby | Gamma | LogNormal
-    has_any = any(isinstance(part, kinds) for part in walk(formulas.system))
-    return Formulas(rewrite(formulas.system, simple)) if has_any else formulas
+def _first_density(formulas: Formulas) -> sp.Expr:
+    onsets = Onsets(formulas)
+    if onsets.are_finite:
+        formulas = onsets.smoothed()
+    elif not has_symbolic_count(formulas.system):
+        return onsets.density()
+    return formulas.at(_fall(_chance(formulas, formulas.t), formulas.t), sp.S.Zero)
 
 
 def _time(formulas: Formulas, t: Any) -> sp.Expr:
@@ -192,7 +202,7 @@ def _slope(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
                     return sp.Mul(*rest, constant, power.base ** (power.exp - 1))
         return product
 
-    slope = formula.diff(t)
+    slope = symbols.derivative(formula, t)
     if all(power.exp.is_number for power in slope.atoms(sp.Pow)):
         return slope
     return slope.replace(lambda part: part.is_Mul, merged)
@@ -207,7 +217,10 @@ def _relative_fall(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
     rates = []
     for factor in sp.Mul.make_args(formula):
         base, exponent = factor.as_base_exp()
-        if isinstance(factor, sp.exp):
+        if base == 0:
+            # The power counts members that have all failed.
+            rates.append(sp.Piecewise((0, sp.Eq(exponent, 0)), (sp.oo, True)))
+        elif isinstance(factor, sp.exp):
             rates.append(_slope(-factor.args[0], t))
         elif exponent.has(t):
             rates.append(-_slope(factor, t) / factor)

@@ -9,10 +9,12 @@ import sympy as sp
 from flint import fmpq
 from sympy.core.function import AppliedUndef
 
+from symrel.algebra.bounded import attempt
 from symrel.algebra.integrals import integral
 from symrel.algebra.lengths import nodes_in
 from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.polynomials import require_digits
+from symrel.algebra.symbols import derivative
 from symrel.errors import ModelError
 from symrel.model.laws import Law, NamedLaw
 from symrel.model.scalars import brief
@@ -117,16 +119,16 @@ def _barlow_proschan(measure: Measure, formulas: Formulas) -> list[sp.Expr]:
     for name, law, formula, first in zip(layout.names, layout.laws, works, firsts, strict=True):
         if law not in seen:
             seen.add(law)
-            if first != 1 and not first.has(AppliedUndef) and sp.simplify(first) != 1:
+            if first != 1 and not first.has(AppliedUndef) and not _is_one(first):
                 raise no_lifetime(name, first)
             if not isinstance(law, NamedLaw) and formula.has(*_STEPS):
                 _require_density(name, formula, formulas)
 
     @cache
     def share(slope: sp.Expr, law: sp.Expr) -> sp.Expr:
-        total = integral(-slope * law.diff(t), t, formulas.positive)
+        total = integral(-slope * derivative(law, t), t, formulas.positive)
         is_small = nodes_in(total) <= _MOST_NODES_TO_FACTOR and total.is_rational_function()
-        return min(sp.factor(total), total, key=nodes_in) if is_small else total
+        return min(attempt(sp.factor, total) or total, total, key=nodes_in) if is_small else total
 
     if len(seen) == 1 and isinstance(law, NamedLaw) and formulas.laws_at(sp.oo).get(law) == 0:
         # With one law for all, its reliability can stand in for time, whatever the law is.
@@ -137,10 +139,15 @@ def _barlow_proschan(measure: Measure, formulas: Formulas) -> list[sp.Expr]:
     return [share(slope, law) for slope, law in zip(slopes, works, strict=True)]
 
 
+def _is_one(formula: sp.Expr) -> bool:
+    return attempt(sp.simplify, formula) == 1
+
+
 def _require_density(name: str, law: sp.Expr, formulas: Formulas) -> None:
     """A jump is a chance of failure that the derivative misses, and that two laws could share."""
-    mass = integral(-law.diff(formulas.t), formulas.t, formulas.positive)
-    if law.diff(formulas.t).has(sp.DiracDelta) or sp.simplify(mass + formulas.at(law, sp.oo)) != 1:
+    slope = derivative(law, formulas.t)
+    mass = integral(-slope, formulas.t, formulas.positive)
+    if slope.has(sp.DiracDelta) or not _is_one(mass + formulas.at(law, sp.oo)):
         raise ModelError(
             "Barlow-Proschan importance needs lifetimes with densities, but the reliability of "
             f"component {name}, {brief(law)}, seems to jump. Use another measure."

@@ -155,10 +155,13 @@ class _Lifetime:
             return sp.sympify(not is_seen_to_diverge(self._weighted(order), self.t, self.signs))
         return condition
 
-    def _by_cases(self, value_of: Callable[[Case], sp.Expr]) -> sp.Expr:
+    @cached_property
+    def _cases(self) -> list[Case]:
         laws = list(self.formulas.laws.values())
-        found = cases(laws, self.t, lambda formula: self.signs.is_positive(formula))
-        return by_cases([(value_of(case), case.condition) for case in found])
+        return cases(laws, self.t, lambda formula: self.signs.is_positive(formula))
+
+    def _by_cases(self, value_of: Callable[[Case], sp.Expr]) -> sp.Expr:
+        return by_cases([(value_of(case), case.condition) for case in self._cases])
 
     def moment(self, order: sp.Expr) -> sp.Expr:
         known = self._unit_moment(order)
@@ -196,11 +199,11 @@ class _Lifetime:
 
     def _residual(self) -> sp.Expr:
         age = sp.Dummy(positive=True)
+        if not any(piece.terms for case in self._cases for piece in self._pieces(case)):
+            raise ModelError("This system never works, so it has no mean residual life.")
 
         def value_of(case: Case) -> sp.Expr:
             pieces = self._pieces(case)
-            if not any(piece.terms for piece in pieces):
-                raise ModelError("This system never works, so it has no mean residual life.")
             values = [self._residual_within(pieces[i:], age) for i in range(len(pieces))]
             if None in values:
                 return self._residual_integral()

@@ -13,8 +13,11 @@ from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, tidy
 from symrel.algebra.integrals import integral
 from symrel.errors import ModelError
+from symrel.model.components import as_system
 from symrel.model.laws import Exponential
+from symrel.model.layout import require_nested_levels
 from symrel.model.levels import at_level, top_state
+from symrel.model.repair import as_available, require_no_repair
 from symrel.model.structures import series
 from symrel.model.tree import System
 from symrel.model.values import depends_on_time
@@ -27,11 +30,15 @@ from symrel.symbolic.quantiles import first_time
 def reliability_vector(system: Any, t: Any = symbols.t) -> list[sp.Expr]:
     """R(t, u) for u = 0 to z: the probability that the system is in state u or better.
 
+    With repair it may have been worse in between, so these are the availabilities of its levels.
+
     >>> from symrel import MultiState, copies, series
     >>> reliability_vector(series(copies(MultiState([0.1, 0.4, 0.5]), 2)))
     [1, 81/100, 1/4]
     """
-    return [reliability(at_level(system, u), _time(system, t)) for u in range(_top(system) + 1)]
+    require_nested_levels(system, "The probability of a state")
+    time = _time(system, t)
+    return [reliability(as_available(at_level(system, u)), time) for u in range(_top(system) + 1)]
 
 
 def state_probabilities(system: Any, t: Any = symbols.t) -> list[sp.Expr]:
@@ -52,6 +59,7 @@ def mean_time_in_state(system: Any, u: int) -> sp.Expr:
     3/4
     """
     level = _ageing_level(system, u)
+    require_no_repair(as_system(system), "The mean time in a state")
     if not depends_on_time(system):
         raise ModelError(
             "Time plays no part in this system, so it has no mean time in a state. "
@@ -68,12 +76,13 @@ def mean_time_in_state(system: Any, u: int) -> sp.Expr:
 
 
 def risk(system: Any, critical: int, t: Any = symbols.t) -> sp.Expr:
-    """The probability 1 - R(t, critical) that the system is below the critical state at ``t``.
+    """The probability that the system has fallen below the critical state by ``t``.
 
     >>> from symrel import Ageing, Exponential
     >>> risk(Ageing([Exponential(1), Exponential(4)]), 2)
     1 - exp(-4*t)
     """
+    require_nested_levels(system, "The risk")
     return unreliability(at_level(system, critical), _time(system, t))
 
 

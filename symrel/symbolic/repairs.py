@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.algebra import symbols
+from symrel.algebra.bounded import attempt
 from symrel.algebra.lengths import nodes_in
 from symrel.errors import LimitError
 from symrel.model.components import Component, as_system
@@ -34,7 +35,7 @@ def availability(system: Any, t: Any = symbols.t, *, form: str = "auto") -> sp.E
     found = reliability(as_available(as_system(system)), t, form=form)
     is_steady = t in (sp.oo, float("inf")) and form == "auto"
     if is_steady and nodes_in(found) <= _MOST_NODES_TO_FACTOR and len(found.free_symbols) <= 8:
-        return min(sp.factor(found), found, key=nodes_in)
+        return min(attempt(sp.factor, found) or found, found, key=nodes_in)
     return found
 
 

@@ -31,8 +31,9 @@ def test_a_weibull_law_shows_its_scale(system, text):
     assert str(named(sr.reliability(system))) == text
 
 
-def test_roots_of_primes_are_gathered():
-    assert str(named(sr.reliability(Weibull(1.37, scale=1234), 100))) == "exp(-(50/617)**1.37)"
+def test_a_power_of_a_fraction_stays_one_power():
+    shown = named(sr.reliability(Weibull(1.37, scale=1234), 100))
+    assert str(shown) == f"exp(-{100 / 1234:.6}**1.37)"
 
 
 @pytest.mark.parametrize("seed", range(10))

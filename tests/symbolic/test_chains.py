@@ -70,8 +70,8 @@ def test_a_chain_that_may_never_fail_has_no_end():
 def test_cold_spares_fail_at_first_only_by_their_switch():
     spares = sr.standby([sr.Uniform(0, 2), sr.Weibull(0.5, scale=1)], switch=0.75)
     assert sr.density(spares, 0) == sr.hazard(spares, 0) == sp.Rational(1, 8)
-    with pytest.raises(sr.SymrelError, match="may be infinite"):
-        sr.density(sr.standby([sr.Weibull(0.5, scale=1)] * 2), 0)
+    # Each density starts as 1/(2√t), and their convolution as B(1/2, 1/2)/4.
+    assert sr.density(sr.standby([sr.Weibull(0.5, scale=1)] * 2), 0) == sp.pi / 4
 
 
 def test_cold_spares_have_a_quantile():

@@ -13,6 +13,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpq_poly
 
+from symrel.algebra.bounded import real_roots
 from symrel.errors import ModelError, SymrelError
 from symrel.model.values import parameters
 from symrel.symbolic.sizes.closed import real_zeros
@@ -227,4 +228,4 @@ def _written(ring: Variables, factor: Polynomial, variable: sp.Symbol) -> sp.Exp
         return sp.Add(*quadratic_roots(ring, factor)) / 2
     if places(factor):
         return variable
-    return sp.Poly(ring.expanded(factor, variable), variable).real_roots(radicals=False)[-1]
+    return real_roots(sp.Poly(ring.expanded(factor, variable), variable))[-1]

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
+from symrel.algebra.bounded import real_roots
 from symrel.symbolic.sizes.polynomials import FIRST, Polynomial
 from symrel.symbolic.sizes.radicals import Form, by_radicals
 from symrel.symbolic.sizes.roots import by_roots
@@ -48,7 +49,7 @@ def real_zeros(polynomial: Polynomial, place: int) -> list[sp.Expr]:
     zeros: list[sp.Expr] = []
     for factor, _ in whole.factor()[1]:
         exact = sp.Poly([int(c) for c in reversed(factor.coeffs())], sp.Dummy())
-        zeros += [zero for zero in exact.real_roots(radicals=False) if 0 <= zero <= 1]
+        zeros += [zero for zero in real_roots(exact) if 0 <= zero <= 1]
     return zeros
 
 

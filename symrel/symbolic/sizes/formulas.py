@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from symrel.algebra.symbols import replaced
 from symrel.engine.chain import Chain
 from symrel.limits import require
 from symrel.model.components import Component
@@ -46,7 +47,7 @@ def reliability_in_n(system: Any, t: sp.Expr) -> sp.Expr:
         return node
 
     formula = _conditioned(parts, rewrite(parts.system, solved_inside))
-    return formula if t == parts.formulas.t else formula.subs(parts.formulas.t, t)
+    return formula if t == parts.formulas.t else replaced(formula, {parts.formulas.t: t})
 
 
 def _conditioned(parts: Parts, system: Any) -> sp.Expr:

@@ -1,0 +1,140 @@
+"""Powers that stay as they were typed, such as (t/8760)^1.37.
+
+SymPy draws the number out of such a power, splits it into primes, and raises each to a power as
+high as the root's index. That gives hundreds of digits, or never ends.
+"""
+
+import math
+from typing import Any
+
+import sympy as sp
+
+#: A power is kept whole if SymPy's own form may hold a number of more digits than these.
+_MOST_DIGITS = 15
+_SMALL = 1000
+
+
+class Intact(sp.UnevaluatedExpr):
+    """The base of a power, which SymPy can't take apart. It prints and evaluates as its argument.
+
+    ``doit`` gives SymPy's own form, unless the base is a long number.
+    Pickles name this class, so it keeps its place.
+    """
+
+    is_commutative = True
+
+    def __new__(cls, base: Any, **options: Any) -> sp.Expr:
+        if isinstance(base, cls) or base.is_Float or base in (0, 1, sp.oo, sp.zoo, sp.nan):
+            return base
+        return sp.Expr.__new__(cls, base)
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        is_long = self.args[0].is_Rational and _digits(self.args[0]) > _MOST_DIGITS
+        return self if is_long else super().doit(**hints)
+
+    def as_real_imag(self, deep: bool = True, **hints: Any) -> tuple[sp.Expr, sp.Expr]:
+        return (self, sp.S.Zero) if self.is_extended_real else self.args[0].as_real_imag(deep)
+
+    def _eval_derivative(self, variable: sp.Symbol) -> sp.Expr:
+        return self.args[0].diff(variable)
+
+    def _eval_evalf(self, prec: int) -> sp.Expr:
+        return self.args[0].evalf(math.ceil(prec * math.log10(2)))
+
+    def _eval_nseries(self, x: sp.Symbol, n: int, logx: Any, cdir: int = 0) -> sp.Expr:
+        return self.args[0]._eval_nseries(x, n, logx, cdir)
+
+    def _eval_as_leading_term(self, x: sp.Symbol, logx: Any, cdir: int) -> sp.Expr:
+        return self.args[0].as_leading_term(x, logx=logx, cdir=cdir)
+
+    def _eval_is_extended_real(self) -> bool | None:
+        return self.args[0].is_extended_real
+
+    def _eval_is_finite(self) -> bool | None:
+        return self.args[0].is_finite
+
+    def _eval_is_extended_positive(self) -> bool | None:
+        return self.args[0].is_extended_positive
+
+    def _eval_is_extended_negative(self) -> bool | None:
+        return self.args[0].is_extended_negative
+
+
+def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """``base**exponent``, in SymPy's own form where that is short, and else with the base intact.
+
+    >>> t = sp.Symbol("t")
+    >>> power(t / 3, sp.Integer(2)), power(t / 8760, sp.Rational(137, 100))
+    (t**2/9, (t/8760)**(137/100))
+    """
+    base = bare(base)
+    if not _is_unwieldy(base, exponent):
+        return _plain(base, exponent)
+    outside, inside = _drawn_out(base, exponent.q)
+    return (
+        Intact(base) ** exponent if outside == 1 else outside**exponent.p * power(inside, exponent)
+    )
+
+
+def bare(formula: sp.Expr) -> sp.Expr:
+    """The base inside an :class:`Intact`, or any other formula as it is."""
+    return formula.args[0] if isinstance(formula, Intact) else formula
+
+
+def settled(formula: sp.Basic) -> sp.Basic:
+    """The formula with only those bases intact that need it, once values have changed them."""
+    if not formula.has(Intact):
+        return formula
+    parts = [settled(part) for part in formula.args]
+    if isinstance(formula, Intact):
+        return parts[0]
+    return power(*parts) if formula.is_Pow else formula.func(*parts)
+
+
+def _plain(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """With a power of a power as one, so that (8760^1.37)^(1/1.37) is 8760 again."""
+    factors = sp.Mul.make_args(base)
+    kept = [f for f in factors if f.is_Pow and isinstance(f.base, Intact) and f.is_positive]
+    if not kept:
+        return base**exponent
+    rest = sp.Mul(*(factor for factor in factors if factor not in kept))
+    return sp.Mul(power(rest, exponent), *(power(f.base, f.exp * exponent) for f in kept))
+
+
+def _is_unwieldy(base: sp.Expr, exponent: sp.Expr) -> bool:
+    if not exponent.is_Rational or abs(exponent) == 1:
+        return False
+    # A whole power or a square root costs SymPy little. It only hides a law's scale of time.
+    is_timed = any(symbol.name == "t" for symbol in base.free_symbols)
+    if exponent.q <= 2 and not (is_timed and exponent > 1):
+        return False
+    factors = [factor.as_base_exp() for factor in sp.Mul.make_args(base)]
+    if any(isinstance(number, Intact) and number.is_number for number, _ in factors):
+        return False
+    length = sum(
+        _digits(number) * max((e := size * exponent).q - 1, abs(e))
+        for number, size in factors
+        if number.is_Rational and size.is_Rational
+    )
+    return bool(length > _MOST_DIGITS) and not _is_one_radical(base, exponent)
+
+
+def _digits(number: sp.Rational) -> float:
+    return math.log10(max(abs(number.p), number.q))
+
+
+def _is_one_radical(base: sp.Expr, exponent: sp.Expr) -> bool:
+    """Whether SymPy leaves it as one short root, as it does 2^(100/137) and 6^(-1/20)."""
+    if not (base.is_Integer and 0 < base < _SMALL and abs(exponent) < 2):
+        return False
+    return len(set(sp.factorint(base.p).values())) == 1
+
+
+def _drawn_out(base: sp.Expr, index: int) -> tuple[sp.Expr, sp.Expr]:
+    """a and b for which the base is b·a^index, where b is far shorter than the base."""
+    if not base.is_Rational or base.p < 0 or index > (bits := (base.p * base.q).bit_length()):
+        return sp.S.One, base
+    primes = sp.factorrat(base, limit=_SMALL, use_rho=False, use_pm1=False)
+    outside = sp.Mul(*(sp.Integer(p) ** round(count / index) for p, count in primes.items()))
+    inside = base / outside**index
+    return (outside, inside) if 2 * (inside.p * inside.q).bit_length() < bits else (sp.S.One, base)

@@ -1,0 +1,194 @@
+"""How formulas behave as time falls to 0.
+
+Putting 0 in isn't enough: SymPy takes t^(k - 1)·(1 - exp(-t^k)) for 0 there, whatever k is.
+"""
+
+from typing import NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrel.algebra.bounded import limit_of
+from symrel.algebra.identity import zero_of
+from symrel.algebra.lengths import fits
+from symrel.algebra.pieces import cases
+from symrel.algebra.powers import bare
+from symrel.algebra.signs import Signs
+from symrel.algebra.symbols import derivative, replaced
+from symrel.algebra.terms import power
+
+_MOST_CANCELLATIONS = 6
+_MOST_NODES = 1000
+
+
+class Lead(NamedTuple):
+    """The first term of a formula near 0, ``size * t**order``. The order is ∞ if it has none."""
+
+    size: sp.Expr
+    order: sp.Expr
+
+    def at_zero(self, signs: Signs) -> sp.Expr:
+        """Its limit, with a case for each sign that the order may have."""
+        if self.order == 0:
+            return self.size
+        if signs.is_positive(self.order):
+            return sp.S.Zero
+        # A factor that may be 0 stays, so that the formula has no value there, not a wrong one.
+        doubtful = (f for f in sp.Mul.make_args(self.size) if not signs.is_positive(f))
+        endless = sp.Mul(sp.oo, *doubtful)
+        if signs.is_positive(-self.order):
+            return endless
+        number, rest = self.order.as_coeff_Add()
+        size, side, edge = self.size, rest, -number
+        if len(rest.free_symbols) == 1 and (zero := zero_of(self.order)):
+            (side, edge), size = zero, replaced(size, dict([zero]))
+        is_above = side < edge if self.order.coeff(side).is_negative else side > edge
+        return sp.Piecewise((0, is_above), (size, sp.Eq(side, edge)), (endless, True))
+
+
+def at_zero(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | None:
+    """The value at t = 0, or the limit from above where it has none. None if that isn't known.
+
+    >>> k, t = sp.symbols("k t")
+    >>> at_zero(t ** (k - 1) * (1 - sp.exp(-(t**k))), t, Signs([k]))
+    Piecewise((0, k > 1/2), (1, Eq(k, 1/2)), (oo, True))
+    """
+    value = plainly_at_zero(formula, t, signs)
+    if value is not None:
+        return value
+    if isinstance(formula, sp.Piecewise) and not any(test.has(t) for _, test in formula.args):
+        pieces = [(at_zero(piece, t, signs), test) for piece, test in formula.args]
+        return None if any(piece is None for piece, _ in pieces) else sp.Piecewise(*pieces)
+    if (first := lead(formula, t, signs)) is not None:
+        return first.at_zero(signs)
+    return known_limit(formula, t, sp.S.Zero, signs)
+
+
+def plainly_at_zero(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | None:
+    """The formula with 0 for t, unless it then has no value, or a factor 0 hides a pole."""
+    value = decided(replaced(formula, {t: sp.S.Zero}), signs)
+    if is_undefined(value):
+        return None
+    for part in formula.atoms(sp.Pow):
+        if part.base.has_free(t) and not part.exp.is_number and not signs.is_positive(part.exp):
+            is_pole = decided(replaced(part.base, {t: sp.S.Zero}), signs) == 0
+            if is_pole and not formula.has(sp.Sum, sp.RootSum):
+                return None
+    return value
+
+
+def decided(value: sp.Expr, signs: Signs) -> sp.Expr:
+    """A formula's value at t = 0, with what the signs of the parameters decide in it."""
+    is_positive = signs.is_positive
+    powers = (p for p in value.atoms(sp.Pow) if p.base == 0 and is_positive(p.exp))
+    known = dict.fromkeys(powers, sp.S.Zero)
+    for call in value.atoms(sp.uppergamma):
+        if call.args[1] == 0 and is_positive(call.args[0]):
+            known[call] = sp.gamma(call.args[0])
+    for test in value.atoms(sp.Lt, sp.Gt, sp.Le, sp.Ge):
+        if is_positive(test.gts - test.lts) or is_positive(test.lts - test.gts):
+            known[test] = sp.sympify(is_positive(test.gts - test.lts))
+    return value.xreplace(known)
+
+
+def is_undefined(value: sp.Expr) -> bool:
+    """Within a sum over an index, a power of 0 may be 0 for some terms and ∞ for others."""
+    powers = (power for total in value.atoms(sp.Sum) for power in total.atoms(sp.Pow))
+    return value.has(sp.nan, sp.zoo) or any(
+        power.base == 0 and power.exp.as_coeff_Add()[0] < 0 for power in powers
+    )
+
+
+def known_limit(formula: sp.Expr, t: sp.Symbol, time: sp.Expr, signs: Signs) -> sp.Expr | None:
+    """SymPy's limit from within life, where that can be trusted."""
+    found = cases([formula], t, signs.is_positive)
+    if len(found) == 1 and time in (0, sp.oo):
+        (formula,) = found[0].intervals[0 if time == 0 else -1].formulas
+    if formula.has(sp.Piecewise, sp.Integral, sp.RootSum) or not fits(formula, _MOST_NODES):
+        return None
+    age = sp.Dummy(positive=True)
+    assumed = replaced(signs.assumed(formula), {t: age})
+    # It can be wrong where it turns on a sign that SymPy doesn't know.
+    is_known = all(s.is_positive for s in assumed.free_symbols) and all(
+        part.exp.is_number for part in assumed.atoms(sp.Pow)
+    )
+    value = limit_of(assumed, age, time) if is_known else None
+    return None if value is None else signs.restored(value)
+
+
+def lead(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> Lead | None:
+    """The first term near 0, or None if it isn't known to be a power of t.
+
+    >>> t = sp.Symbol("t")
+    >>> lead((1 - sp.exp(-3 * t)) ** 2, t, Signs())
+    Lead(size=9, order=2)
+    """
+    found = cases([formula], t, signs.is_positive)
+    if len(found) > 1:
+        return None
+    return _Leads(t, signs).of(found[0].intervals[0].formulas[0], _MOST_CANCELLATIONS)
+
+
+class _Leads:
+    def __init__(self, t: sp.Symbol, signs: Signs) -> None:
+        self._t, self._signs = t, signs
+
+    def of(self, formula: sp.Expr, tries: int) -> Lead | None:
+        formula = bare(formula)
+        if self._t not in formula.free_symbols:
+            return Lead(formula, sp.oo if formula == 0 else sp.S.Zero)
+        if formula == self._t:
+            return Lead(sp.S.One, sp.S.One)
+        is_smooth = formula.is_Function and not isinstance(formula, AppliedUndef | sp.Piecewise)
+        if not (formula.is_Add or formula.is_Mul or formula.is_Pow or is_smooth):
+            return None
+        parts = []
+        for argument in formula.args:
+            if not isinstance(argument, sp.Expr) or (part := self.of(argument, tries)) is None:
+                return None
+            parts.append(part)
+        if formula.is_Mul:
+            sizes, orders = zip(*parts, strict=True)
+            return Lead(sp.Mul(*sizes), sp.expand_mul(sp.Add(*orders)))
+        if formula.is_Add:
+            return self._sum(formula, parts, tries)
+        if formula.is_Pow and self._t not in formula.exp.free_symbols:
+            if parts[0].order is sp.oo:
+                return parts[0] if self._signs.is_positive(formula.exp) else None
+            size, order = parts[0]
+            return Lead(power(size, formula.exp), sp.expand_mul(order * formula.exp))
+        return self._function(formula, parts, tries)
+
+    def _sum(self, total: sp.Expr, parts: list[Lead], tries: int) -> Lead | None:
+        orders = {part.order for part in parts}
+        least = [a for a in orders if all(self._signs.is_positive(b - a) for b in orders - {a})]
+        if not least:
+            return None
+        (order,) = least
+        size = sp.expand_mul(sp.Add(*(part.size for part in parts if part.order == order)))
+        if order is sp.oo or not (size == 0 or (size.is_number and size.is_zero is not False)):
+            return Lead(size, order)
+        terms = (sp.powsimp(term * self._t**-order, combine="exp") for term in total.args)
+        rest = self._vanishing(sp.Add(*terms), tries) if size == 0 else None
+        return rest and Lead(rest.size, rest.order + order)
+
+    def _function(self, call: sp.Expr, parts: list[Lead], tries: int) -> Lead | None:
+        is_positive = self._signs.is_positive
+        if isinstance(call, sp.exp) and is_positive(-parts[0].order):
+            return Lead(sp.S.Zero, sp.oo) if is_positive(-parts[0].size) else None
+        if isinstance(call, sp.floor | sp.ceiling | sp.sign | sp.Heaviside | sp.DiracDelta):
+            return None
+        if not all(order == 0 or is_positive(order) for _, order in parts):
+            return None
+        values = [size if order == 0 else sp.S.Zero for size, order in parts]
+        value = decided(call.func(*values), self._signs)
+        if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo) or (call.is_Pow and values[0] == 0):
+            return None
+        return self._vanishing(call, tries) if value == 0 else Lead(value, sp.S.Zero)
+
+    def _vanishing(self, formula: sp.Expr, tries: int) -> Lead | None:
+        """By l'Hôpital's rule, for a formula that tends to 0."""
+        if not tries or not fits(formula, _MOST_NODES):
+            return None
+        slope = self.of(derivative(formula, self._t), tries - 1)
+        return slope and Lead(slope.size / (slope.order + 1), slope.order + 1)

@@ -1,0 +1,32 @@
+"""Values as bytes for another process, which gets the very same formulas."""
+
+import io
+from typing import Any
+
+from cloudpickle import Pickler
+
+from symrel.lazy import sp
+
+
+def dumps(value: Any) -> bytes:
+    """A pickle that holds the classes and functions of the user's own script too."""
+    data = io.BytesIO()
+    _Pickler(data).dump(value)
+    return data.getvalue()
+
+
+class _Pickler(Pickler):
+    """SymPy would evaluate each formula again when it is loaded, which has no bound."""
+
+    def reducer_override(self, value: Any) -> Any:
+        kind = type(value)
+        if getattr(kind, "is_Atom", True) is False:  # One of SymPy's, which needn't be imported.
+            if kind in (sp.Add, sp.Mul):
+                return kind._from_args, (value.args, value.is_commutative)
+            if kind is sp.Pow or (value.is_Function and kind.__module__.startswith("sympy.func")):
+                return _unevaluated, (kind, value.args)
+        return super().reducer_override(value)
+
+
+def _unevaluated(kind: Any, arguments: tuple[Any, ...]) -> Any:
+    return kind(*arguments, evaluate=False)

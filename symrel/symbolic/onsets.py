@@ -1,0 +1,130 @@
+"""The density at t = 0, from how each member begins to fail.
+
+Two members whose densities are infinite there may give the system a density of 0, 1 or ∞.
+"""
+
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrel.algebra.expansions import terms_of
+from symrel.algebra.signs import Signs
+from symrel.algebra.starts import Lead, at_zero, lead
+from symrel.algebra.symbols import derivative
+from symrel.errors import SymrelError
+from symrel.model.laws import Exponential, Law, LogNormal
+from symrel.model.markov import StateLaw
+from symrel.model.scalars import brief, exact
+from symrel.model.spares import ColdStandby
+from symrel.model.structures import series
+from symrel.model.survival import Survival
+from symrel.model.tree import rewrite, walk
+from symrel.model.values import domains, parameters
+from symrel.symbolic.exact import polynomial
+from symrel.symbolic.forms import Formulas
+
+
+class Onsets:
+    """For each law, the terms c·t^k by which its chance of failure first grows.
+
+    A term with k > 1 adds nothing to any density at 0, and is left out.
+    """
+
+    def __init__(self, formulas: Formulas) -> None:
+        self._formulas = formulas
+        laws = (part for part in walk(formulas.system) if isinstance(part, Law))
+        self._terms = {law: self._of(law) for law in dict.fromkeys(laws)}
+
+    @property
+    def are_finite(self) -> bool:
+        """Whether every law's density at 0 is surely finite."""
+        return all(term.order == 1 for terms in self._terms.values() for term in terms)
+
+    def smoothed(self) -> Formulas:
+        """With finite densities: the system of exponential laws that begins in the same way."""
+
+        def simple(part: Any) -> Any:
+            if not isinstance(part, Law) or isinstance(part, Exponential):
+                return part
+            works, rate = self._start(part), sp.Add(*(size for size, _ in self._terms[part]))
+            if works.has(AppliedUndef) or works == 0:
+                return part
+            return (
+                Exponential(rate)
+                if works == 1
+                else series(Survival(works), Exponential(rate / works))
+            )
+
+        return Formulas(rewrite(self._formulas.system, simple))
+
+    def density(self) -> sp.Expr:
+        """The system's density at 0. Only the terms of its least orders count."""
+        formulas = self._formulas
+        growths = {k: sp.Dummy() for terms in self._terms.values() for _, k in terms}
+        orders = {growth: k for k, growth in growths.items()}
+        laws = {
+            law: self._start(law) - sp.Add(*(c * growths[k] for c, k in self._terms.get(law, ())))
+            for law in formulas.plan.items()
+        }
+        found: dict[sp.Expr, list[sp.Expr]] = {}
+        for number, factors in terms_of(polynomial(formulas.plan, laws, formulas.t)):
+            size, growth = sp.Mul(-number, *factors).as_independent(*orders, as_Add=False)
+            if growth != 1:
+                order = sp.Add(*(orders[x] * n for x, n in growth.as_powers_dict().items()))
+                found.setdefault(order, []).append(size)
+        sizes = {order: size for order, parts in found.items() if (size := sp.Add(*parts)) != 0}
+        is_positive = formulas.signs.is_positive
+        least: list[sp.Expr] = []
+        for order in sizes:
+            if not any(is_positive(order - other) for other in least):
+                least = [other for other in least if not is_positive(other - order)] + [order]
+        # A rate may be 0, but a shape or a scale can't.
+        symbols = parameters(formulas.system)
+        strict = Signs(symbols[name] for name, d in domains(formulas.system).items() if d.strict)
+        slopes = (Lead(sp.factor_terms(sizes[k] * k), k - 1) for k in least)
+        return sp.Add(*(slope.at_zero(strict) for slope in slopes))
+
+    def _start(self, law: Law) -> sp.Expr:
+        return self._formulas.law_at(law, sp.S.Zero)
+
+    def _of(self, law: Law) -> list[Lead]:
+        is_late = self._formulas.signs.is_positive
+        return [
+            term for term in self._all_of(law) if term.size != 0 and not is_late(term.order - 1)
+        ]
+
+    def _all_of(self, law: Law) -> list[Lead]:
+        formulas, t = self._formulas, self._formulas.t
+        if isinstance(law, StateLaw):
+            return [Lead(formulas.own(law.resolvent.density(sp.S.Zero)), sp.S.One)]
+        if isinstance(law, ColdStandby):
+            return self._of_spares(law)
+        if isinstance(law, LogNormal):
+            return []
+        density = -derivative(formulas.own(law.formula(t)), t)
+        if (first := lead(density, t, formulas.signs)) is not None:
+            return [Lead(first.size / (first.order + 1), first.order + 1)]
+        value = at_zero(density, t, formulas.signs)
+        if value is None or value.has(sp.oo):
+            raise SymrelError(
+                f"The density of {brief(law)} at t = 0 is a limit that can't be found for sure. "
+                "Give a later time, or use numeric."
+            )
+        return [Lead(value, sp.S.One)]
+
+    def _of_spares(self, unit: ColdStandby) -> list[Lead]:
+        """The first life ends and its switch-over fails, or it ends and so do the others."""
+        switch = self._formulas.own(exact(unit.switch))
+        rest = self._of(unit.lives[-1])
+        for life in reversed(unit.lives[:-1]):
+            first = self._of(life)
+            both = [
+                Lead(
+                    switch * c * d * sp.gamma(k + 1) * sp.gamma(m + 1) / sp.gamma(k + m + 1), k + m
+                )
+                for c, k in first
+                for d, m in rest
+            ]
+            rest = [*(Lead((1 - switch) * c, k) for c, k in first), *both]
+        return rest
