@@ -9,10 +9,11 @@ import functools
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
+from io import IOBase
 from itertools import chain, islice
 from threading import RLock, get_ident
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -23,8 +24,9 @@ T = TypeVar("T")
 
 #: The modules that have settings, with the object that holds them, and their defaults.
 _SETTINGS: tuple[tuple[str, str, dict[str, Any]], ...] = (
-    ("flint", "ctx", {"prec": 53, "pretty": True, "unicode": False}),
-    ("mpmath", "mp", {"prec": 53, "pretty": False, "trap_complex": False}),
+    ("flint", "ctx", {"prec": 53}),
+    ("mpmath", "mp", {"prec": 53, "trap_complex": False}),
+    ("sympy.printing.printer", "Printer", {"_global_settings": {}}),  # Set by init_printing.
     ("sympy.core.parameters", "global_parameters", {"evaluate": True, "distribute": True}),
 )
 # What is left out here would come from decimal.DefaultContext, which the user may have changed.
@@ -58,15 +60,9 @@ def isolated(function: Callable[P, T]) -> Callable[P, T]:
     def guarded(*arguments: Any, **keywords: Any) -> T:
         if _owner == get_ident():
             return function(*arguments, **keywords)
-        arguments = tuple(map(_drawn, arguments))
-        keywords = {name: _drawn(value) for name, value in keywords.items()}
-        floats = np.errstate(all="warn", under="ignore")
-        with floats, decimal.localcontext(_DECIMALS):
-            try:
-                _enter([])
-                return function(*arguments, **keywords)
-            finally:
-                _leave()
+        for name, value in keywords.items():
+            keywords[name] = _drawn(value)
+        return _in_turn(function, list(map(_drawn, arguments)), keywords)
 
     return guarded
 
@@ -90,12 +86,31 @@ def unlocked() -> Iterator[None]:
 class cached_property(functools.cached_property[T]):
     """Without the lock that it has in Python 3.11, which would deadlock with the guard's."""
 
-    lock = property(lambda self: nullcontext(), lambda self, lock: None)
+    if not TYPE_CHECKING:
+
+        def __get__(self, instance: Any, owner: Any = None) -> Any:
+            if instance is None:
+                return self
+            return instance.__dict__.setdefault(self.attrname, self.func(instance))
+
+
+@np.errstate(all="warn", under="ignore")
+def _in_turn(function: Callable[..., T], arguments: list[Any], keywords: dict[str, Any]) -> T:
+    if np.get_printoptions()["legacy"]:
+        # A short float stands for its text, of which NumPy's old style drops digits.
+        with np.printoptions(legacy=False):
+            return _in_turn(function, arguments, keywords)
+    with decimal.localcontext(_DECIMALS):
+        try:
+            _enter([])
+            return function(*arguments, **keywords)
+        finally:
+            _leave()
 
 
 def _drawn(argument: Any) -> Any:
     """An iterator is read before the turn, since it may wait for threads, as ``pool.map`` does."""
-    if not hasattr(type(argument), "__next__"):
+    if not hasattr(argument, "__next__") or isinstance(argument, IOBase):
         return argument
     return chain(list(islice(argument, limit("steps") + 1)), argument)
 
@@ -126,7 +141,7 @@ def _exchanged(wanted: Settings) -> Settings:
         # A library that hasn't been imported has its defaults.
         if (holder := getattr(sys.modules.get(module), attribute, None)) is not None:
             for name, default in defaults.items():
-                if (value := getattr(holder, name)) != default:
+                if (value := getattr(holder, name, default)) != default:
                     former.append((holder, name, value))
                     setattr(holder, name, default)
     for holder, name, value in wanted:

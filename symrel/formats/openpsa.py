@@ -17,6 +17,7 @@ from typing import Any, TypeAlias
 from symrel.errors import ModelError, suggestion
 from symrel.formats.openpsa_laws import check_expression, law_of, value_of
 from symrel.formats.openpsa_xml import EVENTS, REFERENCES, Definitions, Element, read_elements, tags
+from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.components import Component
@@ -29,6 +30,7 @@ Event: TypeAlias = System | bool
 _NAMES_PER_STEP = 12
 
 
+@isolated
 def read_fault_tree(path: str | PathLike[str], top: str | None = None) -> System:
     """The system that works while the top event of an Open-PSA fault tree has not occurred.
 

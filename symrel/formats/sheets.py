@@ -10,6 +10,7 @@ from symrel.formats import cells, delimited, headers, workbooks
 from symrel.formats.cells import Cell, Content, Fault, Row
 from symrel.formats.headers import Sheet
 from symrel.formats.text import decode, read_bytes
+from symrel.isolation import isolated
 
 __all__ = ["Cell", "column", "rows"]
 
@@ -18,6 +19,7 @@ _EMPTY = Fault(
 )
 
 
+@isolated
 def column(
     path: str | os.PathLike[str], name: str, *, sheet: str | None = None
 ) -> list[Cell | str]:
@@ -37,6 +39,7 @@ def column(
     return _columns(path, [name], sheet)[0]
 
 
+@isolated
 def rows(
     path: str | os.PathLike[str], *names: str, sheet: str | None = None
 ) -> list[list[Cell | str]]:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.language.containers import exported
 from symrel.language.interpreter import Interpreter
 from symrel.language.scope import Scope
@@ -10,6 +11,7 @@ from symrel.language.source import Source
 from symrel.model.scalars import brief
 
 
+@isolated
 def parse(text: str) -> Any:
     """The value of an expression in the model language: a formula, a system or a list.
 

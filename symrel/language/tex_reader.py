@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.errors import LimitError, ModelError, SymrelError
+from symrel.isolation import isolated
 from symrel.language import arithmetic
 from symrel.language.arithmetic import formula, rational
 from symrel.language.budget import Budget, digits_of, require_digits
@@ -28,6 +29,7 @@ _CONSTANTS = {"e": sp.E, "pi": sp.pi, "oo": sp.oo}
 _NODE_STEPS, _NAME_STEPS = 4, 40
 
 
+@isolated
 def parse_latex(text: str, *, bindings: Mapping[str, Any] | None = None) -> sp.Expr:
     r"""The formula that a piece of LaTeX typesets, in the names of the model language.
 

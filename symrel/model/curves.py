@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from symrel.errors import ModelError, SymrelError
+from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model.batches import Batch
 from symrel.model.laws import Floats, Law, NamedLaw
@@ -155,6 +156,7 @@ def _named(method: str, laws: Batch, t: Floats, values: Arrays) -> Floats:
     return result
 
 
+@isolated
 def _by_formula(method: str, law: Law, t: Floats, values: Arrays) -> Floats:
     """A hazard or a cumulative hazard where the law's own floats have none."""
     formula = law.formula(_time())
@@ -174,6 +176,7 @@ def _column(scalars: Sequence[Any], values: Arrays) -> Floats:
     )
 
 
+@isolated
 def parameter_values(value: Scalar, values: Arrays) -> Floats:
     """A law's parameter in floats."""
     from symrel.algebra.floats import evaluate

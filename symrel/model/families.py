@@ -24,6 +24,7 @@ from symrel.engine.chain import Chain
 from symrel.engine.diagram import Diagram
 from symrel.engine.unrolling import diagram_of
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.model.members import Members, concrete
 from symrel.model.scalars import (
     NONNEGATIVE,
@@ -188,6 +189,7 @@ class Custom(Rule):
         return call(self.name, [repr(self.user.start)], *names, [members])
 
 
+@isolated
 def weighted_k_out_of_n(k: Any, members: Iterable[Any], weights: Iterable[Any]) -> Structure:
     """Works when the weights of the working members add up to ``k`` or more.
 
@@ -224,6 +226,7 @@ def ordered(given: Any, what: str, expected: str) -> list[Any]:
     return list(given)
 
 
+@isolated
 def r_within_k(r: int, k: int, members: Iterable[Any], circular: bool = False) -> Structure:
     """Fails when some ``k`` neighbours hold ``r`` failures or more.
 
@@ -236,6 +239,7 @@ def r_within_k(r: int, k: int, members: Iterable[Any], circular: bool = False) -
     return structure(RWithinK(r, k, flag(circular, "circular")), listed(members, RWithinK.name))
 
 
+@isolated
 def m_consecutive_f(m: int, k: int, members: Iterable[Any]) -> Structure:
     """Fails at ``m`` runs of ``k`` failures that don't overlap: 2k failures in a row are two runs.
 
@@ -246,6 +250,7 @@ def m_consecutive_f(m: int, k: int, members: Iterable[Any]) -> Structure:
     return structure(rule, listed(members, rule.name))
 
 
+@isolated
 def lattice_f(r: int, s: int, rows: Iterable[Iterable[Any]]) -> Structure:
     """Fails when all members of some block of ``r`` rows by ``s`` columns have failed.
 
@@ -271,6 +276,7 @@ def lattice_f(r: int, s: int, rows: Iterable[Iterable[Any]]) -> Structure:
     return structure(rule, list(structure(rule, *lines).members))
 
 
+@isolated
 def from_automaton(
     start: Hashable,
     step: Callable[[Any, bool], Hashable],

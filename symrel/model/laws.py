@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.lazy import sp, special
 from symrel.limits import require
 from symrel.model.scalars import (
@@ -330,6 +331,7 @@ class Uniform(NamedLaw):
     positional = 2
     has_free_parameters = False
 
+    @isolated
     def __post_init__(self) -> None:
         super().__post_init__()
         POSITIVE.checked(self.high - self.low, f"high - low in {self!r}")

@@ -10,6 +10,7 @@ from symrel.engine.automata import Automaton, Dual, Opposite
 from symrel.engine.chain import WORKS, Chain
 from symrel.engine.diagram import Diagram
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.model.components import Component, as_system
 from symrel.model.members import Members
 from symrel.model.scalars import Scalar, brief
@@ -81,6 +82,7 @@ def _other_end(node: int) -> int:
     return node if node > WORKS else WORKS - node
 
 
+@isolated
 def negation(member: Any) -> Structure:
     """Works when the member has failed: a fault tree's NOT gate. It isn't monotone.
 
@@ -90,6 +92,7 @@ def negation(member: Any) -> Structure:
     return structure(Negation(), as_system(member))
 
 
+@isolated
 def dual(system: Any) -> System:
     """The dual structure over the same components: φ'(x) = 1 - φ(1 - x).
 
@@ -121,6 +124,7 @@ def _dual_rule(rule: Rule) -> Rule:
     return rule if isinstance(rule, Negation) else DualOf(rule)
 
 
+@isolated
 def from_path_sets(sets: Iterable[Iterable[Any]]) -> Structure:
     """Works when all components of some set work. The sets need not be minimal.
 
@@ -131,6 +135,7 @@ def from_path_sets(sets: Iterable[Iterable[Any]]) -> Structure:
     return parallel(_over_sets(series, sets, "from_path_sets"))
 
 
+@isolated
 def from_cut_sets(sets: Iterable[Iterable[Any]]) -> Structure:
     """Fails when all components of some set have failed. The sets need not be minimal.
 

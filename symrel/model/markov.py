@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from symrel.algebra.processes import Process, explored
 from symrel.errors import ModelError, suggestion
+from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model.laws import Law, timeless
 from symrel.model.scalars import NONNEGATIVE, Domain, Scalar, brief, exact, is_formula, scalar, text
@@ -60,6 +61,7 @@ class Markov(StateLaw):
     start: Hashable
     up: Sequence[Hashable]
 
+    @isolated
     def __post_init__(self) -> None:
         transitions = tuple(map(_transition, _listed(self.transitions, "transitions")))
         states = {state: None for transition in transitions for state in transition[:2]}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from itertools import chain, groupby, islice
 from operator import index
 from typing import Any, Self
@@ -11,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from symrel.errors import ModelError
+from symrel.isolation import cached_property, isolated
 from symrel.limits import limit, require
 from symrel.model.batches import Batch, batched
 from symrel.model.components import Component, as_system
@@ -119,6 +119,7 @@ class Copies(Row):
         return call("copies", self.member.as_member(), [text(self.times)])
 
 
+@isolated
 def copies(x: Any, n: Any) -> Copies:
     """A sequence of ``n`` independent copies of ``x``, which costs nothing for a large ``n``.
 

@@ -17,6 +17,7 @@ from symrel.engine.edge_order import Edge, narrow_order
 from symrel.engine.frontier import Reaching, connection_diagram
 from symrel.engine.unrolling import diagram_of
 from symrel.errors import ModelError, suggestion
+from symrel.isolation import isolated
 from symrel.model.components import as_system
 from symrel.model.families import ordered
 from symrel.model.members import Members
@@ -68,6 +69,7 @@ class Network(Rule):
         return call(self.name, ["[", *separated(", ", edges), "]"], [terminals], *flags)
 
 
+@isolated
 def network(edges: Iterable[Any], terminals: Iterable[Any], directed: bool = False) -> Structure:
     """Works while working edges connect the terminals. Nodes don't fail.
 

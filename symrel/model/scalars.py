@@ -17,6 +17,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.lazy import sp
 
 Scalar: TypeAlias = "int | float | sp.Expr"
@@ -66,7 +67,7 @@ def scalar(value: Any, what: str) -> Scalar:
         return _fraction(Fraction(int(value.numerator), int(value.denominator)))
     if not math.isfinite(value):
         return scalar(float(value), what)
-    return _fraction(Fraction(str(value)))
+    return _fraction(_written(value))
 
 
 def exact(value: Any, what: str = "The value") -> sp.Expr:
@@ -135,6 +136,7 @@ class Domain:
             raise ModelError(f"{what} must be {self.words}, not {brief(value)}.")
         return value
 
+    @isolated
     def _excludes(self, formula: sp.Expr) -> bool:
         if formula.is_Symbol and formula.is_extended_real is None:
             return False
@@ -159,6 +161,19 @@ def _decimal(value: float) -> Decimal:
     return Decimal(value) if isinstance(value, int) else Decimal(float.__repr__(value))
 
 
+@isolated
+def _written(value: Any) -> Fraction:
+    """A float of another length as the decimal that was typed, or else with all its bits."""
+    if not hasattr(value, "_mpf_"):
+        return Fraction(str(value))
+    from mpmath.libmp import to_rational
+
+    # The text of an mpmath number has only as many digits as the precision in force.
+    with value.context.workprec(max(value.bc, 53)):
+        is_typed = value.context.mpf(digits := str(value)) == value
+    return Fraction(digits) if is_typed else Fraction(*map(int, to_rational(value._mpf_)))
+
+
 def _fraction(value: Fraction) -> Scalar:
     if value.denominator == 1:
         return value.numerator
@@ -167,6 +182,7 @@ def _fraction(value: Fraction) -> Scalar:
     return sp.Rational(value.numerator, value.denominator)
 
 
+@isolated
 def _formula(value: sp.Expr, what: str) -> Scalar:
     if not value.is_Rational:
         _require_number(value, what)

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from symrel.algebra.processes import Process, require_states, stopped
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model.curves import slope
 from symrel.model.laws import Law, timeless
@@ -130,6 +131,7 @@ class ColdStandby(Standby):
         return total
 
 
+@isolated
 def standby(members: Iterable[Any], switch: Any = 1, dormant_rate: Any = 0) -> Standby:
     """A unit whose members run one at a time, in order.
 

@@ -13,6 +13,7 @@ from symrel.engine.chain import Chain, chain_of
 from symrel.engine.diagram import Diagram
 from symrel.engine.unrolling import diagram_of
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.model.members import Members, concrete
 from symrel.model.scalars import Scalar, brief, text, whole
 from symrel.model.tree import Node, Pieces, System, call, node
@@ -178,6 +179,7 @@ class NFK(Rule):
         return Both(_failure_run(self.k, self.circular), FailureCount(self.f))
 
 
+@isolated
 def series(*members: Any) -> Structure:
     """Works when all members work. One iterable of members will do too.
 
@@ -187,6 +189,7 @@ def series(*members: Any) -> Structure:
     return structure(Series(), *members)
 
 
+@isolated
 def parallel(*members: Any) -> Structure:
     """Works when at least one member works. One iterable of members will do too.
 
@@ -196,6 +199,7 @@ def parallel(*members: Any) -> Structure:
     return structure(Parallel(), *members)
 
 
+@isolated
 def k_out_of_n(k: int, members: Iterable[Any]) -> Structure:
     """Works when at least ``k`` members work, so never if it has fewer.
 
@@ -205,6 +209,7 @@ def k_out_of_n(k: int, members: Iterable[Any]) -> Structure:
     return structure(KOutOfN(whole(k, "k in k_out_of_n")), listed(members, "k_out_of_n"))
 
 
+@isolated
 def consecutive_f(k: int, members: Iterable[Any], circular: bool = False) -> Structure:
     """Consecutive k-out-of-n:F: works unless some ``k`` neighbours have all failed.
 
@@ -217,6 +222,7 @@ def consecutive_f(k: int, members: Iterable[Any], circular: bool = False) -> Str
     return structure(rule, listed(members, rule.name))
 
 
+@isolated
 def consecutive_g(k: int, members: Iterable[Any], circular: bool = False) -> Structure:
     """Consecutive k-out-of-n:G: works when some ``k`` neighbours all work.
 
@@ -227,6 +233,7 @@ def consecutive_g(k: int, members: Iterable[Any], circular: bool = False) -> Str
     return structure(rule, listed(members, rule.name))
 
 
+@isolated
 def nfk(f: int, k: int, members: Iterable[Any], circular: bool = False) -> Structure:
     """The (n, f, k) system: fails when ``f`` members have failed, or ``k`` neighbours.
 

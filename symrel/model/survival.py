@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from symrel.errors import ModelError, SymrelError
+from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model.laws import Law
 from symrel.model.scalars import PROBABILITY, Domain, Scalar, brief, exact, is_formula, text
@@ -63,6 +64,7 @@ class Survival(Law):
         return [text(self.expr)]
 
 
+@isolated
 def _check_curve(formula: sp.Expr) -> None:
     """Refuse a formula in time alone that is seen to leave [0, 1] or to rise."""
     from symrel.algebra.floats import evaluate

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
-from functools import cached_property
 from types import MappingProxyType
 from typing import Any, Self, TypeVar, dataclass_transform
 
+from symrel.isolation import cached_property, isolated
 from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.scalars import is_formula
@@ -96,6 +96,7 @@ class Node:
             pending.extend(zip(left.batched, right.batched, strict=True))
         return True
 
+    @isolated
     def __repr__(self) -> str:
         written: list[str] = []
         pending = self.pieces()[::-1]
@@ -122,6 +123,7 @@ class Node:
 class System(Node):
     """Anything that works or fails: a law, a component or a structure."""
 
+    @isolated
     def _repr_latex_(self) -> str | None:
         from symrel.render.tex import notebook
 
@@ -201,6 +203,7 @@ def _with_formulas(node: Node, change: Callable[[Any], Any]) -> Node:
     return node.assemble(own, node.children) if is_changed else node
 
 
+@isolated
 def _plain(formula: Any) -> Any:
     if formula.is_Symbol:
         return sp.Symbol(formula.name)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from symrel.engine.plan import Plan
 from symrel.errors import ModelError, suggestion
+from symrel.isolation import cached_property, isolated
 from symrel.limits import require
 from symrel.model.compile import compile_system
 from symrel.model.components import as_system
@@ -52,56 +53,68 @@ class Evaluator:
     def __repr__(self) -> str:
         return f"<Evaluator of {brief(self.system)}>"
 
+    @isolated
     def reliability(self, t: Any = None) -> Any:
         """R(t), the probability that the system works at time t."""
         return self._curve("reliability", t)
 
+    @isolated
     def unreliability(self, t: Any = None) -> Any:
         """F(t) = 1 - R(t), with all its digits however small it is."""
         return self._curve("unreliability", t)
 
+    @isolated
     def density(self, t: Any = None) -> Any:
         """f(t) = -R'(t)."""
         return self._curve("density", t)
 
+    @isolated
     def hazard(self, t: Any = None) -> Any:
         """f(t)/R(t). It is infinite once the system has surely failed."""
         return self._curve("hazard", t)
 
+    @isolated
     def availability(self, t: Any = None) -> Any:
         """A(t), the probability that it works at time t. At infinity, the steady state."""
         return self._available.reliability(t)
 
+    @isolated
     def unavailability(self, t: Any = None) -> Any:
         """1 - A(t), with all its digits however small it is."""
         return self._available.unreliability(t)
 
+    @isolated
     def mttf(self) -> Any:
         """The mean time to failure, which is infinite if the system may never fail."""
         return self.moment(1)
 
+    @isolated
     def moment(self, r: Any) -> Any:
         """E[T^r] for the lifetime T, and any r ≥ 0."""
         self._require_lifetime("moments")
         orders = arguments.in_domain(r, NONNEGATIVE, "The order of a moment")
         return self._pointwise(orders, lambda one, some: [one._moment(r) for r in some])
 
+    @isolated
     def variance(self) -> Any:
         """The variance of the lifetime."""
         self._require_lifetime("a variance")
         return self._pointwise(np.array(0), lambda one, _: one._spread(2))
 
+    @isolated
     def std(self) -> Any:
         """The standard deviation of the lifetime."""
         self._require_lifetime("a standard deviation")
         return self._pointwise(np.array(0), lambda one, _: one._spread(1))
 
+    @isolated
     def quantile(self, q: Any) -> Any:
         """The first time by which a fraction q has failed, which is infinite if there is none."""
         self._require_lifetime("quantiles")
         levels = arguments.in_domain(q, PROBABILITY, "The fraction q of a quantile")
         return self._pointwise(levels, Evaluator._quantiles)
 
+    @isolated
     def sample(self, size: Any, seed: Any = None) -> Floats:
         """Random lifetimes, as floats. Arrays of values add their shape after ``size``."""
         self._require_lifetime("lifetimes")
@@ -116,27 +129,32 @@ class Evaluator:
         in_floats = Evaluator(self.system, self.arrays, None)
         return in_floats._pointwise(uniform, lambda one, q: quantiles.first_times(one.floats, q))
 
+    @isolated
     def importance(self, t: Any = None, measure: str = "birnbaum") -> dict[str, Any]:
         """Each component's importance, by its name."""
         from symrel.numerics.importances import numeric_importance
 
         return numeric_importance(self, t, measure)
 
+    @isolated
     def probabilities(self, t: Floats) -> Floats:
         """R and F in floats, as two rows, at a flat array of times and with single values."""
         return self.floats.probabilities(t, {})
 
     @cached_property
+    @isolated
     def plan(self) -> Plan[Law]:
         """The engine's plan for the system."""
         return compile_system(self.system)
 
     @cached_property
+    @isolated
     def floats(self) -> FloatSweep:
         """The plan, ready for floats."""
         return FloatSweep(self.plan)
 
     @cached_property
+    @isolated
     def balls(self) -> BallSweep:
         """The plan, ready for balls. The values must be single."""
         from symrel.numerics.precise import BallSweep
@@ -147,6 +165,7 @@ class Evaluator:
     def _available(self) -> Evaluator:
         return Evaluator(as_available(self.system), self.arrays, self.digits)
 
+    @isolated
     def times(self, t: Any) -> np.ndarray:
         """The argument ``t`` as a checked array. It may be None where time plays no part."""
         if t is None and depends_on_time(self.system):
@@ -239,6 +258,7 @@ class Evaluator:
             )
 
 
+@isolated
 def numeric(system: Any, values: Values | None = None, *, digits: int | None = None) -> Evaluator:
     """An evaluator for the system's numbers, which come from the sweep and never cancel.
 
@@ -268,6 +288,7 @@ def numeric(system: Any, values: Values | None = None, *, digits: int | None = N
     return evaluator
 
 
+@isolated
 def lambdify(args: Any, system: Any, quantity: str = "reliability") -> Callable[..., Any]:
     """The quantity as a plain NumPy function of ``args``: symbols or their names, time among them.
 

@@ -2,17 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 
 from symrel.engine.arrays import ArraySweep
 from symrel.engine.plan import Plan
+from symrel.isolation import unlocked
 from symrel.model import curves
 from symrel.model.batches import Batch
 from symrel.model.curves import Arrays
 from symrel.model.laws import Floats, Law, NamedLaw
 from symrel.numerics.members import LawCurves
+
+# With fewer probabilities than this, a sweep is over sooner than its next turn would come.
+_WORTH_A_THREAD = 10_000
 
 
 class FloatSweep:
@@ -52,11 +57,13 @@ class FloatSweep:
     ) -> Floats:
         """Two rows from ``pair(t, values)``, which is given no more points than fit in memory.
 
-        It takes ``weight`` times the memory of a plain sweep.
+        It takes ``weight`` times the memory of a plain sweep. Other threads go on meanwhile, so
+        whatever it needs of SymPy or of balls must be ``isolated``.
         """
         result = np.empty((2, len(t)))
-        for points in self.chunks(len(t), weight):
-            result[:, points] = pair(t[points], curves.at_points(values, points))
+        with unlocked() if len(t) * self.plan.slots >= _WORTH_A_THREAD else nullcontext():
+            for points in self.chunks(len(t), weight):
+                result[:, points] = pair(t[points], curves.at_points(values, points))
         return result
 
     def chunks(self, count: int, weight: int = 1) -> Iterator[slice]:

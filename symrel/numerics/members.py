@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from symrel.errors import SymrelError
+from symrel.isolation import isolated
 from symrel.model import curves
 from symrel.model.curves import Arrays
 from symrel.model.laws import Floats, Law, NamedLaw, Uniform
@@ -23,6 +24,7 @@ class LawCurves:
     def __init__(self) -> None:
         self._prepared: dict[Law, Any] = {}
 
+    @isolated
     def probabilities(self, law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
         """R(t) and F(t)."""
         if isinstance(law, StateLaw):
@@ -32,12 +34,14 @@ class LawCurves:
             return np.exp(-total), -np.expm1(-total)
         return curves.probabilities(law, t, values)
 
+    @isolated
     def cumulative_hazard(self, law: Law, t: Floats) -> Floats:
         """-log R(t)."""
         if isinstance(law, StateLaw | ColdStandby):
             return self._life(law, t)[0]
         return curves.cumulative_hazard(law, t, {})
 
+    @isolated
     def hazards(self, law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
         """The cumulative hazard and the hazard."""
         if not isinstance(law, ColdStandby):

@@ -15,6 +15,7 @@ import numpy as np
 
 from symrel.engine.plan import Plan, solve
 from symrel.errors import SymrelError
+from symrel.isolation import isolated
 from symrel.model.curves import Arrays
 from symrel.model.laws import Floats, Law
 from symrel.numerics.derivatives import MOST_CANCELLED, array_rates
@@ -152,6 +153,7 @@ def _log_complement(log: Floats) -> Floats:
     return np.where(log < -0.7, np.log1p(-np.exp(log)), np.log(-np.expm1(log)))
 
 
+@isolated
 def _with_care(plan: Plan[Law], members: dict[Law, tuple[float, float]], t: float) -> list[float]:
     """The density and the hazard at one point, taking the members' floats to be exact."""
     if t == np.inf:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from symrel.errors import ModelError, suggestion
+from symrel.isolation import isolated
 from symrel.limits import require
 from symrel.model.layout import require_nested_levels
 from symrel.model.levels import at_level, top_state
@@ -59,6 +60,7 @@ class Table:
         rule = ["-" * (len(cell) - 1) + ":" for cell in header]
         return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
 
+    @isolated
     def texts(self, *, every_digit: bool = False) -> list[list[str]]:
         """The header and each row as text. Floats get ten digits, unless all are asked for."""
         rows = (self.columns, *self.rows)
@@ -67,12 +69,14 @@ class Table:
     def __str__(self) -> str:
         return "\n".join("  ".join(row) for row in _aligned(self.texts(), 0))
 
+    @isolated
     def _repr_latex_(self) -> str | None:
         from symrel.render.tex import notebook
 
         return notebook(self)
 
 
+@isolated
 def table(
     system: Any,
     times: Any = None,

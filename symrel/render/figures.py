@@ -8,6 +8,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from symrel.isolation import isolated
 from symrel.render.escaping import printable
 
 PANEL = (6.0, 3.6)
@@ -23,6 +24,7 @@ def panels(count: int = 1, title: str | None = None) -> tuple[Figure, list[Axes]
     return figure, list(figure.subplots(count, squeeze=False).flat)
 
 
+@isolated
 def to_bytes(figure: Figure, format: str) -> bytes:
     """The figure as png, svg or pdf. The same figure gives the same bytes."""
     file = io.BytesIO()

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.limits import require
 from symrel.model.scalars import brief
 from symrel.model.tree import Node
@@ -32,6 +33,7 @@ MATHEMATICS = re.compile(r"((?<![\w'’:.])(?:[A-Za-z]+_\w+|[b-zB-HJ-Z])(?![\w'�
 _SIGNS = {"=": "=", "≈": r"\approx", "~": r"\sim"}
 
 
+@isolated
 def latex(x: Any, *, width: float = LINE) -> str:
     r"""LaTeX for a formula, a matrix, a system, a table, a derivation or verdicts.
 

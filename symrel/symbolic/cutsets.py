@@ -10,6 +10,7 @@ from typing import Any
 from symrel.engine.minimal import NestedSets
 from symrel.engine.modular import relevant_modules
 from symrel.errors import LimitError
+from symrel.isolation import isolated
 from symrel.limits import require
 from symrel.model.layout import monotone_layout
 
@@ -75,6 +76,7 @@ class MinimalSets(Set[frozenset[str]]):
             require("rows", self.count, "There are too many sets to compare one by one")
         return self.count == len(other) and all(names in self for names in other)
 
+    @isolated
     def __repr__(self) -> str:
         shown = [self._written(slots) for slots in islice(self._sets, _SETS_SHOWN)]
         while len(shown) > 1 and sum(map(len, shown)) > _LONGEST_LISTING:
@@ -97,6 +99,7 @@ class MinimalSets(Set[frozenset[str]]):
         return frozenset(sets)
 
 
+@isolated
 def minimal_cut_sets(system: Any) -> MinimalSets:
     """The sets of components whose failure fails the system, and that hold no smaller such set.
 
@@ -109,6 +112,7 @@ def minimal_cut_sets(system: Any) -> MinimalSets:
     return MinimalSets(system, cuts=True)
 
 
+@isolated
 def minimal_path_sets(system: Any) -> MinimalSets:
     """The sets of components that keep the system working, and that hold no smaller such set.
 

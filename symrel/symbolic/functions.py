@@ -10,6 +10,7 @@ from symrel.algebra.integrals import late_terms
 from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.tails import final_hazard
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.model.laws import Law
 from symrel.model.layout import require_monotone
 from symrel.model.repair import has_repair
@@ -22,6 +23,7 @@ from symrel.symbolic.forms import Formulas, checked_form, checked_time, has_symb
 from symrel.symbolic.onsets import Onsets
 
 
+@isolated
 def reliability(system: Any, t: Any = symbols.t, *, form: str = "auto") -> sp.Expr:
     r"""The probability :math:`R(t)` that the system works at time ``t``, as an exact formula.
 
@@ -42,6 +44,7 @@ def reliability(system: Any, t: Any = symbols.t, *, form: str = "auto") -> sp.Ex
     return _chance(formulas, _time(formulas, t), checked_form(form))
 
 
+@isolated
 def unreliability(system: Any, t: Any = symbols.t, *, form: str = "auto") -> sp.Expr:
     r"""The probability :math:`F(t) = 1 - R(t)` that the system has failed by time ``t``.
 
@@ -53,6 +56,7 @@ def unreliability(system: Any, t: Any = symbols.t, *, form: str = "auto") -> sp.
     return _chance(formulas, _time(formulas, t), checked_form(form), fails=True)
 
 
+@isolated
 def density(system: Any, t: Any = symbols.t) -> sp.Expr:
     r"""The density of the lifetime, :math:`f(t) = -R'(t)`.
 
@@ -73,6 +77,7 @@ def density(system: Any, t: Any = symbols.t) -> sp.Expr:
     return formulas.at(_fall(works, formulas.t), time)
 
 
+@isolated
 def hazard(system: Any, t: Any = symbols.t) -> sp.Expr:
     r"""The failure rate :math:`h(t) = f(t)/R(t)`. It is ``oo`` once the system has surely failed.
 

@@ -16,6 +16,7 @@ from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.polynomials import require_digits
 from symrel.algebra.symbols import derivative
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.model.laws import Law, NamedLaw
 from symrel.model.scalars import brief
 from symrel.model.tree import System
@@ -28,6 +29,7 @@ _STEPS = (sp.Piecewise, sp.Heaviside, sp.floor, sp.ceiling, sp.sign)
 _MOST_NODES_TO_FACTOR = 200
 
 
+@isolated
 def importance(
     system: Any, measure: str = "birnbaum", *, t: Any = None, form: str = "auto"
 ) -> dict[str, sp.Expr]:

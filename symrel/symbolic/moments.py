@@ -15,6 +15,7 @@ from symrel.algebra.polynomials import Element
 from symrel.algebra.signs import Signs
 from symrel.algebra.tails import final_hazard, is_seen_to_diverge
 from symrel.errors import ModelError, SymrelError
+from symrel.isolation import isolated
 from symrel.limits import require
 from symrel.model.components import as_system
 from symrel.model.layout import require_monotone
@@ -28,6 +29,7 @@ from symrel.symbolic.heavy_tails import finite_moment
 from symrel.symbolic.repairs import unit_moment
 
 
+@isolated
 def mttf(system: Any) -> sp.Expr:
     r"""Mean time to failure, :math:`\int_0^\infty R(t)\,dt`, or ``oo`` if that diverges.
 
@@ -38,6 +40,7 @@ def mttf(system: Any) -> sp.Expr:
     return _answer(system, "mttf", lambda life: life.moment(sp.S.One))
 
 
+@isolated
 def moment(system: Any, r: Any) -> sp.Expr:
     r"""The moment :math:`E[T^r] = \int_0^\infty r t^{r-1} R(t)\,dt`, for any order r ≥ 0.
 
@@ -59,6 +62,7 @@ def moment(system: Any, r: Any) -> sp.Expr:
     return _answer(system, "moment", value, order)
 
 
+@isolated
 def variance(system: Any) -> sp.Expr:
     r"""The variance of the lifetime, :math:`E[T^2] - E[T]^2`; ``oo`` if :math:`E[T^2]` is.
 
@@ -69,6 +73,7 @@ def variance(system: Any) -> sp.Expr:
     return _answer(system, "variance", lambda life: life.spread(lambda value: value))
 
 
+@isolated
 def std(system: Any) -> sp.Expr:
     """The standard deviation of the lifetime, the square root of its variance.
 
@@ -79,6 +84,7 @@ def std(system: Any) -> sp.Expr:
     return _answer(system, "std", lambda life: life.spread(lambda v: _root(v, life.signs)))
 
 
+@isolated
 def mean_residual_life(system: Any, t: Any = symbols.t) -> sp.Expr:
     r"""The mean life left to a system that works at ``t``, :math:`\int_t^\infty R(s)\,ds / R(t)`.
 

@@ -13,6 +13,7 @@ from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, tidy
 from symrel.algebra.integrals import integral
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.model.components import as_system
 from symrel.model.laws import Exponential
 from symrel.model.layout import require_nested_levels
@@ -27,6 +28,7 @@ from symrel.symbolic.moments import mttf
 from symrel.symbolic.quantiles import first_time
 
 
+@isolated
 def reliability_vector(system: Any, t: Any = symbols.t) -> list[sp.Expr]:
     """R(t, u) for u = 0 to z: the probability that the system is in state u or better.
 
@@ -41,6 +43,7 @@ def reliability_vector(system: Any, t: Any = symbols.t) -> list[sp.Expr]:
     return [reliability(as_available(at_level(system, u)), time) for u in range(_top(system) + 1)]
 
 
+@isolated
 def state_probabilities(system: Any, t: Any = symbols.t) -> list[sp.Expr]:
     """p(t, u) = R(t, u) - R(t, u + 1) for u = 0 to z: the probability of being in state u.
 
@@ -51,6 +54,7 @@ def state_probabilities(system: Any, t: Any = symbols.t) -> list[sp.Expr]:
     return [below - above for below, above in pairwise([*reliability_vector(system, t), 0])]
 
 
+@isolated
 def mean_time_in_state(system: Any, u: int) -> sp.Expr:
     """The mean time that the system spends in state ``u``, M(u) - M(u + 1).
 
@@ -75,6 +79,7 @@ def mean_time_in_state(system: Any, u: int) -> sp.Expr:
     return integral(tidy(state_probabilities(system)[int(u)], whole.t), whole.t, whole.positive)
 
 
+@isolated
 def risk(system: Any, critical: int, t: Any = symbols.t) -> sp.Expr:
     """The probability that the system has fallen below the critical state by ``t``.
 
@@ -86,6 +91,7 @@ def risk(system: Any, critical: int, t: Any = symbols.t) -> sp.Expr:
     return unreliability(at_level(system, critical), _time(system, t))
 
 
+@isolated
 def time_to_risk(system: Any, critical: int, delta: Any) -> sp.Expr:
     """The first time at which the risk reaches ``delta``: exact where it can be, else a ``Float``.
 

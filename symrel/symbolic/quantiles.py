@@ -11,6 +11,7 @@ from symrel.algebra.integrals import by_cases
 from symrel.algebra.inverses import in_one_variable, invert, root_below_one
 from symrel.algebra.terms import monomial
 from symrel.errors import LimitError, ModelError
+from symrel.isolation import isolated
 from symrel.limits import limit, with_limits
 from symrel.model.laws import NamedLaw
 from symrel.model.layout import require_monotone
@@ -29,6 +30,7 @@ _MOST_TERMS = 5000
 _CORNERS = (sp.Piecewise, sp.Min, sp.Max, sp.Heaviside, sp.Abs, sp.floor, sp.ceiling, sp.sign)
 
 
+@isolated
 def quantile(system: Any, q: Any) -> sp.Expr:
     r"""The first time by which a fraction ``q`` has failed, :math:`\inf\{t : F(t) \ge q\}`.
 

@@ -9,6 +9,7 @@ from symrel.algebra import symbols
 from symrel.algebra.bounded import attempt
 from symrel.algebra.lengths import nodes_in
 from symrel.errors import LimitError
+from symrel.isolation import isolated
 from symrel.model.components import Component, as_system
 from symrel.model.markov import StateLaw
 from symrel.model.members import Copies
@@ -22,6 +23,7 @@ _MOST_NODES_TO_FACTOR = 400
 _HIGHEST_ORDER = 20
 
 
+@isolated
 def availability(system: Any, t: Any = symbols.t, *, form: str = "auto") -> sp.Expr:
     """The probability A(t) that the system works at time ``t``, whether or not it failed before.
 

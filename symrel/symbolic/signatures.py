@@ -13,11 +13,13 @@ from symrel.engine.modular import member_slots
 from symrel.engine.plan import Plan
 from symrel.engine.sweep import sweep
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.layout import layout_of, monotone_layout
 
 
+@isolated
 def signature(system: Any) -> list["sp.Rational"]:
     """Samaniego's signature: entry ``i`` is the chance that the ``i``-th failure fails the system.
 
@@ -38,6 +40,7 @@ def signature(system: Any) -> list["sp.Rational"]:
     return [before - after for before, after in pairwise(reversed(survival))]
 
 
+@isolated
 def survival_signature(system: Any) -> dict[tuple[int, ...], "sp.Rational"]:
     """The chance that the system works, given how many components of each distinct law work.
 

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.model.components import as_system
 from symrel.model.scalars import brief
 from symrel.render.diagrams import labels
@@ -18,6 +19,7 @@ from symrel.render.escaping import printable
 from symrel.symbolic.derivations import Derivation
 
 
+@isolated
 def diagram(s: Any, ax: Axes | None = None) -> Axes:
     """Draw a system's block diagram, or a derivation's transition graph, and give the axes.
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.figure import Figure
 
+from symrel.isolation import isolated
 from symrel.model.tree import System
 from symrel.numerics.tables import Table
 from symrel.render.escaping import printable
@@ -60,6 +61,7 @@ class Illustration(NamedTuple):
     figure: Figure
     caption: str
 
+    @isolated
     def image(self, format: str) -> bytes:
         """The figure as png, svg or pdf."""
         with matplotlib.rc_context(PLOT_STYLE):

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from symrel.errors import ModelError, suggestion
+from symrel.isolation import cached_property, isolated
 from symrel.model.compile import require_two_state
 from symrel.model.components import as_system
 from symrel.model.scalars import brief
@@ -78,6 +78,7 @@ class Derivation:
         """The reliability in the system's own symbols. It is computed when first asked for."""
         return reliability(self.system)
 
+    @isolated
     def check(self) -> bool:
         """Whether each step follows from those before it, and they reach the reliability.
 
@@ -88,6 +89,7 @@ class Derivation:
         """
         return _written(self.system, self.requested).confirms(self.steps)
 
+    @isolated
     def __str__(self) -> str:
         lines = []
         for number, (reason, steps) in enumerate(groupby(self.steps, lambda s: s.reason), start=1):
@@ -97,12 +99,14 @@ class Derivation:
     def __repr__(self) -> str:
         return f"<Derivation of {brief(self.system)} by {self.method}, {len(self.steps)} steps>"
 
+    @isolated
     def _repr_latex_(self) -> str:
         from symrel.render.tex import notebook
 
         return notebook(self)
 
 
+@isolated
 def derivation(system: Any, method: str | None = None) -> Derivation:
     """The steps from a two-state system's structure to its reliability, each with its reason.
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from symrel.isolation import isolated
+
 
 @dataclass(frozen=True)
 class Step:
@@ -17,6 +19,7 @@ class Step:
         return f"{self.reason}\n    {self.statement}"
 
     @property
+    @isolated
     def statement(self) -> str:
         """The equation as text."""
         return " = ".join(_Printer().doprint(side) for side in self.equation.args)

@@ -15,6 +15,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_poly
 
 from symrel.algebra.bounded import real_roots
 from symrel.errors import ModelError, SymrelError
+from symrel.isolation import isolated
 from symrel.model.values import parameters
 from symrel.symbolic.sizes.closed import real_zeros
 from symrel.symbolic.sizes.parts import fresh_symbols
@@ -50,12 +51,14 @@ class Asymptotic:
     polynomial: sp.Expr
     variable: sp.Symbol
 
+    @isolated
     def _repr_latex_(self) -> str:
         from symrel.render.tex import notebook
 
         return notebook(self)
 
 
+@isolated
 def asymptotic(system: Any) -> Asymptotic:
     """The leading term of whichever of R and F tends to 0 as n grows: their ratio tends to 1.
 

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.errors import ModelError
+from symrel.isolation import isolated
 from symrel.model.scalars import brief, exact
 from symrel.model.values import parameters
 from symrel.symbolic.sizes.parts import fresh_symbols
@@ -22,12 +23,14 @@ class Recurrence:
     initial: dict[int, sp.Expr]
     valid_from: int
 
+    @isolated
     def _repr_latex_(self) -> str:
         from symrel.render.tex import notebook
 
         return notebook(self)
 
 
+@isolated
 def generating_function(system: Any, z: Any) -> sp.Expr:
     r"""The sum :math:`\sum_{n \ge 0} R(n) z^n`, as a fraction in its lowest terms.
 
@@ -53,6 +56,7 @@ def generating_function(system: Any, z: Any) -> sp.Expr:
     return above / sp.Mul(*(ring.collected(reversal(f), z) ** power for f, power in sequence.roots))
 
 
+@isolated
 def recurrence(system: Any) -> Recurrence:
     """The shortest recurrence R(n) = c₁·R(n-1) + … + cₘ·R(n-m) that holds from some n on.
 
