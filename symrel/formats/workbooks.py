@@ -40,7 +40,7 @@ def sheets(data: bytes, source: str, only: str | None) -> dict[str, list[Row]]:
     try:
         with warnings.catch_warnings():
             # openpyxl warns of each feature that it couldn't write back.
-            warnings.simplefilter("ignore")
+            warnings.filterwarnings("ignore", module="openpyxl")
             return _read(data, source, only)
     except SymrelError:
         raise

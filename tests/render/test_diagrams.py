@@ -137,6 +137,7 @@ def test_a_long_chain_shows_its_first_states():
 
 
 @pytest.mark.parametrize("name", ["$x^$", r"\input{x} 50% #1", r"a\$b$", "中\n", "_", r"$\frac$"])
+@pytest.mark.filterwarnings("ignore:Glyph")
 def test_any_name_is_safe(name):
     symbol, part = sp.Symbol(name), sr.Component(name, 0.9)
     assert texts(part)[0].replace(r"\$", "$") == name.replace("\n", " ")

@@ -1,6 +1,5 @@
 """Putting a picture on matplotlib's axes."""
 
-import warnings
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -40,9 +39,7 @@ class _ScaledText(Text):
     def draw(self, renderer: Any) -> None:
         (left, _), (right, _) = self.get_transform().transform([(0, 0), (1, 0)])
         self.set_fontsize(max(self._size * (right - left) / renderer.points_to_pixels(1), 1))
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from")
-            super().draw(renderer)
+        super().draw(renderer)
 
 
 def inches(picture: Picture) -> tuple[float, float]:

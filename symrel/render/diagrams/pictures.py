@@ -6,10 +6,12 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
+
+from symrel.isolation import isolated
 
 TYPE_SIZE = 10.0
 SMALL = 8.0
@@ -96,11 +98,15 @@ class Picture:
 
 
 def font(size: float = TYPE_SIZE) -> FontProperties:
-    """A face that comes with matplotlib, and has mathematics to match."""
-    return FontProperties(family=["STIXGeneral", "DejaVu Sans"], size=size, math_fontfamily="stix")
+    """A face that comes with matplotlib, and has mathematics to match, whatever the style."""
+    plain: Any = dict.fromkeys(("style", "variant", "weight", "stretch"), "normal")
+    return FontProperties(
+        ["STIXGeneral", "DejaVu Sans"], size=size, math_fontfamily="stix", **plain
+    )
 
 
 @lru_cache(maxsize=4096)
+@isolated
 def extent(text: str, size: float = TYPE_SIZE) -> complex:
     """The width and the height of a line. Mathematics that can't be set raises ValueError."""
     is_math = text.count("$") > text.count(r"\$")
