@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from symrel.errors import ModelError, suggestion
+from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model.components import as_system
+from symrel.model.layout import require_nested_levels
 from symrel.model.levels import at_level, top_state
 from symrel.model.members import Members, Probabilities, copies
 from symrel.model.repair import as_available
@@ -46,6 +48,7 @@ _POINTS = 401
 _DECADES = 4
 
 
+@isolated
 def plot(
     system: Any,
     values: Values | None = None,
@@ -93,6 +96,8 @@ def plot(
         raise ModelError(f"A plot of the {quantity} runs over time, so t takes no value.")
     if quantity == "risk" and critical is None:
         raise ModelError("The risk needs a critical state. Set critical.")
+    if quantity == "risk":
+        require_nested_levels(substitute(system, values), "The risk")
     top = top_state(system)
     only = critical if quantity == "risk" else level
     levels: list[Any] = [only] if only is not None or top is None else list(range(1, top + 1))

@@ -87,6 +87,7 @@ def test_log_axes_keep_a_tiny_unreliability(ax):
         (sr.Exponential(1), {"times": [-1, 1]}, "0 or more"),
         (sr.series(p, p), {"quantity": "hazard"}, "Time plays no part"),
         (COVER, {"quantity": "risk"}, "critical"),
+        (sr.negation(COVER), {"quantity": "risk", "critical": 1}, "monotone"),
         (COVER, {"level": 5}, "no level 5"),
     ],
 )
