@@ -101,7 +101,7 @@ def font(size: float = TYPE_SIZE) -> FontProperties:
     """A face that comes with matplotlib, and has mathematics to match, whatever the style."""
     plain: Any = dict.fromkeys(("style", "variant", "weight", "stretch"), "normal")
     return FontProperties(
-        ["STIXGeneral", "DejaVu Sans"], size=size, math_fontfamily="stix", **plain
+        family=["STIXGeneral", "DejaVu Sans"], size=size, math_fontfamily="stix", **plain
     )
 
 
