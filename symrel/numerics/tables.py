@@ -16,7 +16,7 @@ from symrel.isolation import isolated
 from symrel.limits import require
 from symrel.model.layout import require_nested_levels
 from symrel.model.levels import at_level, top_state
-from symrel.model.scalars import brief
+from symrel.model.scalars import brief, is_formula, text
 from symrel.model.tree import System
 from symrel.model.values import Values, depends_on_time, substitute
 from symrel.numerics.evaluator import CURVES, numeric
@@ -156,7 +156,9 @@ def _text(cell: Any, digits: int | None, every_digit: bool) -> str:
         import mpmath
 
         return mpmath.nstr(cell, digits or 15).lstrip("+")
-    return str(cell)
+    # str refuses a whole number that is longer than sys.get_int_max_str_digits().
+    is_exact = type(cell) is int or (is_formula(cell) and cell.is_Rational)
+    return text(cell) if is_exact else str(cell)
 
 
 def _aligned(rows: list[list[str]], least: int) -> list[list[str]]:
