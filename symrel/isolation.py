@@ -69,7 +69,7 @@ def isolated(function: Callable[P, T]) -> Callable[P, T]:
 
 @contextmanager
 def unlocked() -> Iterator[None]:
-    """Gives other threads their turn during work in NumPy alone, or during a wait.
+    """Gives other threads their turn during work in NumPy alone.
 
     Whatever uses SymPy, mpmath or FLINT inside the block must be ``isolated`` itself.
     """
@@ -110,7 +110,7 @@ def _in_turn(function: Callable[..., T], arguments: list[Any], keywords: dict[st
 
 def _drawn(argument: Any) -> Any:
     """An iterator is read before the turn, since it may wait for threads, as ``pool.map`` does."""
-    if not hasattr(argument, "__next__") or isinstance(argument, IOBase):
+    if not hasattr(type(argument), "__next__") or isinstance(argument, IOBase):
         return argument
     return chain(list(islice(argument, limit("steps") + 1)), argument)
 
