@@ -145,25 +145,27 @@ def at_level(system: Any, u: int) -> System:
     """The two-state system in which a member works if its state is at least ``u``.
 
     A member whose best state is below ``u`` has failed. A two-state member is at state 0 or at
-    the top, so it stays as it is. At level 0 every system works.
+    the top, so it stays as it is. At level 0 every system works. The result takes values for the
+    symbols of the other levels too, and ignores them.
 
     >>> from symrel import series
     >>> at_level(series(MultiState([0.1, 0.2, 0.7]), MultiState([0.5, 0.5]), 0.9), 2)
     series(0.7, 0, 0.9)
     """
+    from symrel.model.values import accepted_names, accepting  # That module needs MultiState.
+
+    system = as_system(system)
     top = top_state(system) or 1
     level = scalar(u, "The level")
     if not isinstance(level, int) or not 0 <= level <= top:
         raise ModelError(f"There is no level {brief(u)}: the system's states are 0 to {top}.")
-    if level == 0:
-        return Survival(1)
 
     def two_state(part: Node) -> Node:
         if not isinstance(part, Levels):
             return part
         return part.at_least(level) if level <= part.top else Survival(0)
 
-    return rewrite(as_system(system), two_state)
+    return accepting(rewrite(system, two_state) if level else Survival(1), accepted_names(system))
 
 
 def _list_of(given: Any, name: str, what: str, least: int) -> list[Any]:

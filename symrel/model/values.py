@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Set
 from typing import Any
 
 from symrel.errors import ModelError, suggestion
@@ -75,16 +75,16 @@ def substitute(system: Any, values: Values | None) -> System:
             given = ", ".join(f"{name} = {text(scalar(numbers[name], name))}" for name in used)
             raise ModelError(f"With {given}: {error}") from None
 
-    return rewrite(system, with_values)
+    return accepting(rewrite(system, with_values), _other_names(system) - named.keys())
 
 
 def by_their_names(values: Values | None, system: System) -> dict[str, Any]:
-    """``values`` with names for keys, each of which must be a symbol of the system."""
+    """The values of the system's symbols, by name. Any other key must be of another level."""
     if values is None:
         return {}
     if not isinstance(values, Mapping):
         raise ModelError(f"values must map symbols or their names to numbers, not {brief(values)}.")
-    known = parameters(system) if values else {}
+    known = accepted_names(system) if values else set()
     named = {}
     for key, value in values.items():
         name = name_of(key)
@@ -93,7 +93,27 @@ def by_their_names(values: Values | None, system: System) -> dict[str, Any]:
         if name in named:
             raise ModelError(f"values gives {name} twice.")
         named[name] = value
-    return named
+    return {name: value for name, value in named.items() if name not in _other_names(system)}
+
+
+def accepted_names(system: System) -> set[str]:
+    """The names that may be given values: the system's symbols, and those of its other levels."""
+    return parameters(system).keys() | _other_names(system)
+
+
+def accepting(system: System, names: Set[str]) -> System:
+    """An equal system that takes values for these names too, and ignores them."""
+    others = names and names - parameters(system).keys()
+    if others == _other_names(system):
+        return system
+    # The system may be a part of others, which must go on refusing the names.
+    twin = object.__new__(type(system))
+    vars(twin).update(vars(system), other_names=frozenset(others))
+    return twin
+
+
+def _other_names(system: System) -> frozenset[str]:
+    return vars(system).get("other_names", frozenset())
 
 
 def name_of(key: Any) -> str:
