@@ -10,6 +10,7 @@ from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, expanded, factored
 from symrel.algebra.integrals import late_terms
 from symrel.algebra.lengths import nodes_in
+from symrel.algebra.long_numbers import showable
 from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.polynomials import INSTEAD
 from symrel.algebra.signs import Signs
@@ -176,6 +177,7 @@ class Formulas:
         value = None if terms is None else final_value(terms, self.signs)
         return self.at(formula, sp.oo) if value is None else self.signs.restored(value)
 
+    @showable
     def at(self, formula: sp.Expr, time: sp.Expr) -> sp.Expr:
         """A formula in ``t`` at another time, as a limit from within life where need be."""
         if time == self.t or self.t not in formula.free_symbols:
@@ -198,6 +200,7 @@ class Formulas:
         """The formula with ``time`` in the place of ``t``, and no more."""
         return symbols.replaced(formula, {self.t: time})
 
+    @showable
     def closed_form(self, time: sp.Expr, form: str = "auto", *, fails: bool = False) -> sp.Expr:
         """The reliability at a time, or the unreliability if ``fails``."""
         if time.free_symbols and time != self.t:
