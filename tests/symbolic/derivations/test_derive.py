@@ -9,7 +9,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 import symrel as sr
 from symrel.algebra.resolvents import Resolvent
-from symrel.symbolic.derivations import Step, closing
+from symrel.symbolic.derivations import Step, closing, units
 from tests import enumeration
 
 n, m, p, r, t = sp.symbols("n m p r t")
@@ -121,6 +121,43 @@ def test_the_least_change_to_any_step_fails_the_check(kind):
 def test_a_fault_in_the_integrals_fails_the_check(monkeypatch):
     monkeypatch.setattr(closing, "mttf", lambda system: sr.mttf(system) * sp.Rational(1001, 1000))
     assert not sr.derivation(sr.parallel(sr.copies(sr.Weibull(2, scale=a), 2))).check()
+
+
+S, H = sp.Function("S")(t), sp.Function("H")(t)
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        S,
+        S * sp.exp(-H),
+        1 - S,
+        sp.exp(-sp.Integral(H.subs(t, r), (r, 0, t))),
+        sr.Lomax(shape=0.5, scale=a),
+        sr.Lomax(shape=a / 50, scale=1),
+        sr.Survival(p * sp.exp(-t) + 1 - p),
+    ],
+    ids=str,
+)
+def test_a_mean_life_is_tried_though_it_is_infinite_or_of_an_undefined_curve(life, monkeypatch):
+    spares = sr.standby([life, sr.Weibull(2, scale=1)])
+    assert sr.derivation(spares).check()
+    monkeypatch.setattr(units, "mttf", lambda system: sp.Integer(-7))
+    assert not sr.derivation(spares).check()
+
+
+def test_a_mean_is_tried_where_it_is_finite(monkeypatch):
+    wrong = sp.Piecewise((7, a > 50), (sp.oo, True))
+    monkeypatch.setattr(closing, "mttf", lambda system: wrong)
+    assert not sr.derivation(sr.series(sr.copies(sr.Lomax(shape=a / 100, scale=1), 2))).check()
+
+
+def test_a_step_that_cannot_be_tried_fails_the_check(monkeypatch):
+    def refuse(evaluator):
+        raise sr.SymrelError("There is no method.")
+
+    monkeypatch.setattr(sr.Evaluator, "mttf", refuse)
+    assert not sr.derivation(sr.parallel(sr.copies(sr.Exponential(a), 2))).check()
 
 
 def test_a_fault_in_the_inverse_transform_fails_the_check(monkeypatch):
