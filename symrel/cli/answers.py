@@ -179,7 +179,7 @@ def _statement(result: Result, digits: int | None) -> Statement:
         elif size > layout.LARGEST_READ and formula.q > 1:
             formula = None
     if formula is None or getattr(formula, "is_Float", False):
-        return Statement(result.label, layout.Numeral(value or ""), "≈")
+        return Statement(result.label, layout.Numeral(value or str(formula)), "≈")
     sign = result.sign
     if isinstance(formula, sp.Expr) and (floats := formula.atoms(sp.Float)):
         sign, formula = "≈", formula.xreplace({x: sp.Float(x, digits or DIGITS) for x in floats})
@@ -200,7 +200,7 @@ def _as_double(value: Any) -> float | str:
 
 def values_used(results: Sequence[Result], subject: Subject) -> list[sp.Eq]:
     """The values that the numbers and formulas shown rest on."""
-    has_numbers = any(result.value is not None for result in results)
+    has_numbers = any(result.value is not None or result.is_special for result in results)
     values = {n: v for n, v in subject.values.items() if has_numbers or n in subject.settings}
     values |= {} if subject.time is None else {"t": subject.time}
     return [

@@ -121,7 +121,9 @@ class _Sections:
         )
 
     def _derivation(self, level: int | None) -> Iterator[Block]:
-        derivation = self._inquiry(level).derivations(None)[level]
+        inquiry = self._inquiry(level)
+        derivation = inquiry.derivations(None)[level]
+        yield from map(Omission, inquiry.remarks)
         groups = [Equations(*group) for group in grouped_steps(derivation.steps)]
         new = [group for group in groups if group not in self._first_groups]
         if len(new) < len(groups):

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from symrel.errors import ModelError
@@ -12,10 +14,13 @@ from symrel.language.files import Model, open_model
 from symrel.language.interpreter import Interpreter
 from symrel.language.parser import parse
 from symrel.language.scope import Scope
+from symrel.model.laws import Exponential
 from symrel.model.levels import at_level
-from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Scalar
-from symrel.model.tree import System
-from symrel.model.values import depends_on_time, substitute
+from symrel.model.members import Copies
+from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Scalar, is_formula
+from symrel.model.structures import series
+from symrel.model.tree import System, walk
+from symrel.model.values import depends_on_time, parameters, substitute
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,32 @@ class Subject:
     critical: int | None
     permitted_risk: Scalar | None
     is_fault_tree: bool
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Whether time plays a part."""
+        return depends_on_time(self.system)
+
+    @cached_property
+    def is_valued(self) -> bool:
+        """Whether every symbol has a value."""
+        return parameters(self.system).keys() <= self.values.keys()
+
+    @cached_property
+    def counts(self) -> set[str]:
+        """The symbols in numbers of copies."""
+        return {
+            symbol.name
+            for part in walk(self.system)
+            if isinstance(part, Copies) and is_formula(part.times)
+            for symbol in part.own[0].free_symbols
+        }
+
+    def put_in(self, names: Iterable[str], system: System, *, keep_time: bool) -> System:
+        """The system with those values. It may keep time, which a = 0 takes out of exp(-a*t)."""
+        valued = substitute(system, {name: self.values[name] for name in names})
+        is_lost = keep_time and self.is_timed and not depends_on_time(valued)
+        return series(valued, Exponential(0)) if is_lost else valued
 
 
 def read_subject(

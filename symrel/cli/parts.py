@@ -26,6 +26,13 @@ class Result:
     level: int | None = None
     sign: str = "="
     keys: dict[str, Any] = field(default_factory=dict)
+    #: Whether the formula has the values put in, since the general one doesn't hold at them.
+    is_special: bool = False
+
+    @property
+    def place(self) -> Any:
+        """What sets it apart from the other parts of its quantity."""
+        return str(self.keys.get("component", self.keys.get("index")))
 
     def part(self, label: Any, formula: Any, **keys: Any) -> "Result":
         """A result of the same quantity."""

@@ -1,6 +1,5 @@
 """Working out what ``symrel derive`` was asked for: each formula, and its value if it has one."""
 
-import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -8,25 +7,23 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 import symrel
-from symrel.algebra.balls import approximate
-from symrel.algebra.symbols import by_name
 from symrel.cli.inputs import Subject, read_expression
-from symrel.cli.parts import Result, parts
+from symrel.cli.parts import Result
 from symrel.cli.quantities import QUANTITIES, Quantity
+from symrel.cli.questions import Question, special_remark, two_state, unused_symbol
 from symrel.errors import LimitError, ModelError, SymrelError, suggestion
 from symrel.limits import require
 from symrel.model.levels import at_level, top_state
-from symrel.model.members import Copies
 from symrel.model.repair import has_repair
-from symrel.model.scalars import exact, is_formula
-from symrel.model.tree import System, walk
-from symrel.model.values import depends_on_time, parameters, substitute, time_symbol
+from symrel.model.scalars import exact
+from symrel.model.tree import System
+from symrel.model.values import parameters, substitute, time_symbol
 from symrel.render.layout import as_typed
 
-_DOUBLE_DIGITS = 17
+#: What a derivation may end with.
+_IN_STEPS = ("reliability", "mttf", "steady_availability")
 
 
 @dataclass
@@ -48,19 +45,28 @@ class Inquiry:
             at_level(system, self.level)
         is_single = self.level is not None or top is None
         self._levels: list[Any] = [self.level] if is_single else list(range(1, (top or 0) + 1))
-        self._is_timed = depends_on_time(system)
-        self._is_valued = set(parameters(system)) <= set(self.subject.values)
-        self._counts = {
-            symbol.name
-            for part in walk(system)
-            if isinstance(part, Copies) and is_formula(part.times)
-            for symbol in part.own[0].free_symbols
-        }
 
     def derivations(self, method: str | None) -> dict[int | None, Any]:
         """The derivation at each level."""
-        system = self._system(QUANTITIES["reliability"]._replace(in_n="never"))
-        return {u: symrel.derivation(_two_state(system, u), method) for u in self._levels}
+        system = self._system(QUANTITIES["reliability"]._replace(in_n="never", number=None))
+        return {u: self._derivation(two_state(system, u), method) for u in self._levels}
+
+    def _derivation(self, system: System, method: str | None) -> Any:
+        """The general steps, unless one of their results doesn't hold at the values."""
+        general = symrel.derivation(system, method)
+        values = {n: v for n, v in self.subject.values.items() if n in parameters(system)}
+        if not values:
+            return general
+        # A name that the user has taken gets its first letter doubled.
+        stated = {getattr(step.equation.lhs, "name", "") for step in general.steps}
+        subject = replace(self.subject, system=system, values=values, time=None)
+        for name in _IN_STEPS:
+            is_stated = any(left.endswith(QUANTITIES[name].symbol) for left in stated)
+            with suppress(SymrelError):
+                if is_stated and Question(subject, Result(name, None)).answer(system)[0].is_special:
+                    self.remarks.append(special_remark("derivation"))
+                    return symrel.derivation(substitute(system, values), method)
+        return general
 
     def results(self, requests: list[str] | None, abridged: bool) -> list[Result]:
         """The quantities asked for, or the usual ones. ``abridged`` cuts long lists of sets."""
@@ -71,7 +77,7 @@ class Inquiry:
                 found += self._results(request, abridged)
             except SymrelError as error:
                 # A numeric MTTF or an availability is an answer even without the reliability.
-                has_numbers = isinstance(error, LimitError) and self._is_valued
+                has_numbers = isinstance(error, LimitError) and self.subject.is_valued
                 if requests or not (found or has_numbers or has_repair(self.subject.system)):
                     raise
                 refusals[request] = error
@@ -89,11 +95,11 @@ class Inquiry:
             yield "unreliability"
         if has_repair(subject.system):
             yield "steady_availability"
-        if self._is_timed and self._counts <= set(subject.values):
+        if subject.is_timed and subject.counts <= set(subject.values):
             yield "mttf"
         if subject.critical is not None and self.level in (None, subject.critical):
             yield "risk"
-            if self._is_timed and subject.permitted_risk is not None:
+            if subject.is_timed and subject.permitted_risk is not None:
                 yield "time_to_risk"
 
     def _results(self, request: str, abridged: bool) -> list[Result]:
@@ -112,8 +118,9 @@ class Inquiry:
                 blank = replace(blank, keys={"argument": argument})
             elif "measure" in quantity.keywords:
                 blank = replace(blank, keys={"measure": self.measure})
+            flags = self.form, self.measure, self.digits, abridged, self.remarks
             try:
-                found += self._at_level(blank, system, argument, abridged)
+                found += Question(self.subject, blank, argument, *flags).answer(system)
             except ModelError as error:
                 # A level that the system never reaches has no hazard, but the others do.
                 refusals[level] = error
@@ -122,104 +129,21 @@ class Inquiry:
         self.remarks += [f"The {name} at level {u} is left out. {e}" for u, e in refusals.items()]
         return [r for r in found if quantity.levels != "alone" or self.level in (None, r.level)]
 
-    def _at_level(
-        self, blank: Result, system: System, argument: Any, abridged: bool
-    ) -> list[Result]:
-        quantity = QUANTITIES[blank.quantity]
-        try:
-            whole = self._formula(blank.quantity, system, blank.level, argument)
-        except LimitError as error:
-            numbers = self._number(quantity, blank.level, argument)
-            if numbers is None and quantity.number is not None:
-                hint = "With --set for every symbol and for the time t, derive gives the value."
-                raise LimitError(f"{error} {hint}") from None
-            if numbers is None:
-                raise
-            self.remarks.append(f"The {blank.quantity} is given as a number only. {error}")
-            found = parts(blank, numbers, abridged)
-            return [replace(part, formula=None, value=part.formula) for part in found]
-        except SymrelError:
-            # Some results, such as a quantile without a closed form, exist for numbers only.
-            known = parameters(system).keys() - self._counts
-            if not (given := {n: v for n, v in self.subject.values.items() if n in known}):
-                raise
-            return self._at_level(blank, substitute(system, given), argument, abridged)
-        found = [
-            replace(part, value=self._value(part.formula)) for part in parts(blank, whole, abridged)
-        ]
-        is_undefined = isinstance(whole, sp.Basic) and whole.has(AppliedUndef)
-        if is_undefined or all(part.value is not None for part in found):
-            return found
-        try:
-            numbers = self._number(quantity, blank.level, argument)
-        except SymrelError as error:
-            self.remarks.append(f"The {blank.quantity} has no value. {error}")
-            return found
-        if numbers is None:
-            return found
-        values = list(numbers.values()) if isinstance(numbers, dict) else [numbers]
-        return [replace(part, value=value) for part, value in zip(found, values, strict=True)]
-
-    def _formula(self, name: str, system: System, level: int | None, argument: Any) -> Any:
-        quantity = QUANTITIES[name]
-        arguments = [] if argument is None else [argument]
-        if quantity.levels == "each":
-            system = _two_state(system, level)
-        elif level is not None:
-            arguments.insert(0, level)
-        if name == "generating_function":
-            arguments.append(_unused_symbol(system))
-        if name == "steady_availability":
-            name, arguments = "availability", [sp.oo]
-        flags = {"form": self.form, "measure": self.measure}
-        return getattr(symrel, name)(system, *arguments, **{k: flags[k] for k in quantity.keywords})
-
     def _system(self, quantity: Quantity) -> System:
         """The system with the values that formulas can't, or shouldn't, keep as symbols.
 
         Those are the counts, and the values from ``--set`` where they would have no other effect.
         """
         subject = self.subject
-        has_value = not self._lacks_time(quantity) and quantity.in_n != "must"
-        stay = self._is_valued and (has_value or subject.settings != subject.values.keys())
-        names = set() if stay else subject.settings - self._counts
+        lacks_time = subject.is_timed and quantity.takes_time(self.measure) and subject.time is None
+        has_value = not lacks_time and quantity.in_n != "must"
+        stay = subject.is_valued and (has_value or subject.settings != subject.values.keys())
+        names = set() if stay else subject.settings - subject.counts
         if quantity.in_n != "must":
-            names |= self._counts & set(
+            names |= subject.counts & set(
                 subject.settings if quantity.in_n == "may" else subject.values
             )
-        return substitute(subject.system, {name: subject.values[name] for name in names})
-
-    def _value(self, formula: Any) -> Any:
-        """The formula's value in ball arithmetic, if that can be had."""
-        if not isinstance(formula, sp.Expr) or formula.is_Matrix:
-            return None
-        known = {**self.subject.values, "t": self.subject.time}
-        names = {symbol.name for symbol in formula.free_symbols}
-        if any(known.get(name) in (None, math.inf) for name in names):
-            return None
-        point = {name: exact(known[name]) for name in names}
-        if not all(value.is_Rational for value in point.values()):
-            formula, point = by_name(formula, point), {}
-        with suppress(SymrelError):
-            return approximate(formula, max(self.digits or 0, _DOUBLE_DIGITS), point)
-        return None
-
-    def _number(self, quantity: Quantity, level: int | None, argument: Any) -> Any:
-        """The value from the numeric evaluator, which needs no formula."""
-        if "measure" in quantity.keywords:
-            argument = self.measure
-        has_symbol = is_formula(argument) and argument.free_symbols
-        if not quantity.number or not self._is_valued or self._lacks_time(quantity) or has_symbol:
-            return None
-        system = _two_state(substitute(self.subject.system, self.subject.values), level)
-        evaluator = symrel.numeric(system, digits=self.digits)
-        return quantity.number(evaluator, self.subject.time, argument)
-
-    def _lacks_time(self, quantity: Quantity) -> bool:
-        is_timed = quantity.timed
-        if "measure" in quantity.keywords:
-            is_timed = self.measure not in ("structural", "barlow_proschan")
-        return is_timed and self._is_timed and self.subject.time is None
+        return subject.put_in(names, subject.system, keep_time=quantity.is_of_life)
 
     def _risk_argument(self, name: str) -> Any:
         if self.subject.critical is None:
@@ -235,9 +159,9 @@ class Inquiry:
 
     def _label(self, quantity: Quantity, level: int | None, argument: Any) -> sp.Expr:
         system = self.subject.system
-        arguments = [time_symbol(system)] if quantity.timed and self._is_timed else []
+        arguments = [time_symbol(system)] if quantity.timed and self.subject.is_timed else []
         if quantity.symbol == "G":
-            arguments.append(_unused_symbol(system))
+            arguments.append(unused_symbol(system))
         if argument is not None:
             arguments.append(as_typed(exact(argument)))
         if level is not None and quantity.levels != "critical":
@@ -264,13 +188,3 @@ def _read(request: str) -> tuple[str, Quantity, Any]:
             "Give a time by --set t=..., a level by --level and a measure by --measure."
         )
     return name, quantity, None
-
-
-def _two_state(system: System, level: int | None) -> System:
-    return system if level is None else at_level(system, level)
-
-
-def _unused_symbol(system: System) -> sp.Symbol:
-    taken = parameters(system)
-    names = ("z", *(f"z_{number}" for number in range(len(taken))))
-    return sp.Symbol(next(name for name in names if name not in taken))
