@@ -23,7 +23,7 @@ class _Pickler(Pickler):
         if getattr(kind, "is_Atom", True) is False:  # One of SymPy's, which needn't be imported.
             if kind in (sp.Add, sp.Mul):
                 return kind._from_args, (value.args, value.is_commutative)
-            if kind is sp.Pow or (value.is_Function and kind.__module__.startswith("sympy.func")):
+            if kind is sp.Pow or (value.is_Function and "sympy.func" in str(kind.__module__)):
                 return _unevaluated, (kind, value.args)
         return super().reducer_override(value)
 

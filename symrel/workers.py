@@ -12,13 +12,15 @@ import pickle
 import signal
 import subprocess
 import sys
+import traceback
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import IO, Any, TypeVar
 
-from symrel.errors import SymrelError
+from symrel.errors import LimitError, SymrelError
+from symrel.isolation import isolated
 from symrel.limits import DEFAULTS, limit, passed, with_limits
 from symrel.pickling import dumps
 
@@ -39,8 +41,12 @@ _idle: dict[int, list[subprocess.Popen[bytes]]] = defaultdict(list)
 _is_worker = False
 
 
+class Unfinished(LimitError):
+    """The work was ended from outside: by the limit ``seconds``, or by the system."""
+
+
 def timed(function: Callable[..., T], *arguments: Any) -> T:
-    """``function(*arguments)``, or a ``LimitError`` once it has passed the limit ``seconds``.
+    """``function(*arguments)``, or :class:`Unfinished` once it has passed the limit ``seconds``.
 
     >>> timed(pow, 2, 10)
     1024
@@ -127,8 +133,8 @@ def _answer(worker: Any) -> tuple[int, Any]:
     except EOFError:
         # The watchdog leaves with the status 1, and a crash or the system's kill with another.
         if worker.wait() == 1:
-            raise passed("seconds", "The work takes too long") from None
-        raise SymrelError("The work was cut off, perhaps for lack of memory.") from None
+            raise Unfinished(str(passed("seconds", "The work takes too long"))) from None
+        raise Unfinished("The work was cut off, perhaps for lack of memory.") from None
 
 
 def _end(worker: Any) -> None:
@@ -156,7 +162,7 @@ def _received(pipe: IO[bytes]) -> Any:
     data = pipe.read(size)
     if not size or len(data) < size:
         raise EOFError("The other process has ended.")
-    return pickle.loads(data)
+    return isolated(pickle.loads)(data)
 
 
 def serve() -> None:
@@ -197,6 +203,8 @@ def _work(
             while message := within_time(lambda: next(items, None)):
                 _send(answers, message)
     except Exception as error:
+        if not isinstance(error, SymrelError):  # A traceback doesn't survive the journey.
+            error.add_note(traceback.format_exc())
         _send(answers, (_ERROR, error))
     else:
         _send(answers, (_END, None))

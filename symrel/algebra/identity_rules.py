@@ -5,7 +5,7 @@ that is missing can cost a proof, but can't make a false one.
 """
 
 from collections import defaultdict
-from math import floor
+from math import ceil, floor
 
 import sympy as sp
 
@@ -112,6 +112,10 @@ class Rules:
             return sp.gamma(x + 1)
         if isinstance(call, sp.lowergamma) and self._region.sign(call.args[0]) == 1:
             return sp.gamma(call.args[0]) - sp.uppergamma(*call.args, evaluate=False)
+        if isinstance(call, sp.uppergamma) and self._region.sign(x) == 1:
+            return x ** call.args[0] * sp.expint(1 - call.args[0], x, evaluate=False)
+        if isinstance(call, sp.Ei) and self._region.sign(x) == -1:
+            return -sp.expint(1, -x)
         if isinstance(call, sp.beta):
             return sp.gamma(call.args[0]) * sp.gamma(x) / sp.gamma(call.args[0] + x)
         if isinstance(call, sp.binomial):
@@ -121,6 +125,8 @@ class Rules:
         arguments = tuple(self._argument(argument) for argument in call.args)
         if arguments != call.args:
             return call.func(*arguments)
+        if isinstance(call, sp.expint):
+            return _shifted_expint(*arguments)
         return _shifted_gamma(x) if isinstance(call, sp.gamma) else call
 
     def _argument(self, argument: sp.Expr) -> sp.Expr:
@@ -142,6 +148,20 @@ def _of_whole(number: int) -> sp.Expr:
         return Log(number)
     found = sp.factorint(number, limit=2**15, use_rho=False, use_pm1=False, use_ecm=False)
     return sp.Add(*(count * Log(prime) for prime, count in found.items()))
+
+
+def _shifted_expint(n: sp.Expr, x: sp.Expr) -> sp.Expr:
+    """Eₙ(x) by n·Eₙ₊₁(x) = exp(-x) - x·Eₙ(x), from an order whose constant term lies in (0, 1]."""
+    shift = ceil(n.as_coeff_Add(rational=True)[0]) - 1
+    if abs(shift) > _LONGEST_SHIFT // 10 or (n.is_Integer and n < 1):
+        return sp.expint(n, x)
+    order = n - shift
+    value = sp.expint(order, x)
+    for step in range(shift):
+        value = (sp.exp(-x) - x * value) / (order + step)
+    for step in range(1, 1 - shift):
+        value = (sp.exp(-x) - (order - step) * value) / x
+    return value
 
 
 def _shifted_gamma(x: sp.Expr) -> sp.Expr:

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from symrel.algebra.balls import enclose, tightened
 from symrel.algebra.bounded import attempt
 from symrel.algebra.powers import bare
+from symrel.algebra.signs import Signs
 from symrel.errors import SymrelError
 
 # SymPy's own expansion and factoring are used only on formulas that stay this small.
@@ -109,10 +110,24 @@ class Region:
     def _generic(self, leaf: sp.Expr) -> sp.Expr:
         if leaf.is_Symbol:
             return self.span(leaf).generic()
-        if isinstance(leaf, sp.exp) and (sign := self.sign(leaf.args[0])):
-            return (1 + sp.Dummy(positive=True)) ** sign
         sign = self.sign(leaf)
+        if sign == 1 and (leaf.is_Pow or isinstance(leaf, sp.exp)):
+            base, exponent = leaf.as_base_exp()
+            if side := (self.sign(bare(base) - 1) or 0) * (self.sign(exponent) or 0):
+                return (1 + sp.Dummy(positive=True)) ** side
         return sign * sp.Dummy(positive=True) if sign else sp.Dummy()
+
+
+class RegionSigns(Signs):
+    """All that a region shows of the signs in a formula, apart from its variable ``but``."""
+
+    def __init__(self, region: Region, formula: sp.Basic, but: sp.Symbol | None = None) -> None:
+        self._region = region
+        self.symbols = [s for s in formula.free_symbols - {but} if region.sign(s) == 1]
+        super().__init__(self.symbols)
+
+    def is_positive(self, formula: sp.Expr) -> bool:
+        return super().is_positive(formula) or self._region.sign(self.restored(formula)) == 1
 
 
 def is_arithmetic(formula: sp.Basic) -> bool:

@@ -10,8 +10,9 @@ from symrel.algebra.kernels import tail, total
 from symrel.algebra.pieces import Interval, cases
 from symrel.algebra.polynomials import Element, Ring
 from symrel.algebra.signs import Signs
-from symrel.algebra.tails import convergence, is_seen_to_diverge, order_of
-from symrel.algebra.terms import Term, term_of
+from symrel.algebra.starts import decided
+from symrel.algebra.tails import convergence, is_seen_to_diverge, order_of, speeds
+from symrel.algebra.terms import Term, power, term_of
 from symrel.limits import require
 
 # The limit "terms" counts terms that are only written. Integrating one costs this many.
@@ -60,6 +61,58 @@ def integral(formula: sp.Expr, t: sp.Symbol, positive: Iterable[sp.Expr] = ()) -
             return sp.oo if is_infinite else sp.Integral(formula, (t, 0, sp.oo))
         branches.append((signs.restored(found.formula()), condition))
     return by_cases(branches)
+
+
+def definite(
+    formula: sp.Expr, x: sp.Symbol, ends: tuple[sp.Expr, sp.Expr], signs: Signs
+) -> sp.Expr | None:
+    """The integral between ends with 0 ≤ low < high, or None if no closed form is sure.
+
+    Unlike :func:`integral`, it takes no sign for granted that ``signs`` doesn't know.
+
+    >>> a, x = sp.symbols("a x")
+    >>> definite(sp.exp(-a * x), x, (sp.S.Zero, sp.oo), Signs([a]))
+    1/a
+    >>> definite(sp.exp(-a * x), x, (sp.S.Zero, sp.oo), Signs()) is None
+    True
+    """
+    low, high = ends
+    inside = formula if high is sp.oo else sp.Piecewise((formula, x < high), (0, True))
+    inside = inside if low == 0 else sp.Piecewise((0, x < low), (inside, True))
+    branches = []
+    for condition, intervals in cases([inside], x, signs.is_positive):
+        parts = []
+        for piece in pieces_of(intervals, lambda formulas: _alone(formulas[0], x), signs):
+            betas = [_beta(term, piece, signs) for term in piece.terms]
+            rest = [term for term, beta in zip(piece.terms, betas, strict=True) if beta is None]
+            if not all(_is_sure(term, piece.end, signs) for term in rest):
+                return None
+            parts += [*filter(None, betas), _between(piece._replace(terms=rest), signs)]
+        if (value := total(parts)) is None:
+            return None
+        branches.append((signs.restored(drawn_out(decided(value, signs))), condition))
+    return by_cases(branches)
+
+
+def _is_sure(term: Term, end: sp.Expr, signs: Signs) -> bool:
+    """Whether the term has no pole after 0 and, if there is no end, an integral that converges."""
+    if end is not sp.oo and (term.kinds, [*term.rates]) == ({"rates"}, [1]):
+        return bool(term.degree.is_Integer and term.degree >= 0) or signs.is_positive(term.rates[1])
+    if not all(map(signs.is_positive, speeds(term))) or (order := order_of(term, signs)) is None:
+        return False
+    return end is not sp.oo or signs.is_positive(order - 1)
+
+
+def _beta(term: Term, piece: Piece, signs: Signs) -> sp.Expr | None:
+    """Euler's integral, if the term is t^d·(1 - (t/end)^k)^(b - 1) from 0 to the end."""
+    if piece.start != 0 or term.kinds != {"orders"} or len(term.orders) > 1:
+        return None
+    ((scale, order),) = term.orders.items()
+    a, b = (term.degree + 1) / term.bend, 1 - order
+    if scale != -power(piece.end, term.bend) or not all(map(signs.is_positive, (a, b))):
+        return None
+    size = term.constant * power(piece.end, term.degree + 1) / term.bend
+    return size * sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)
 
 
 def by_cases(branches: Sequence[tuple[sp.Expr, Any]]) -> sp.Expr:

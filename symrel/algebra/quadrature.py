@@ -94,18 +94,21 @@ def _half(
     """The integral from 0 to ∞. If it can't be made tight, the tightest ball that was found."""
     share = arb(2) ** (_SPARE_BITS - ctx.prec)
     effort = max(_EFFORT // nodes_in(integrand), 1000)
-    rests = (remainder(integrand, u, cut, constant) for cut in _CUTS[1:])
-    total, best = arb(0), arb.nan()
-    for (low, high), rest in zip(pairwise(_CUTS), rests, strict=True):
+    total, best, reached = arb(0), arb.nan(), 0
+    for low, high in pairwise(_CUTS):
         allowed = (scale + total.abs_lower()) * share
         part = acb.integral(
             curve, low, high, rel_tol=share, abs_tol=allowed, eval_limit=effort, use_heap=True
         )
         if not (part.is_finite() and part.imag.contains(0)):
             break
-        total += part.real
-        if not rest.is_nan():
+        total, reached = total + part.real, high
+        before, height = (abs(curve(acb(place), False)) for place in (low, high))
+        if allowed < height < before:
+            continue  # A bound is dear, and can't be small yet.
+        if not (rest := remainder(integrand, u, high, constant)).is_nan():
             best = total + rest
             if not rest.is_finite() or rest.abs_upper() <= max(allowed.upper(), total.rad()):
-                break
-    return best
+                return best
+    last = total + remainder(integrand, u, reached, constant) if reached else best
+    return best if last.is_nan() else last

@@ -20,7 +20,7 @@ def order_of(term: Term, signs: Signs) -> sp.Expr | None:
     bounded function.
     """
     kinds = term.kinds
-    if "others" in kinds or any(_is_negative(v, signs) for v in _speeds(term)):
+    if "others" in kinds or any(_is_negative(v, signs) for v in speeds(term)):
         return None
     if kinds - {"orders"}:
         return sp.oo
@@ -100,8 +100,8 @@ def final_hazard(terms: Sequence[Term], signs: Signs) -> sp.Expr | None:
         return None
     limits = set()
     for term in terms:
-        speeds = [*term.rates.items(), *((shape, rate) for _, rate, shape in term.gammas)]
-        parts = [_hazard_limit(shape, rate, signs) for shape, rate in speeds]
+        rates = [*term.rates.items(), *((shape, rate) for _, rate, shape in term.gammas)]
+        parts = [_hazard_limit(shape, rate, signs) for shape, rate in rates]
         limits.add(sp.oo if term.growths or sp.oo in parts else sp.Add(*parts))
     slowest: list[sp.Expr] = []
     for limit in sorted(limits - {sp.oo}, key=sp.default_sort_key):
@@ -129,7 +129,8 @@ def _leading(terms: Sequence[Term], signs: Signs) -> dict[sp.Expr, sp.Expr] | No
     return {order: sp.Add(*parts) for order, parts in sizes.items()}
 
 
-def _speeds(term: Term) -> Iterable[sp.Expr]:
+def speeds(term: Term) -> Iterable[sp.Expr]:
+    """The rates, sizes and scales that must be positive for the term to fall."""
     return (*term.rates.values(), *term.growths.values(), *term.orders)
 
 

@@ -1,5 +1,6 @@
 """``symrel verify``."""
 
+from collections.abc import Iterator
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -41,15 +42,28 @@ def verify(
       symrel verify paper.toml --errata --format latex > errata.tex
     """
     with running(limit):
-        from symrel.verify.claims import paper
+        from symrel.workers import prepare
 
-        papers = [paper(model) for model in [_opened(file) for file in files]]
-        written = _written(papers, format, errata)
-    if format is Format.JSON:
-        emit_json(written)
+        prepare()
+        from symrel.verify.claims import each_verdict, paper
+
+        models = [_opened(file) for file in files]
+    verdicts: list[tuple[str, Any]] = []
+
+    def reached(model: Any) -> Iterator[Any]:
+        for verdict in each_verdict(model):
+            verdicts.append((model.source, verdict))
+            yield verdict
+
+    if format is Format.TEXT:
+        _stream([paper(model, reached(model)) for model in models], errata, limit)
     else:
-        emit(written)
-    verdicts = [(one.source, verdict) for one in papers for verdict in one.verdicts]
+        with running(limit):
+            from symrel.render import verdicts as writers
+
+            papers = [paper(model, tuple(reached(model))) for model in models]
+            written = getattr(writers, f"to_{format}")(papers, errata=errata)
+        (emit_json if format is Format.JSON else emit)(written)
     faulty = [(source, one) for source, one in verdicts if isinstance(one.error, ModelError)]
     for source, verdict in faulty:
         note(f"Error: {source}, claim {verdict.label!r}: {verdict.error}")
@@ -73,9 +87,14 @@ def _opened(file: str) -> Any:
     return model
 
 
-def _written(papers: list[Any], format: Format, errata: bool) -> Any:
-    from symrel.render import verdicts
+def _stream(papers: list[Any], errata: bool, limits: list[str] | None) -> None:
+    """Write each verdict as it is reached. The spinner stands still while one is written."""
+    from symrel.render.verdicts_text import blocks
 
-    if format is Format.TEXT:
-        return verdicts.to_text(papers, errata=errata, width=width(), unicode=shows_unicode())
-    return getattr(verdicts, f"to_{format}")(papers, errata=errata)
+    pending = blocks(papers, errata=errata, width=width(), unicode=shows_unicode())
+    while True:
+        with running(limits):
+            block = next(pending, None)
+        if block is None:
+            return
+        emit(block)

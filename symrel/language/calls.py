@@ -6,10 +6,16 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from symrel.algebra.vocabulary import BUILDERS, CALLABLE, READERS, RESULTS, is_free
-from symrel.errors import ModelError
+from symrel.errors import ModelError, SymrelError
 from symrel.language import arithmetic
 from symrel.language.containers import subscripted
-from symrel.language.functions import call_mathematical, call_public, condition, place_of_time
+from symrel.language.functions import (
+    by_parameter,
+    call_mathematical,
+    call_public,
+    condition,
+    place_of_time,
+)
 from symrel.language.grammar import NAMES
 from symrel.language.scope import LOOP_OVER_T, Task, Variables
 from symrel.language.source import Syntax
@@ -23,6 +29,7 @@ if TYPE_CHECKING:
 
 #: What a call costs, in steps, beside the limits that the function itself keeps.
 _BUILDER_STEPS, _MEMBER_STEPS, _RESULT_STEPS = 5, 2, 2000
+_FRACTIONS = {"quantile": "q", "time_to_risk": "delta"}
 
 
 def call(run: Interpreter, node: Syntax, variables: Variables) -> Task:
@@ -70,6 +77,11 @@ def _public(run: Interpreter, name: str, parts: Sequence[Syntax], variables: Var
     given = [*arguments, *keywords.values()]
     if given and (name in RESULTS or name == "at_level"):
         run.report(as_system(given[0]))
+    if name in _FRACTIONS:
+        # The fraction has the domain of a probability.
+        fraction = by_parameter(name, arguments, keywords)[_FRACTIONS[name]]
+        if is_formula(fraction) and fraction.free_symbols:
+            run.report(as_system(fraction))
     if name in BUILDERS:
         run.budget.spend(_BUILDER_STEPS + _MEMBER_STEPS * sum(_size(run, v) for v in given))
         return call_public(name, arguments, keywords)
@@ -81,7 +93,7 @@ def _public(run: Interpreter, name: str, parts: Sequence[Syntax], variables: Var
         return run.budget.checked(call_public(name, arguments, keywords))
     if "t" in variables and (before := place_of_time(name)) and "t" not in keywords:
         keywords |= {} if len(arguments) > before else {"t": variables["t"]}
-    return call_public(name, arguments, keywords)
+    return run.result(name, arguments, keywords)
 
 
 def _label(run: Interpreter, node: Syntax, variables: Variables) -> Task:
@@ -120,14 +132,21 @@ def _mathematical(
 
 def _calculus(run: Interpreter, name: str, parts: Sequence[Syntax], variables: Variables) -> Task:
     """An integral or a derivative. Where t has a value, that is put in afterwards."""
-    from symrel.algebra.symbols import by_name
+    from symrel.algebra.signs import Signs
+    from symrel.algebra.starts import at_zero
+    from symrel.algebra.symbols import by_name, t
 
     timeless = _timeless(variables)
     value = call_mathematical(run.budget, name, (yield from run.values(parts, timeless)))
     if timeless is variables:
         return value
-    time = {"t": arithmetic.formula(variables["t"])}
-    return run.budget.checked(run.budget.watched(by_name, value, time))
+    time = arithmetic.formula(variables["t"])
+    if time != 0:
+        return run.budget.checked(run.budget.watched(by_name, value, {"t": time}))
+    first = run.budget.watched(at_zero, by_name(value, {"t": t}), t, Signs())
+    if first is None:
+        raise SymrelError("Its value at t = 0 is a limit that can't be found for sure.")
+    return run.budget.checked(first)
 
 
 def _piecewise(run: Interpreter, pairs: Sequence[Syntax], variables: Variables) -> Task:

@@ -14,11 +14,13 @@ from symrel import examples
 from symrel.algebra.vocabulary import BUILDERS
 from symrel.errors import ModelError, suggestion
 from symrel.formats.text import read_text
+from symrel.isolation import isolated
 from symrel.language.arithmetic import described
 from symrel.language.claims import Claim, read_claims
 from symrel.language.containers import exported, is_list
 from symrel.language.definitions import read_definitions, read_number, read_values
 from symrel.language.documents import read_toml, shown, string, table
+from symrel.language.functions import Caller, call_public
 from symrel.language.interpreter import Interpreter
 from symrel.language.scope import Definition, Scope
 from symrel.language.source import Source, shortened
@@ -60,27 +62,30 @@ class Model:
         known = parameters(self.system) if self.values and self.system is not None else {}
         return {name: value for name, value in self.values.items() if name in known}
 
+    @isolated
     def evaluate(
         self,
         text: str,
         bindings: Mapping[Any, Any] | None = None,
         on_system: Observer | None = None,
         memo: dict[Any, Any] | None = None,
+        result: Caller = call_public,
     ) -> Any:
         """The value of an expression in which the file's definitions and ``system`` are known.
 
         ``bindings`` gives values to names, inside the definitions too. ``on_system`` is called
         with each system that is handed to a function such as ``reliability``. Calls on one
-        model that share a dict ``memo`` work out each definition once between them.
+        model that share a dict ``memo`` work out each definition once between them. ``result`` is
+        called in place of such a function, with its name, its arguments and its keywords.
 
         >>> open_model("nfk").evaluate("first[j] + x", {"j": 2})
         x + 23/25
         """
         tree = self.scope.tree(Source(string(text, "The expression")))
-        return exported(
-            Interpreter(self.scope, on_system, memo).run(tree, self._variables(bindings))
-        )
+        run = Interpreter(self.scope, on_system, memo, result)
+        return exported(run.run(tree, self._variables(bindings)))
 
+    @isolated
     def definitions(
         self,
         bindings: Mapping[Any, Any] | None = None,
@@ -95,8 +100,9 @@ class Model:
 
     def _variables(self, bindings: Mapping[Any, Any] | None) -> dict[str, Any]:
         variables = {name_of(name): value for name, value in (bindings or {}).items()}
-        if self.system is not None and "system" not in self.scope.definitions:
-            variables.setdefault("system", self.system)
+        if self.system is not None and "system" not in {**self.scope.definitions, **variables}:
+            own = variables.keys() & parameters(self.system)
+            variables["system"] = substitute(self.system, {name: variables[name] for name in own})
         return variables
 
 
@@ -105,13 +111,14 @@ class _Definitions(Mapping[str, Any]):
         self._run, self._variables = run, variables
         self._names = {**run.scope.definitions, **variables}
 
+    @isolated
     def __getitem__(self, name: str) -> Any:
         entry = self._names[name]
         if not isinstance(entry, Definition):
             return exported(entry)
         if entry.parameters is None:
             return exported(self._run.defined(name, None, self._variables))
-        return lambda *arguments: exported(self._run.defined(name, arguments, self._variables))
+        return isolated(lambda *given: exported(self._run.defined(name, given, self._variables)))
 
     def __contains__(self, name: object) -> bool:
         return name in self._names
@@ -123,6 +130,7 @@ class _Definitions(Mapping[str, Any]):
         return len(self._names)
 
 
+@isolated
 def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
     """The model in a TOML file, or the fault tree in an Open-PSA XML file.
 

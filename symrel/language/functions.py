@@ -14,6 +14,7 @@ from symrel.algebra.vocabulary import RESULTS
 from symrel.errors import ModelError, suggestion
 from symrel.language import arithmetic
 from symrel.language.arithmetic import described, formula, integer, rational
+from symrel.language.binomials import binomial
 from symrel.language.budget import Budget, digits_of, is_symbolic, require_digits
 from symrel.language.containers import items
 from symrel.lazy import sp
@@ -28,14 +29,17 @@ _GROWING = {
 }
 _OTHER_SPELLINGS = {"abs": "Abs", "ceil": "ceiling", "Beta": "beta", "ln": "log"}
 _TEXT_OPTIONS = ("form", "measure", "method")
-_STEPS_PER_PRODUCT, _EXPONENTIAL_STEPS = 100, 50
+_EXPONENTIAL_STEPS = 50
+
+#: A function that takes the arguments of :func:`call_public`.
+Caller = Callable[[str, Sequence[Any], Mapping[str, Any]], Any]
 
 
 def call_public(name: str, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
     """Call the public function of symrel that has this name."""
-    names = _parameters(name, len(arguments), tuple(keywords))
+    given = by_parameter(name, arguments, keywords)
     if name in RESULTS:
-        for parameter, value in [*zip(names, arguments, strict=False), *keywords.items()]:
+        for parameter, value in given.items():
             if isinstance(value, str) and parameter not in _TEXT_OPTIONS:
                 raise ModelError(f"{parameter} in {name} can't be text. Leave out the quotes.")
     return getattr(symrel, name)(*arguments, **keywords)
@@ -50,6 +54,14 @@ def _parameters(name: str, count: int, keywords: tuple[str, ...]) -> list[str]:
     except TypeError as error:
         raise _misfit(name, signature, keywords, str(error)) from None
     return list(signature.parameters)
+
+
+def by_parameter(
+    name: str, arguments: Sequence[Any], keywords: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The arguments of a call of a public function, each under its parameter's name."""
+    names = _parameters(name, len(arguments), tuple(keywords))
+    return dict(zip(names, arguments, strict=False), **keywords)
 
 
 def place_of_time(name: str) -> int | None:
@@ -134,27 +146,6 @@ def _estimate(name: str, arguments: Sequence[sp.Expr]) -> None:
             require_digits(abs(arguments[place]) * max(longest - math.log10(math.e), 0.5))
 
 
-def _binomial(budget: Budget, n: Any, k: Any) -> Any:
-    top: Any = rational(n)
-    count: Any = rational(k)
-    if isinstance(top, int) and isinstance(count, int) and top >= 0:
-        if not 0 <= count <= top:
-            return 0
-        count = min(count, top - count)
-        length = count and count * Fraction(math.log10(3 * top) - math.log10(count))
-        require_digits(length)
-        budget.spend(int(length))
-        return math.comb(top, count)
-    if count is not None:
-        require_digits(abs(count) * Fraction(1 + digits_of(top or count)))
-    if top is None and isinstance(count, int) and formula(n).is_number:
-        # SymPy would multiply out the product of that many factors.
-        budget.spend(_STEPS_PER_PRODUCT * max(count, 0) ** 2)
-    if top is not None and not isinstance(count, int) and formula(k).is_number:
-        require_digits(abs(top) * Fraction(digits_of(top)))
-    return arithmetic.bounded(budget, budget.watched(sp.binomial, formula(n), formula(k)))
-
-
 def _operands(budget: Budget, arguments: Sequence[Any]) -> Sequence[Any]:
     is_list = len(arguments) == 1 and rational(arguments[0]) is None
     return items(budget, arguments[0]) if is_list and not is_symbolic(arguments[0]) else arguments
@@ -193,7 +184,7 @@ _OWN: dict[str, Callable[..., Any]] = {
     "cbrt": lambda budget, x: arithmetic.power(budget, x, Fraction(1, 3)),
     "log2": lambda budget, x: call_mathematical(budget, "log", [x, 2]),
     "log10": lambda budget, x: call_mathematical(budget, "log", [x, 10]),
-    "binomial": _binomial,
+    "binomial": binomial,
     "len": _length,
     "Symbol": lambda budget, name: sp.Symbol(_name(name)),
     "Function": lambda budget, name: sp.Function(_name(name)),
@@ -209,6 +200,10 @@ def _variable(value: Any) -> sp.Symbol:
     if not (is_symbolic(value) and value.is_Symbol):
         raise ModelError(f"Expected a symbol as the variable, not {described(value)}.")
     return value
+
+
+def _variables(given: Any) -> tuple[sp.Symbol, ...]:
+    return tuple(map(_variable, given if isinstance(given, list | tuple) else [given]))
 
 
 def condition(value: Any) -> Any:
@@ -261,8 +256,7 @@ def _root_sum(polynomial: Any, function: Any = None, variable: Any = None) -> sp
 
 
 def _lambda(variables: Any, body: Any) -> sp.Expr:
-    listed = variables if isinstance(variables, list | tuple) else [variables]
-    return sp.Lambda(tuple(map(_variable, listed)), formula(body))
+    return sp.Lambda(_variables(variables), formula(body))
 
 
 def _matrix(rows: Any) -> sp.Expr:
@@ -277,7 +271,7 @@ _FORMS: dict[str, Callable[..., Any]] = {
     "diff": lambda f, first, *more: _derivative(f, [first, *more], True),
     "Sum": lambda term, first, *more: _over_range("Sum", term, [first, *more]),
     "Product": lambda term, first, *more: _over_range("Product", term, [first, *more]),
-    "Subs": lambda f, variables, point: sp.Subs(formula(f), _nested(variables), _nested(point)),
+    "Subs": lambda f, variables, point: sp.Subs(formula(f), _variables(variables), _nested(point)),
     "Lambda": _lambda,
     "Piecewise": _piecewise,
     "RootSum": _root_sum,

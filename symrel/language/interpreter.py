@@ -15,7 +15,7 @@ from symrel.errors import LimitError, ModelError, SymrelError
 from symrel.language import arithmetic, containers, loops
 from symrel.language.budget import Budget
 from symrel.language.calls import call
-from symrel.language.functions import call_mathematical, condition
+from symrel.language.functions import Caller, call_mathematical, call_public, condition
 from symrel.language.grammar import NAMES
 from symrel.language.scope import LOOP_OVER_T, Scope, Task, Variables
 from symrel.language.source import Syntax, shortened
@@ -37,8 +37,11 @@ class Interpreter:
         scope: Scope,
         on_system: Callable[[Any], object] | None = None,
         memo: dict[Any, Any] | None = None,
+        result: Caller = call_public,
     ) -> None:
         self.scope, self._on_system, self.budget = scope, on_system, Budget()
+        #: What gives the results about a system, such as its reliability.
+        self.result = result
         self._known = {} if memo is None else memo
         #: The systems reported so far, for the whole and for each definition that is at work.
         self._reported: list[dict[Any, None]] = [{}]

@@ -8,24 +8,22 @@ from functools import cached_property
 
 import mpmath
 import sympy as sp
-from flint import arb, arb_mat, ctx
+from flint import arb, ctx
 
 from symrel.algebra.balls import enclose, is_tight, midpoint, precisions, tightened
 from symrel.algebra.symbols import replaced
 from symrel.algebra.symbols import t as time
 from symrel.engine.plan import Plan, solve
-from symrel.engine.sweep import require_work
 from symrel.errors import ModelError, SymrelError
 from symrel.model.curves import limit_at, slope
 from symrel.model.laws import Law, LogNormal
 from symrel.model.markov import StateLaw
 from symrel.model.scalars import brief
 from symrel.model.spares import ColdStandby
+from symrel.numerics.precise_chains import in_states
 
 # Times at which a density that has no value at 0 is taken to show its limit there.
 _EARLY = (sp.Rational(1, 10**600), sp.Rational(1, 10**1200))
-# What the exponential of a matrix of balls costs, for each cube of its size.
-_MATRIX_COST = 500
 
 
 @dataclass(slots=True)
@@ -87,7 +85,7 @@ class BallSweep:
     def member(self, law: Law, t: sp.Expr) -> tuple[arb, arb]:
         """Balls around one law's R and F, at FLINT's working precision."""
         if isinstance(law, StateLaw):
-            return _in_states(law, t)[:2]
+            return in_states(law.watched, t)[:2]
         formula = self._formulas[law]
         works = _at(formula, t)
         if works < 0 or works > 1:
@@ -104,7 +102,7 @@ class BallSweep:
     def moving(self, law: Law, t: sp.Expr) -> tuple[arb, arb, arb]:
         """Balls around one law's R, F and density."""
         if isinstance(law, StateLaw):
-            return _in_states(law, t)
+            return in_states(law.watched, t)
         return (*self.member(law, t), _at(self._densities[law], t))
 
     def balls(self, t: sp.Expr) -> tuple[arb, arb]:
@@ -156,27 +154,6 @@ class BallSweep:
 
         with mpmath.workdps(digits + 10):
             return mpmath.mpf(final_hazard(self.plan, member))
-
-
-def _in_states(law: StateLaw, t: sp.Expr) -> tuple[arb, arb, arb]:
-    """A Markov law's two probabilities and its density, from the exponential of its generator."""
-    if t is sp.oo:
-        works = law.formula(t)
-        return enclose(works, {}), enclose(1 - works, {}), arb(0)
-    process = law.watched
-    require_work(_MATRIX_COST * len(process) ** 3)
-    generator = arb_mat(len(process), len(process))
-    for state, moves in enumerate(process.moves):
-        for target, pace in moves.items():
-            generator[state, target] = enclose(pace, {})
-            generator[state, state] -= generator[state, target]
-    matrix = (generator * enclose(t, {})).exp()
-    row = arb_mat(1, len(process), matrix.tolist()[0])
-    down = [state for state in range(len(process)) if state not in process.up]
-    return tuple(
-        sum((part[0, state] for state in states), arb(0))
-        for part, states in ((row, process.up), (row, down), (row * generator, down))
-    )
 
 
 def _at(formula: sp.Expr, t: sp.Expr) -> arb:

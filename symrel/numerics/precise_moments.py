@@ -7,11 +7,13 @@ import mpmath
 import sympy as sp
 from flint import ctx
 
-from symrel.algebra.balls import dyadic, midpoint, precisions
+from symrel.algebra.balls import dyadic, is_tight, midpoint, precisions, tightened
 from symrel.errors import SymrelError
+from symrel.model.markov import StateLaw
 from symrel.numerics import moments
 from symrel.numerics.floating import FloatSweep
 from symrel.numerics.precise import BallSweep
+from symrel.numerics.precise_chains import life_moment
 
 _FURTHEST = 1e5
 _MOST_PANELS = 2000
@@ -22,6 +24,12 @@ def moment(floats: FloatSweep, balls: BallSweep, r: sp.Expr, digits: int) -> mpm
     log_estimate, edges = moments.log_moment(floats, float(r))
     if not len(edges):
         return mpmath.exp(log_estimate)
+    chain, *others = balls.plan.items()
+    if isinstance(chain, StateLaw) and not (others or balls.plan.steps) and r.is_Integer:
+        ball = tightened(lambda: life_moment(chain.watched, int(r)), digits)
+        if not is_tight(ball, digits):
+            raise _unsure(digits)
+        return midpoint(ball, digits)
     with mpmath.workdps(digits + 12):
         order, estimate = mpmath.mpf(r.n(digits + 12)), mpmath.exp(log_estimate)
         tolerance = estimate * mpmath.mpf(10) ** -(digits + 3)
@@ -38,7 +46,7 @@ def moment(floats: FloatSweep, balls: BallSweep, r: sp.Expr, digits: int) -> mpm
             step *= 2
             if ends[-1] > _FURTHEST:
                 raise _unsure(digits)
-        total = adaptive_integral(integrand, list(pairwise(ends)), tolerance, digits)
+        total = _adaptive_integral(integrand, list(pairwise(ends)), tolerance, digits)
         if abs(total / estimate - 1) > 1e-9 + 10.0**-digits:
             raise _unsure(digits)
         return total
@@ -66,7 +74,7 @@ def _works(balls: BallSweep, t: mpmath.mpf, slack: mpmath.mpf, digits: int) -> m
     raise _unsure(digits)
 
 
-def adaptive_integral(
+def _adaptive_integral(
     integrand: Callable[[mpmath.mpf], mpmath.mpf],
     panels: list[tuple[mpmath.mpf, mpmath.mpf]],
     tolerance: mpmath.mpf,

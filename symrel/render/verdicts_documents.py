@@ -45,7 +45,9 @@ def to_latex(x: Any, *, errata: bool = False) -> str:
 
 def _document(x: Any, blocks: Callable[[Paper], Iterator[str]]) -> str:
     checked = papers(x)
-    written = [block for paper in checked for block in (*blocks(paper), count(paper.verdicts))]
+    written = [
+        block for paper in checked for block in (*blocks(paper), count(list(paper.verdicts)))
+    ]
     if len(checked) > 1:
         written.append(f"In all, {count([one for paper in checked for one in paper.verdicts])}")
     return "\n\n".join(written)

@@ -55,10 +55,10 @@ def papers(x: Any) -> list[Paper]:
     return items
 
 
-def entries(paper: Paper, errata: bool = False) -> list[Entry]:
+def entries(paper: Paper, errata: bool = False) -> Iterator[Entry]:
     """An entry for each claim or, with ``errata``, for each that isn't confirmed."""
     numbered = enumerate(paper.verdicts, start=1)
-    return [_entry(one, number) for number, one in numbered if not (errata and one)]
+    return (_entry(one, number) for number, one in numbered if not (errata and one))
 
 
 def count(verdicts: Sequence[Verdict]) -> str:

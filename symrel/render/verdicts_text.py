@@ -1,7 +1,9 @@
 """Verdicts for a terminal."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import tee
 from typing import Any
 
 import sympy as sp
@@ -9,7 +11,7 @@ import sympy as sp
 from symrel.render import terminal
 from symrel.render.escaping import printable
 from symrel.render.verdicts_outline import Entry, count, entries, papers
-from symrel.verify.verdicts import Finding, Paper
+from symrel.verify.verdicts import Finding, Paper, Verdict
 
 _INDENT = " " * 12
 
@@ -24,24 +26,35 @@ def to_text(x: Any, *, errata: bool = False, width: int = 80, unicode: bool = Tr
     <BLANKLINE>
     1 claim: 1 wrong.
     """
-    writer, checked = _Writer(width, unicode), papers(x)
-    parts = ["\n".join(writer.paper(paper, errata)) for paper in checked]
-    total = count([verdict for paper in checked for verdict in paper.verdicts])
-    return "\n\n".join([*filter(None, parts), total])
+    return "\n".join(blocks(papers(x), errata=errata, width=width, unicode=unicode))
+
+
+def blocks(checked: Iterable[Paper], *, errata: bool, width: int, unicode: bool) -> Iterator[str]:
+    """The lines of :func:`to_text`, those of a claim together as soon as its verdict is there."""
+    writer, verdicts = _Writer(width, unicode), list[Verdict]()
+    for paper in checked:
+        shown, counted = tee(paper.verdicts)
+        block = None
+        for lines in writer.paper(replace(paper, verdicts=shown), errata):
+            yield (block := "\n".join(lines))
+        verdicts += counted
+        if block is not None:
+            yield ""
+    yield count(verdicts)
 
 
 class _Writer:
     def __init__(self, width: int, unicode: bool) -> None:
         self._width, self._unicode = width, unicode
 
-    def paper(self, paper: Paper, errata: bool) -> Iterator[str]:
+    def paper(self, paper: Paper, errata: bool) -> Iterator[Iterable[str]]:
         if paper.source:
             title = f"{paper.source}: {paper.title}" if paper.title else paper.source
-            yield from self._filled(printable(title), "", "  ")
+            yield self._filled(printable(title), "", "  ")
         for entry in entries(paper, errata):
-            yield from self._entry(entry)
+            yield self._entry(entry)
         for note in paper.notes:
-            yield from self._filled(printable(note), "note".ljust(len(_INDENT)))
+            yield self._filled(printable(note), "note".ljust(len(_INDENT)))
 
     def _entry(self, entry: Entry) -> Iterator[str]:
         verdict, _, surprise = entry.verdict.partition(" ")

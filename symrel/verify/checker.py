@@ -1,28 +1,29 @@
 """Checking one printed formula or number against the true one."""
 
-from dataclasses import replace
+import math
 from decimal import Decimal
 from numbers import Rational
 from typing import Any
 
 import mpmath
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
-from symrel.algebra.balls import Point
-from symrel.algebra.printing import to_text
-from symrel.errors import ModelError, SymrelError, suggestion
+from symrel.algebra.identity_signs import Span
+from symrel.errors import ModelError, suggestion
 from symrel.formats.cells import Cell
+from symrel.isolation import isolated
+from symrel.language.binomials import coefficient
+from symrel.language.files import Model
+from symrel.language.functions import Caller
 from symrel.language.parser import parse
 from symrel.model.scalars import brief, exact
 from symrel.model.tree import System
-from symrel.verify.domains import Scope, read_spans
-from symrel.verify.formulas import judge_formula
-from symrel.verify.integrals import with_integrals_done
-from symrel.verify.numbers import judge_number
+from symrel.verify.conventions import under_either
+from symrel.verify.domains import Scope, read_spans, scope_of
+from symrel.verify.judging import judge
 from symrel.verify.numerals import Numeral, numeral
-from symrel.verify.values import put_in
-from symrel.verify.verdicts import CONFIRMED, UNDECIDED, Verdict
+from symrel.verify.verdicts import UNDECIDED, Verdict
+from symrel.workers import Unfinished, timed
 
 # A float with more digits than these came from a computation, and is no exact decimal.
 _MOST_TYPED_DIGITS = 12
@@ -37,7 +38,7 @@ def check(computed: Any, printed: Any, *, domain: Any = None) -> Verdict:
 
     A formula is ``confirmed`` only by a proof, and ``wrong`` only by a counterexample. A number
     is ``confirmed`` if it is correctly rounded, and ``last-digit`` if it is less than one unit of
-    its last digit away. All else is ``undecided``.
+    its last digit away. All else is ``undecided``, and so is a check past the limit ``seconds``.
 
     >>> p = sp.Symbol("p")
     >>> check(1 - (1 - p) ** 2, "p(2 - p)").verdict
@@ -47,66 +48,50 @@ def check(computed: Any, printed: Any, *, domain: Any = None) -> Verdict:
     >>> check(sp.pi, "3.1415").verdict
     'last-digit'
     """  # noqa: E501
-    true = as_quantity(parse(computed) if isinstance(computed, str) else computed)
-    read = as_printed(numeral(printed) or parse(printed) if isinstance(printed, str) else printed)
-    spans = read_spans(domain)
-    sides = sp.Tuple(true, read.value if isinstance(read, Numeral) else read)
-    names = {symbol.name for symbol in sides.free_symbols}
-    for name in spans.keys() - names:
-        # An unused name is harmless, unless it is a slip for one that then stays positive.
-        if hint := suggestion(name, names - spans.keys()):
-            raise ModelError(f"domain names {name}, which is in neither formula.{hint}")
-    verdict = judge(true, read, Scope(spans), {})
-    if verdict.verdict == UNDECIDED and isinstance(computed, float) and isinstance(read, Numeral):
+    try:
+        return timed(_checked, *_read(computed, printed, domain))
+    except Unfinished as error:
+        return Verdict(UNDECIDED, findings=((str(error),),), error=error)
+
+
+@isolated
+def _read(computed: Any, printed: Any, domain: Any) -> tuple[Any, Any, dict[str, Span], Any]:
+    """The arguments, checked as far as that is quick, and a float as the decimal that it shows."""
+    return (
+        computed if isinstance(computed, str) else as_quantity(computed),
+        numeral(printed) or printed if isinstance(printed, str) else as_printed(printed),
+        read_spans(domain),
+        exact(computed) if isinstance(computed, float) and math.isfinite(computed) else None,
+    )
+
+
+@isolated
+def _checked(computed: Any, printed: Any, spans: dict[str, Span], typed: Any) -> Verdict:
+    verdict = under_either(lambda: _judged(computed, printed, spans))
+    if verdict.verdict == UNDECIDED and typed is not None and isinstance(printed, Numeral):
         # A long float is uncertain in its last digits, unless they are the very ones printed.
-        return judge(exact(computed), read, Scope(), {}) or verdict
+        return _judged(typed, printed, {}) or verdict
     return verdict
 
 
-def judge(
-    true: sp.Expr, printed: Numeral | sp.Expr, scope: Scope, point: Point, explain: bool = True
-) -> Verdict:
-    """The verdict on a printed number or formula, with the values of ``point`` put into both."""
-    closed = with_integrals_done(true, scope)
-    if isinstance(printed, Numeral):
-        verdict = _judge_numeral(closed, printed, scope, point, explain)
-    else:
-        printed = _with_values(printed, point)
-        simpler = with_integrals_done(printed, scope)
-        if simpler.is_Rational and not _unknowns(closed, point):
-            verdict = judge_number(closed, point, Numeral(to_text(simpler), simpler))
-        else:
-            verdict = judge_formula(_with_values(closed, point), simpler, scope, explain)
-        verdict = replace(verdict, printed=printed)
-    if verdict.decimals and closed.has(sp.Integral) and verdict.verdict != UNDECIDED:
-        caveat = ("The true value comes from numerical integration.",)
-        return replace(verdict, findings=(*verdict.findings, caveat))
-    return verdict
+def _judged(computed: Any, printed: Any, spans: dict[str, Span]) -> Verdict:
+    if isinstance(printed, str):
+        printed = as_printed(parse(printed))
+    elif isinstance(printed, sp.Expr):
+        printed = printed.replace(sp.binomial, coefficient)
 
+    def quantity(result: Caller) -> tuple[sp.Expr, Scope]:
+        true, systems = computed, list[System]()
+        if isinstance(computed, str):
+            true = as_quantity(Model(None).evaluate(computed, None, systems.append, result=result))
+        names = {x.name for side in (true, printed) for x in getattr(side, "free_symbols", ())}
+        for name in spans.keys() - names:
+            # An unused name is harmless, unless it is a slip for one that then stays positive.
+            if hint := suggestion(name, names - spans.keys()):
+                raise ModelError(f"domain names {name}, which is in neither formula.{hint}")
+        return true, scope_of(systems, spans)
 
-def _judge_numeral(
-    true: sp.Expr, printed: Numeral, scope: Scope, point: Point, explain: bool
-) -> Verdict:
-    unknown = _unknowns(true, point)
-    if not unknown:
-        return judge_number(true, point, printed)
-    verdict = judge_formula(_with_values(true, point), printed.value, scope, explain)
-    if not printed.unit or verdict.verdict == CONFIRMED:
-        return replace(verdict, printed=printed.text)
-    needed = f"A number is printed, but the quantity depends on {', '.join(unknown[:6])}."
-    return Verdict(UNDECIDED, true, printed.text, findings=((needed,), ("Give the values.",)))
-
-
-def _unknowns(formula: sp.Expr, point: Point) -> list[str]:
-    symbols = {symbol.name for symbol in formula.free_symbols} - point.keys()
-    return [*sorted(symbols), *sorted(map(to_text, formula.atoms(AppliedUndef)))]
-
-
-def _with_values(formula: sp.Expr, point: Point) -> sp.Expr:
-    given = put_in(formula, point)
-    if any(symbol.name in point for symbol in given.free_symbols):
-        raise SymrelError("With these values a power is too large to be compared exactly.")
-    return given
+    return judge(quantity, printed, {})
 
 
 def as_quantity(value: Any, what: str = "The computed quantity") -> sp.Expr:

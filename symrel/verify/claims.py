@@ -1,27 +1,41 @@
 """The claims of a model file: formulas, numbers, tables and theorems."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symrel.algebra.symbols import by_name
+from symrel.algebra.identity_signs import RegionSigns
+from symrel.algebra.starts import known_limit
+from symrel.algebra.symbols import by_name, t
 from symrel.errors import ModelError, SymrelError
+from symrel.isolation import isolated
 from symrel.language.claims import Claim
 from symrel.language.files import Model, Observer
+from symrel.language.functions import Caller, call_public
 from symrel.language.tex_reader import parse_latex
 from symrel.limits import require
 from symrel.model.scalars import exact
-from symrel.verify.checker import as_printed, as_quantity, judge
+from symrel.verify.checker import as_printed, as_quantity
+from symrel.verify.conventions import under_either
 from symrel.verify.domains import Scope, read_spans, scope_of
+from symrel.verify.integrals import with_integrals_done
+from symrel.verify.judging import judge
 from symrel.verify.numerals import Numeral, numeral
 from symrel.verify.summaries import summary
+from symrel.verify.sweeps import in_balls
 from symrel.verify.verdicts import UNDECIDED, WRONG, Paper, Verdict, Verdicts
+from symrel.workers import Unfinished, each_timed
 
 Bindings = dict[str, Any]
+#: The values of the definitions so far, for each way to a system's results.
+Memos = dict[Caller, dict[Any, Any]]
 
 # A member of a range is far more work than one of the steps that the limit counts.
 _STEPS_IN_A_MEMBER = 100
@@ -31,26 +45,62 @@ _MOST_REMEMBERED = 5000
 def check_claims(model: Model) -> list[Verdict]:
     """The verdict on each of the model's claims.
 
-    A claim that can't be computed is ``undecided`` and holds its ``error``. The others go on.
+    A claim that can't be computed, or not within the limit ``seconds``, is ``undecided`` and holds
+    its ``error``. The others go on.
     """
-    memo: dict[Any, Any] = {}
-    return Verdicts(_Check(model, claim, memo).verdict() for claim in model.claims)
+    return Verdicts(each_verdict(model))
 
 
-def paper(model: Model) -> Paper:
+def each_verdict(model: Model) -> Iterator[Verdict]:
+    """The verdicts, each as soon as it is reached."""
+    done = 0
+    while done < len(model.claims):
+        try:
+            for verdict in each_timed(_verdicts, model, done):
+                done += 1
+                yield verdict
+        except Unfinished as error:
+            yield _summed_up(model.claims[done], [Verdict(UNDECIDED, error=error)])
+            done += 1
+
+
+def paper(model: Model, verdicts: Iterable[Verdict] | None = None) -> Paper:
     """The model's verdicts, under its title, citation and notes."""
-    return Paper(
-        model.source, tuple(check_claims(model)), model.title, model.citation, tuple(model.notes)
+    verdicts = tuple(each_verdict(model)) if verdicts is None else verdicts
+    return Paper(model.source, verdicts, model.title, model.citation, tuple(model.notes))
+
+
+def _verdicts(model: Model, first: int) -> Iterator[Verdict]:
+    memos: Memos = defaultdict(dict)
+    for claim in model.claims[first:]:
+        yield _verdict(model, claim, memos)
+
+
+@isolated
+def _verdict(model: Model, claim: Claim, memos: Memos) -> Verdict:
+    return under_either(lambda: _Check(model, claim, memos).verdict(), memos.clear)
+
+
+def _summed_up(claim: Claim, cells: Sequence[Verdict]) -> Verdict:
+    ranges = claim.ranges.items()
+    spelt = (f"{n} = {r if isinstance(r, str) else ', '.join(map(str, r))}" for n, r in ranges)
+    typed = claim.printed if claim.printed is not None else claim.printed_latex
+    return replace(
+        summary(cells, "; ".join(spelt) or None),
+        label=claim.label,
+        typed=typed if isinstance(typed, str) else None,
+        expect=claim.expect,
+        note=claim.note,
     )
 
 
 class _Check:
     """The work on one claim."""
 
-    def __init__(self, model: Model, claim: Claim, memo: dict[Any, Any]) -> None:
-        self._model, self._claim, self._memo = model, claim, memo
+    def __init__(self, model: Model, claim: Claim, memos: Memos) -> None:
+        self._model, self._claim, self._memos = model, claim, memos
         self._typed = claim.printed if claim.printed is not None else claim.printed_latex
-        self._last: tuple[Bindings, Any, Scope] | None = None
+        self._last: dict[Caller, tuple[Bindings, Any, Scope]] = {}
         self._explain = True
 
     def verdict(self) -> Verdict:
@@ -69,18 +119,7 @@ class _Check:
             error = SymrelError("Its formulas are nested too deeply.")
         if error:
             cells.append(Verdict(UNDECIDED, error=error))
-        return replace(
-            summary(cells, self._tried()),
-            label=claim.label,
-            typed=self._typed if isinstance(self._typed, str) else None,
-            expect=claim.expect,
-            note=claim.note,
-        )
-
-    def _tried(self) -> str | None:
-        ranges = self._claim.ranges.items()
-        spelt = (f"{n} = {r if isinstance(r, str) else ', '.join(map(str, r))}" for n, r in ranges)
-        return "; ".join(spelt) or None
+        return _summed_up(claim, cells)
 
     def _members(self) -> list[Bindings]:
         """Every combination that the ranges allow, the smallest first."""
@@ -109,7 +148,7 @@ class _Check:
         if not isinstance(given, str):
             return exact(given)
         number = numeral(given)
-        return number.value if number else self._evaluated(given, bindings)
+        return number.value if number else self._evaluated(given, _timeless(bindings))
 
     def _cells(self, member: Bindings) -> Iterator[Verdict]:
         columns = {name: self._values(given, member) for name, given in self._claim.at.items()}
@@ -131,7 +170,8 @@ class _Check:
 
     def _is_list_at(self, member: Bindings, columns: Mapping[str, Sequence[Any]]) -> bool:
         at = member | {name: values[0] for name, values in columns.items()}
-        return isinstance(self._quantity(self._with_values(at))[0], list | tuple)
+        true, _ = self._quantity(_timeless(self._with_values(at)), in_balls)
+        return isinstance(true, list | tuple)
 
     def _printed_column(self, member: Bindings) -> Sequence[Any] | None:
         """What is printed in each row, unless one formula is printed for all of them."""
@@ -148,10 +188,10 @@ class _Check:
         if isinstance(printed, str) and (number := numeral(printed)):
             return number
         if isinstance(printed, str) and self._claim.printed is None:
-            names = self._model.definitions(_timeless(at), memo=self._memo)
+            names = self._model.definitions(_timeless(at), memo=self._memos[call_public])
             return parse_latex(printed, bindings=names)
         if isinstance(printed, str):
-            printed = self._evaluated(printed, at)
+            printed = self._evaluated(printed, _timeless(at))
             if isinstance(printed, str):
                 return self._read(printed, at) if numeral(printed) else as_printed(printed)
         if isinstance(printed, list | tuple):
@@ -168,50 +208,86 @@ class _Check:
                     "printed holds a list of lists. Give each list a claim of its own."
                 )
             bindings = self._with_values(at) if _is_number(item, at) else at
-            true, scope = self._quantity(bindings)
-            _check_shapes(true, len(items) if is_list else None)
-            true = true[place] if isinstance(true, list | tuple) else true
-            cell = self._judged(as_quantity(true, "The quantity"), item, scope, bindings)
+            quantity = partial(self._item, place, len(items) if is_list else None)
+            cell = self._judged(quantity, item, bindings)
             yield replace(cell, at=at | {"item": sp.Integer(place + 1)} if is_list else at)
 
-    def _judged(self, true: sp.Expr, printed: Any, scope: Scope, bindings: Bindings) -> Verdict:
-        point = {name: x for name, x in bindings.items() if isinstance(x, sp.Rational)}
+    def _item(
+        self, place: int, count: int | None, bindings: Bindings, result: Caller
+    ) -> tuple[sp.Expr, Scope]:
+        true, scope = self._quantity(bindings, result)
+        _check_shapes(true, count)
+        true = true[place] if isinstance(true, list | tuple) else true
+        return as_quantity(true, "The quantity"), scope
+
+    def _judged(self, quantity: Callable[..., Any], printed: Any, bindings: Bindings) -> Verdict:
+        point = {name: x for name, x in _timeless(bindings).items() if isinstance(x, sp.Rational)}
         time = bindings.get("t")
         if time is not None:
             time = by_name(as_quantity(time, "The time"), point)
             if time.is_extended_negative:
                 raise ModelError("The time can't be negative.")
-            if time.is_Rational:
-                point["t"] = time
-            else:
-                true = by_name(true, {"t": time})
-                printed = printed if isinstance(printed, Numeral) else by_name(printed, {"t": time})
-        return judge(true, printed, scope, point, self._explain)
+        if time is None or time.is_Rational:
+            point |= {} if time is None else {"t": time}
+            return judge(partial(quantity, _timeless(bindings)), printed, point, self._explain)
 
-    def _evaluated(self, text: str, bindings: Bindings, on_system: Observer | None = None) -> Any:
-        if len(self._memo) > _MOST_REMEMBERED:
-            self._memo.clear()
-        return self._model.evaluate(text, _timeless(bindings), on_system, self._memo)
+        def at_that_time(result: Caller) -> tuple[sp.Expr, Scope]:
+            if time is sp.oo:
+                with suppress(SymrelError):  # A system's results know their own limits.
+                    true, scope = quantity(bindings | {"t": time}, result)
+                    if not any(part.has(sp.oo, -sp.oo) for part in true.atoms(sp.Mul, sp.Pow)):
+                        return true, scope
+            true, scope = quantity(_timeless(bindings), result)
+            return _at(true, time, scope), scope
+
+        if isinstance(printed, sp.Expr) and _has_time(printed):
+            printed = _at(printed, time, at_that_time(call_public)[1])
+        return judge(at_that_time, printed, point, self._explain)
+
+    def _evaluated(
+        self,
+        text: str,
+        bindings: Bindings,
+        on_system: Observer | None = None,
+        result: Caller = call_public,
+    ) -> Any:
+        if len(memo := self._memos[result]) > _MOST_REMEMBERED:
+            memo.clear()
+        return self._model.evaluate(text, bindings, on_system, memo, result)
 
     def _with_values(self, at: Bindings) -> Bindings:
         return {name: exact(value) for name, value in self._model.values.items()} | at
 
-    def _quantity(self, bindings: Bindings) -> tuple[Any, Scope]:
+    def _quantity(self, bindings: Bindings, result: Caller) -> tuple[Any, Scope]:
         """The quantity and its scope. The rows of a table in time share them."""
-        bindings = _timeless(bindings)
-        if self._last is None or self._last[0] != bindings:
+        if result not in self._last or self._last[result][0] != bindings:
             systems: list[Any] = []
-            value = self._evaluated(self._claim.quantity, bindings, systems.append)
+            value = self._evaluated(self._claim.quantity, bindings, systems.append, result)
             given = {
                 name: self._values(ends, bindings) for name, ends in self._claim.domain.items()
             }
-            self._last = bindings, value, scope_of(systems, read_spans(given))
-        return self._last[1:]
+            self._last[result] = bindings, value, scope_of(systems, read_spans(given))
+        return self._last[result][1:]
 
 
 def _timeless(bindings: Bindings) -> Bindings:
     """Time is put in last: a law such as exp(-a*t) must keep its t until the result is found."""
     return {name: value for name, value in bindings.items() if name != "t"}
+
+
+def _has_time(formula: sp.Expr) -> bool:
+    return any(symbol.name == "t" for symbol in formula.free_symbols)
+
+
+def _at(formula: sp.Expr, time: sp.Expr, scope: Scope) -> sp.Expr:
+    """The formula at a time that is no fraction. At ∞ that is its limit."""
+    if time is not sp.oo or not _has_time(formula):
+        return by_name(formula, {"t": time})
+    formula = with_integrals_done(by_name(formula, {"t": t}), scope.region)
+    limit = known_limit(formula, t, time, RegionSigns(scope.region, formula, but=t))
+    if limit is None:
+        raise SymrelError("The value at t = oo is a limit that can't be found for sure.")
+    return limit
 
 
 def _is_number(printed: Numeral | sp.Expr, at: Bindings) -> bool:

@@ -4,7 +4,7 @@ import random
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice, pairwise
+from itertools import chain, cycle, islice, pairwise
 
 import sympy as sp
 from flint import arb
@@ -14,13 +14,14 @@ from symrel.algebra.balls import Point
 from symrel.algebra.identity import switches, zero_of
 from symrel.algebra.identity_signs import Span
 from symrel.algebra.symbols import by_name, plain, t
-from symrel.verify.domains import Scope
+from symrel.verify.domains import Scope, counts
 from symrel.verify.values import NUMERICAL, balls
 from symrel.verify.verdicts import Assignment
 
 _TENTHS = [sp.Rational(n, 10) for n in (5, 9, 1, 2, 8, 3, 7, 4, 6)]
 _FAR = [sp.Rational(str(x)) for x in (1, 2, 3, 5, 10, 1.5, 100, 0.01, 0.99, 1e3, 1e6, 1e-6, 1e12)]
 _UNIT = Span(sp.S.Zero, sp.S.One)
+_USUAL_COUNTS = {"n", "N"}
 _RANDOM_POINTS = 30
 _DIGITS = 15
 #: How many parts of formulas a search may evaluate, and how many points it tries regardless.
@@ -42,17 +43,23 @@ class Trial:
         pair = sp.Tuple(self.true, self.printed)
         size = sum(1 for _ in islice(sp.preorder_traversal(pair), _EFFORT))
         count = _FEWEST_POINTS if pair.has(sp.Integral) else max(_FEWEST_POINTS, _EFFORT // size)
-        spans = self._spans()
+        spans = self.spans()
         found = chain(
             islice(self._admitted(_round_points(spans)), count // 2),
             self._admitted(_near_switches(pair, spans)),
             self._admitted(_far_points(spans)),
         )
-        return chain(islice(found, count), islice(self.generic_points(), 3))
+        return chain(
+            islice(found, count), islice(self.generic_points(), 1, 3), self.spread_points()
+        )
 
     def generic_points(self) -> Iterator[Point]:
         """Points of the scope at which a coincidence is unlikely."""
-        return self._admitted(_generic_points(self._spans()))
+        return self._admitted(_generic_points(self.spans()))
+
+    def spread_points(self) -> Iterator[Point]:
+        """A generic point, then those near the ends of the spans that the scope admits."""
+        return chain(islice(self.generic_points(), 1), self._admitted(_end_points(self.spans())))
 
     def differs(self, point: Point, tries: int | None = 3) -> bool:
         """Whether both formulas have a value at the point, and those surely differ."""
@@ -86,17 +93,16 @@ class Trial:
             found[symbols.get(name, sp.Symbol(name))] = point[name]
         return found
 
-    def _spans(self) -> dict[str, Span]:
+    def spans(self) -> dict[str, Span]:
+        """Where each symbol is tried."""
         formulas = sp.Tuple(self.true, self.printed, *self.scope.ties.values())
         names = {symbol.name for symbol in formulas.free_symbols}
         calls = set(map(str, self.stand_ins.values()))
         ordered = sorted(names, key=lambda name: (len(name), name))
         spans = {name: _UNIT if name in calls else self.scope.span(name) for name in ordered}
-        exponents = sp.Tuple(*(power.exp for power in formulas.atoms(sp.Pow)))
-        # An exponent n counts components, so a difference at n = 1/2 would show nothing.
-        if "n" not in self.scope.spans and exponents.has_free(sp.Symbol("n")):
-            spans["n"] = Span(whole=True)
-        return spans
+        # At half a component, a difference would show nothing.
+        likely = {symbol.name for symbol in counts(formulas)} | (names & _USUAL_COUNTS)
+        return spans | dict.fromkeys(likely - {*self.scope.spans, *calls}, Span(whole=True))
 
     def _admitted(self, points: Iterator[dict[str, sp.Rational]]) -> Iterator[Point]:
         seen = set()
@@ -198,6 +204,23 @@ def _far_values(span: Span) -> list[sp.Rational]:
         values += [end + side * value for value in _FAR if end.is_finite]
     inside = [x for x in values if span.holds(x) and not (span.whole and abs(x) > 100)]
     return [*dict.fromkeys(inside), _placed(sp.S.Half, span)]
+
+
+def _end_points(spans: dict[str, Span]) -> Iterator[dict[str, sp.Rational]]:
+    """Each symbol near each of its ends, with its neighbours at the other. No two are equal."""
+    for sides in ([0, 1], [1, 0]):
+        pairs = enumerate(zip(spans.items(), cycle(sides)), start=1)
+        yield {name: _near_end(span, side, place) for place, ((name, span), side) in pairs}
+
+
+def _near_end(span: Span, is_high: int, place: int) -> sp.Rational:
+    if span.whole:
+        return _whole(is_high * (5 + place % 4), span)
+    gap = sp.Rational(2 * place + 1, 100 * (place + 2))
+    end, other, side = (span.high, span.low, -1) if is_high else (span.low, span.high, 1)
+    if end.is_finite:
+        return end + side * gap * min(span.high - span.low, 1)
+    return (other if other.is_finite else 0) - side * (5 + 100 * gap)
 
 
 def _near_switches(pair: sp.Tuple, spans: dict[str, Span]) -> Iterator[dict[str, sp.Rational]]:

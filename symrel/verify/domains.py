@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
 
 from symrel.algebra.balls import Point
 from symrel.algebra.identity import zero_of
-from symrel.algebra.identity_signs import Span
+from symrel.algebra.identity_signs import Region, Span, primitive
+from symrel.algebra.powers import bare
 from symrel.algebra.symbols import by_name, plain
 from symrel.errors import ModelError, SymrelError
 from symrel.model.levels import MultiState
@@ -17,6 +19,7 @@ from symrel.model.members import Copies
 from symrel.model.scalars import brief, exact, is_formula
 from symrel.model.tree import System, walk
 from symrel.model.values import domains, name_of, parameters, substitute
+from symrel.symbolic.forms import Formulas
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,12 @@ class Scope:
         """Where the symbol of that name lies."""
         return self.spans.get(name, Span())
 
+    @cached_property
+    def region(self) -> Region:
+        """The spans, with the formulas that the laws take to be positive, such as ``a - b``."""
+        known = (one for system in self.systems for one in Formulas(system).positive)
+        return Region(self.spans, frozenset(primitive(plain(x)) for x in known if not x.is_Symbol))
+
     def tied(self, formula: sp.Expr) -> sp.Expr:
         """The formula without the symbols that the others fix."""
         return by_name(formula, self.ties) if self.ties else formula
@@ -41,10 +50,17 @@ class Scope:
         """Whether each system can be built with these values."""
         try:
             for system in self.systems:
-                substitute(system, {k: point[k] for k in parameters(system) if k in point})
+                valued(system, frozenset(pair for pair in point.items() if pair[0] != "t"))
         except SymrelError:
             return False
         return True
+
+
+@lru_cache(maxsize=64)
+def valued(system: System, values: frozenset[tuple[str, sp.Expr]]) -> System:
+    """The system with those of the named values that are its own."""
+    known = parameters(system)
+    return substitute(system, {name: value for name, value in values if name in known})
 
 
 def scope_of(systems: Iterable[System], given: Mapping[str, Span]) -> Scope:
@@ -83,7 +99,7 @@ def _with_tie(ties: dict[str, sp.Expr], nought: sp.Expr) -> dict[str, sp.Expr]:
 
 
 def with_assumptions(scope: Scope, formulas: Iterable[sp.Expr]) -> Scope:
-    """The scope with whole numbers for symbols that are declared so, or that end a sum."""
+    """The scope with what is declared of its symbols, and whole numbers for those ending a sum."""
     spans = dict(scope.spans)
     for formula in formulas:
         sums = formula.atoms(sp.Sum, sp.Product)
@@ -91,9 +107,47 @@ def with_assumptions(scope: Scope, formulas: Iterable[sp.Expr]) -> Scope:
         for symbol in formula.free_symbols:
             if symbol.is_nonpositive:
                 spans.setdefault(symbol.name, Span(-sp.oo, sp.S.Zero))
+            elif symbol.is_real and not symbol.is_nonnegative and symbol.name != "t":
+                is_count = symbol.is_integer and symbol in {*ends, *counts(formula)}
+                spans.setdefault(symbol.name, Span(sp.S.Zero if is_count else -sp.oo))
             if symbol.is_integer or symbol in ends:
                 spans[symbol.name] = _counted(spans.get(symbol.name, Span(whole=True)))
     return replace(scope, spans=spans)
+
+
+def counts(formula: sp.Basic) -> set[sp.Symbol]:
+    """The symbols that stand where a number of components does.
+
+    >>> N, k, p, t = sp.symbols("N k p t")
+    >>> counts(p ** (N - 1) * sp.exp(-(t**k)))
+    {N}
+    """
+    bound = {x for whole in formula.atoms(sp.Integral) for x in whole.variables}
+    places = [x for call in formula.atoms(sp.binomial, sp.factorial) for x in call.args]
+    for power in formula.atoms(sp.Pow):
+        # The exponent of time, or of what is integrated over, is a shape.
+        is_time = any(x.is_Symbol and x.name == "t" for x in sp.Mul.make_args(bare(power.base)))
+        if not is_time and not power.base.free_symbols & bound:
+            places.append(power.exp)
+    lines = (place for place in places if place.is_polynomial())
+    return {x for line in lines for x in line.free_symbols & formula.free_symbols if x.name != "t"}
+
+
+def where_real(scope: Scope, formula: sp.Expr) -> dict[str, Span]:
+    """(0, 1) for each symbol without a span beyond which the formula has no real value.
+
+    >>> where_real(Scope(), sp.log(1 - sp.Symbol("q")))
+    {'q': Span(low=0, high=1, whole=False)}
+    """
+    roots = (part.base for part in formula.atoms(sp.Pow) if not part.exp.is_polynomial())
+    halves = (part.base for part in formula.atoms(sp.Pow) if getattr(part.exp, "q", 1) > 1)
+    found = {}
+    for inner in {*roots, *halves, *(call.args[0] for call in formula.atoms(sp.log))}:
+        for name in {x.name for x in inner.free_symbols} - {*scope.spans, "t"}:
+            beyond = Region({**scope.spans, name: Span(sp.S.One)})
+            if not formula.has(sp.Piecewise, sp.Abs) and beyond.sign(inner) == -1:
+                found[name] = Span(sp.S.Zero, sp.S.One)
+    return found
 
 
 def read_spans(domain: Any) -> dict[str, Span]:

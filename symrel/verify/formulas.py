@@ -12,7 +12,7 @@ from symrel.errors import SymrelError
 from symrel.model.values import parameters
 from symrel.verify.counterexamples import Trial, trials
 from symrel.verify.diagnoses import diagnose, strays
-from symrel.verify.domains import Scope, with_assumptions
+from symrel.verify.domains import Scope, where_real
 from symrel.verify.values import decimal
 from symrel.verify.verdicts import CONFIRMED, UNDECIDED, WRONG, Finding, Verdict
 
@@ -21,11 +21,14 @@ _NO_PROOF = "Neither a proof nor a counterexample was found."
 
 def judge_formula(true: sp.Expr, printed: sp.Expr, scope: Scope, explain: bool = True) -> Verdict:
     """The verdict on a printed formula. A wrong one is diagnosed only with ``explain``."""
-    scope = with_assumptions(scope, [true, printed])
     known = {name for system in scope.systems for name in parameters(system)} | {"t"}
     findings = list(strays(true, printed, known if scope.systems else ()))
     verdict = Verdict(UNDECIDED, true, printed)
     doubt = _doubt(true, printed, scope)
+    narrow = where_real(scope, true) if doubt else {}
+    if narrow and not _doubt(true, printed, replace(scope, spans={**scope.spans, **narrow})):
+        below = " and ".join(f"{name} < 1" for name in sorted(narrow))
+        doubt, findings = None, [*findings, (f"The quantity is real only for {below}.",)]
     if doubt is None:
         return replace(verdict, verdict=CONFIRMED, findings=tuple(findings))
     try:

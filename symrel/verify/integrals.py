@@ -1,36 +1,119 @@
 """Closed forms for the integrals in a claim, so that it can be proved."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
-from symrel.algebra.identity_signs import Region
-from symrel.algebra.integrals import integral
+from symrel.algebra.identity_signs import Region, RegionSigns, Span, primitive
+from symrel.algebra.integrals import definite, integral
+from symrel.algebra.kernels import total
+from symrel.algebra.starts import at_zero
+from symrel.algebra.symbols import replaced
 from symrel.errors import SymrelError
-from symrel.verify.domains import Scope
+
+_REAL = Span(-sp.oo, sp.oo)
 
 
-def with_integrals_done(formula: sp.Expr, scope: Scope) -> sp.Expr:
-    """The formula with each integral from 0 to ∞ done term by term, where that can be."""
-    done = {}
-    for whole in formula.atoms(sp.Integral):
-        # In a symbol that is bound further out, the scope says nothing of signs.
-        is_outermost = whole.free_symbols <= formula.free_symbols
-        if is_outermost and [limit[1:] for limit in whole.limits] == [(0, sp.oo)]:
-            done[whole] = _done(whole, scope)
-    return formula.xreplace(done)
-
-
-def _done(whole: sp.Integral, scope: Scope) -> sp.Expr:
-    (variable,) = whole.variables
-    region = Region({name: span for name, span in scope.spans.items() if name != variable.name})
-    positive = [symbol for symbol in whole.free_symbols if region.sign(symbol) == 1]
-    with suppress(SymrelError):
-        found = integral(whole.function, variable, positive)
-        # That an integral diverges is sure only for a function of one sign.
-        if not found.has(sp.oo, -sp.oo) or (
-            not found.has(sp.Integral) and region.sign(whole.function) == 1
-        ):
+def with_integrals_done(formula: sp.Basic, region: Region) -> sp.Basic:
+    """The formula with each integral done term by term, where that is sure all over the region."""
+    if not formula.has(sp.Integral, sp.Subs):
+        return formula
+    if isinstance(formula, sp.Subs):
+        inner = _substituted(formula, region)
+        return formula if isinstance(inner, sp.Subs) else with_integrals_done(inner, region)
+    if isinstance(formula, sp.Integral | sp.Sum | sp.Product):
+        *inner, (x, *ends) = formula.limits
+        term = formula.func(formula.function, *inner) if inner else formula.function
+        if not ends[1:]:
+            return formula
+        low, high = (with_integrals_done(end, region) for end in ends)
+        is_integral = isinstance(formula, sp.Integral)
+        is_after = all((end == 0 and is_integral) or region.sign(end) == 1 for end in (low, high))
+        term = with_integrals_done(term, _with(region, x, Span() if is_after else _REAL))
+        found = _done(term, x, low, high, region) if is_integral else None
+        if found is not None:
             return found
-    constant, rest = whole.function.as_independent(variable, as_Add=False)
-    return constant * sp.Integral(rest, *whole.limits)
+        constant, rest = term.as_independent(x, as_Add=False) if is_integral else (1, term)
+        return constant * formula.func(rest, (x, low, high))
+    if isinstance(formula, sp.Lambda | sp.RootSum):
+        return formula
+    return formula.func(*(with_integrals_done(part, region) for part in formula.args))
+
+
+def _substituted(formula: sp.Subs, region: Region) -> sp.Expr:
+    pairs = dict(zip(formula.variables, formula.point, strict=True))
+    if formula.expr.has(sp.Derivative) or formula.point.has(sp.oo, -sp.oo):
+        return formula
+    value = replaced(formula.expr, {x: place for x, place in pairs.items() if place != 0})
+    for x in (x for x, place in pairs.items() if place == 0):
+        if formula.point.has(x) or (value := at_zero(value, x, RegionSigns(region, value))) is None:
+            return formula
+    return value
+
+
+def _with(region: Region, x: sp.Symbol, span: Span) -> Region:
+    """The region inside a sum or an integral, where the name means another thing."""
+    known = (one for one in region.positive if x.name not in map(str, one.free_symbols))
+    return replace(region, spans={**region.spans, x.name: span}, positive=frozenset(known))
+
+
+def _done(
+    function: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, region: Region
+) -> sp.Expr | None:
+    """The integral in closed form, if that is known."""
+    if low == high:
+        return sp.S.Zero
+    if region.sign(low) == -1 and (high == 0 or region.sign(high) == 1):
+        mirrored = _done(replaced(function, {x: -x}), x, sp.S.Zero, -low, region)
+        return total([mirrored, _done(function, x, sp.S.Zero, high, region)])
+    if not all(end == 0 or region.sign(end) == 1 for end in (low, high)) or low is sp.oo:
+        return None
+    if high is not sp.oo and region.sign(high - low) != 1:
+        up, down = (
+            _done(function, x, a, b, replace(region, positive=region.positive | {primitive(b - a)}))
+            if region.sign(b - a) != -1
+            else sp.S.Zero
+            for a, b in ((low, high), (high, low))
+        )
+        return None if None in (up, down) else sp.Piecewise((up, low < high), (-down, True))
+    # The ends may hold a symbol of the variable's name.
+    own = sp.Symbol(f"{x.name}'")
+    region = _with(region, own, Span())
+    function = replaced(function, {x: own}).replace(
+        lambda part: part.is_Pow and part.base.func is sp.exp and region.is_real(part.base.exp),
+        lambda part: sp.exp(part.base.exp * part.exp),
+    )
+    signs = RegionSigns(region, sp.Tuple(function, low, high), but=own)
+    with suppress(SymrelError):
+        found = definite(function, own, (low, high), signs)
+        if found is None and (low, high) == (0, sp.oo):
+            found = _in_an_exponential(function, own, signs)
+        if found is None and (low, high) == (0, sp.oo):
+            found = _where_it_converges(function, own, region, signs)
+        return found
+    return None
+
+
+def _in_an_exponential(function: sp.Expr, x: sp.Symbol, signs: RegionSigns) -> sp.Expr | None:
+    """With y = exp(-a·x), a power of 1 - exp(-a·x) gives a Beta integral."""
+    bases = (part.base for part in function.atoms(sp.Pow) if not part.exp.is_Integer)
+    rates = {-call.exp / x for base in bases for call in base.atoms(sp.exp) if call.has(x)}
+    if len(rates) != 1 or (rate := rates.pop()).has(x) or not signs.is_positive(rate):
+        return None
+    y = sp.Dummy()
+    calls = (call for call in function.atoms(sp.exp) if not (call.exp / x).has(x))
+    inner = function.xreplace({call: y ** (-call.exp / x / rate) for call in calls})
+    return None if inner.has(x) else definite(inner / y / rate, y, (sp.S.Zero, sp.S.One), signs)
+
+
+def _where_it_converges(
+    function: sp.Expr, x: sp.Symbol, region: Region, signs: RegionSigns
+) -> sp.Expr | None:
+    """A positive function that falls like a power of x, with ∞ where its integral diverges."""
+    if region.sign(function) != 1 or function.has(sp.exp):
+        return None
+    if any(part.exp.has(x) or region.sign(part.base) != 1 for part in function.atoms(sp.Pow)):
+        return None
+    found = integral(function, x, signs.symbols)
+    return None if found.has(sp.Integral) else found

@@ -27,9 +27,6 @@ def judge_number(formula: sp.Expr, point: Point, printed: Numeral) -> Verdict:
         ball = tightest(formula, point, digits)
     except SymrelError as error:
         return Verdict(UNDECIDED, formula, printed.text, findings=((str(error),),))
-    if not ball.is_finite() and point.get("t") == 0 and sp.count_ops(formula) < 200:
-        formula = _at_the_start(formula, point)
-        ball = tightest(formula, point, digits)
     shown = written(ball, digits)
     verdict = _verdict(ball, formula, point, printed, digits)
     findings: list[Finding] = []
@@ -40,15 +37,6 @@ def judge_number(formula: sp.Expr, point: Point, printed: Numeral) -> Verdict:
         findings = findings or list(_size(ball, formula, point, printed))
     decimals = (shown, printed.text) if shown else None
     return Verdict(verdict, formula, printed.text, decimals=decimals, findings=tuple(findings))
-
-
-def _at_the_start(formula: sp.Expr, point: Point) -> sp.Expr:
-    """The limit as time falls to 0, which is what a table's first row means."""
-    time = sp.Dummy(positive=True)
-    try:
-        return sp.limit(put_in(formula, {**point, "t": time}), time, 0)
-    except (NotImplementedError, sp.PoleError, ValueError):
-        return sp.nan
 
 
 def _verdict(ball: arb, formula: sp.Expr, point: Point, printed: Numeral, digits: int) -> str:

@@ -1,30 +1,29 @@
 """Balls around the values of all that a result can hold, numerical parts included."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
 from decimal import Decimal
-from itertools import pairwise
 
 import mpmath
 import sympy as sp
 from flint import arb, ctx
 
-from symrel.algebra.balls import Enclosure, Point, dyadic, enclose, is_tight, midpoint, precisions
-from symrel.algebra.identity import switches, zero_of
+from symrel.algebra.balls import Enclosure, Point, enclose, is_tight, midpoint, precisions
+from symrel.algebra.quadrature import enclosed
 from symrel.algebra.symbols import by_name
 from symrel.errors import ModelError, SymrelError
 from symrel.limits import require
-from symrel.numerics.precise_moments import adaptive_integral
+from symrel.verify.sweeps import Swept
 
 _FROM_SYMPY = (
     *(sp.RootSum, sp.CRootOf, sp.zeta, sp.polylog, sp.lerchphi, sp.hyper, sp.meijerg, sp.harmonic),
     *(sp.besseli, sp.besselj, sp.besselk, sp.bessely, sp.li, sp.Si, sp.Ci, sp.Shi, sp.Chi),
 )
-#: The parts whose values come with an estimate of their error, not a bound.
-NUMERICAL = (sp.Float, sp.Integral, *_FROM_SYMPY)
+#: The parts whose values can be had to some digits only.
+NUMERICAL = (sp.Float, sp.Integral, Swept, *_FROM_SYMPY)
 _UNEVALUATED = (sp.Sum, sp.Product, sp.Derivative, sp.Subs, sp.KroneckerDelta, sp.Mod, sp.fibonacci)
 _MOST_NUMERICAL_DIGITS = 60
 _SPARE_DIGITS = 4
-_LOG_RANGE = 300
 _HIGHEST_EXACT_POWER = 10_000
 
 
@@ -94,32 +93,39 @@ class _Estimate(Enclosure):
             return super().computed(formula)
         if isinstance(formula, sp.Derivative):
             return self._evaluated(formula, formula.doit(deep=False))
+        if isinstance(formula, sp.Sum | sp.Product):
+            return self._over_range(formula)
         closed = by_name(formula, self._point)
         if closed.free_symbols:
             raise ModelError(f"The symbol {min(map(str, closed.free_symbols))} needs a value.")
         digits = min(int(ctx.prec * 0.3), _MOST_NUMERICAL_DIGITS)
+        if isinstance(closed, Swept):
+            value = closed.value(int(ctx.prec * 0.3))
+            return value if isinstance(value, arb) else self.of(value)
         if isinstance(closed, sp.Integral):
-            return _quadrature(closed, digits)
+            with ctx.workprec(min(ctx.prec, 4 * _MOST_NUMERICAL_DIGITS)):
+                return enclosed(closed, _Estimate({}).of)
         if isinstance(closed, _FROM_SYMPY):
             return _found_twice(closed, digits)
-        return self._evaluated(formula, _written_out(closed))
+        return self._evaluated(
+            formula, closed.doit(deep=False) if closed.func is sp.Subs else closed
+        )
+
+    def _over_range(self, whole: sp.Sum | sp.Product) -> arb:
+        *inner, (index, *ends) = whole.limits
+        low, high = (by_name(end, self._point) for end in ends)
+        if not (low.is_Integer and high.is_Integer) or high < low - 1:
+            raise SymrelError("A sum or a product has a value here only between whole numbers.")
+        require("terms", 20 * (high - low), "A sum or a product is too long")
+        term = whole.func(whole.function, *inner) if inner else whole.function
+        points = ({**self._point, index.name: sp.Integer(place)} for place in range(low, high + 1))
+        values = (_Estimate(point).of(term) for point in points)
+        return sum(values, arb(0)) if isinstance(whole, sp.Sum) else math.prod(values, start=arb(1))
 
     def _evaluated(self, formula: sp.Basic, simpler: sp.Basic) -> arb:
         if simpler == formula:
             raise SymrelError(f"There is no numeric method for this {type(formula).__name__}.")
         return self.of(simpler)
-
-
-def _written_out(formula: sp.Basic) -> sp.Basic:
-    if not isinstance(formula, sp.Sum | sp.Product):
-        return formula.doit(deep=False) if isinstance(formula, sp.Subs) else formula
-    *inner, (index, low, high) = formula.limits
-    if not (low.is_Integer and high.is_Integer) or high < low - 1:
-        raise SymrelError("A sum or a product has a value here only between whole numbers.")
-    require("terms", 20 * (high - low), "A sum or a product is too long")
-    term = formula.func(formula.function, *inner) if inner else formula.function
-    terms = (term.subs(index, place) for place in range(low, high + 1))
-    return sp.Add(*terms) if isinstance(formula, sp.Sum) else sp.Mul(*terms)
 
 
 def _found_twice(formula: sp.Expr, digits: int) -> arb:
@@ -132,47 +138,3 @@ def _found_twice(formula: sp.Expr, digits: int) -> arb:
     if not fine[0].is_Number or not abs(fine[1]) <= error:
         return arb.nan()
     return arb(str(fine[0]), str(10 * error))
-
-
-def _quadrature(integral: sp.Integral, digits: int) -> arb:
-    if [len(limit) for limit in integral.limits] != [3] or integral.function.has(sp.Integral):
-        raise SymrelError("There is no numeric method for a repeated or an indefinite Integral.")
-    x, low, high = integral.limits[0]
-    if low == high:
-        return arb(0)
-    if not (low.is_Rational and (high.is_Rational or high is sp.oo) and low < high):
-        raise SymrelError(f"There is no numeric method for an Integral from {low} to {high}.")
-    kinks = {zero[1] for _, gap in switches(integral.function) if (zero := zero_of(gap))}
-    ends = [low, *sorted(kink for kink in kinks if kink.is_Rational and low < kink < high), high]
-    pieces = (_piece(integral.function, x.name, *pair, digits) for pair in pairwise(ends))
-    return sum(pieces, arb(0))
-
-
-def _piece(function: sp.Expr, name: str, low: sp.Expr, high: sp.Expr, digits: int) -> arb:
-    """The integral in a variable u that stretches both ends of the interval out for ever."""
-
-    def height(u: mpmath.mpf, digits: int = digits) -> mpmath.mpf:
-        grown = mpmath.exp(u)
-        s = dyadic(grown)
-        x, slope = (s, s) if high is sp.oo else ((high - low) * s / (1 + s), s / (1 + s) ** 2)
-        slope *= 1 if high is sp.oo else high - low
-        for ball in balls(function, {name: low + x}, digits + 10, tries=4):
-            if is_tight(ball, digits + 5) or (ball.is_finite() and ball.rad() < 1e-300):
-                return midpoint(ball, digits + 5) * slope.p / slope.q
-        raise SymrelError("An integral's integrand has no sure value at some point.")
-
-    with mpmath.workdps(digits + 10):
-        edges, tolerance = _where_it_weighs(height, digits)
-        total = adaptive_integral(height, list(pairwise(edges)), tolerance, digits)
-        return arb(mpmath.nstr(total, digits + 5), mpmath.nstr(tolerance * 10**_SPARE_DIGITS))
-
-
-def _where_it_weighs(height: Callable, digits: int) -> tuple[list[mpmath.mpf], mpmath.mpf]:
-    """Panels that hold all of the integral that counts, and the error allowed in each."""
-    grid = [mpmath.mpf(u) for u in range(-_LOG_RANGE, _LOG_RANGE + 1, 3)]
-    heights = [abs(height(u, 1)) for u in grid]
-    tolerance = max(heights) * mpmath.mpf(10) ** -digits
-    heavy = [place for place, value in enumerate(heights) if value > tolerance]
-    if not heavy or heavy[0] == 0 or heavy[-1] == len(grid) - 1:
-        raise SymrelError("An integral can't be found: it may not converge.")
-    return grid[heavy[0] - 1 : heavy[-1] + 2], tolerance

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symrel.algebra.printing import to_text
 from symrel.errors import SymrelError
+from symrel.isolation import isolated
 
 CONFIRMED, LAST_DIGIT, UNDECIDED, WRONG = VERDICTS = (
     "confirmed",
@@ -62,6 +63,7 @@ class Verdict:
     error: SymrelError | None = None
 
     @property
+    @isolated
     def diagnosis(self) -> str | None:
         """What is known of the fault, in words."""
         sentences = (
@@ -91,6 +93,7 @@ class Verdict:
         given = "".join(f", {name}={value!r}" for name, value in shown.items() if value)
         return f"Verdict({self.verdict!r}{given})"
 
+    @isolated
     def _repr_markdown_(self) -> str:
         from symrel.render.verdicts import lone_markdown
 
@@ -100,6 +103,7 @@ class Verdict:
 class Verdicts(list[Verdict]):
     """A list of verdicts, which a notebook shows as a report."""
 
+    @isolated
     def _repr_markdown_(self) -> str:
         from symrel.render.verdicts import to_markdown
 
@@ -111,7 +115,8 @@ class Paper:
     """The verdicts on the claims of one file, and what the file says of itself."""
 
     source: str
-    verdicts: tuple[Verdict, ...]
+    #: For text that is written as they are reached, an iterator.
+    verdicts: Iterable[Verdict]
     title: str | None = None
     citation: str | None = None
     notes: tuple[str, ...] = ()

@@ -4,6 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 from symrel.cli.main import app
+from symrel.verify import claims
 
 RIGHT = "[[claim]]\nquantity = 'pi'\nprinted = '3.14'\n"
 WRONG = RIGHT.replace("3.14", "3.41")
@@ -61,3 +62,17 @@ def test_each_format_covers_all_the_files(run, name, sign):
     output = run(RIGHT, WRONG, flags=["--format", name]).stdout
     assert sign in output
     assert "2 claims: 1 confirmed, 1 wrong." in output
+
+
+def test_each_verdict_is_written_as_it_is_reached(run, monkeypatch):
+    events, each_verdict = [], claims.each_verdict
+
+    def noted(model):
+        for verdict in each_verdict(model):
+            events.append("reached")
+            yield verdict
+
+    monkeypatch.setattr(claims, "each_verdict", noted)
+    monkeypatch.setattr("symrel.cli.verify.emit", lambda text: events.append(text.split(" ")[0]))
+    run(RIGHT + WRONG)
+    assert events[1:5] == ["reached", "confirmed", "reached", "wrong"]

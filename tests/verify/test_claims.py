@@ -1,27 +1,7 @@
 import pytest
 import sympy as sp
 
-import symrel as sr
-
-
-@pytest.fixture
-def checked(tmp_path):
-    def run(claims, top=""):
-        path = tmp_path / "paper.toml"
-        blocks = (
-            f"[[claim]]\n{claim}" for claim in ([claims] if isinstance(claims, str) else claims)
-        )
-        path.write_text("\n".join([top, *blocks]), encoding="utf-8")
-        verdicts = sr.check_claims(sr.load(path))
-        return verdicts[0] if isinstance(claims, str) else verdicts
-
-    return run
-
-
-def claim(quantity, printed, *more):
-    printed = printed if isinstance(printed, list) else f"'{printed}'"
-    return "\n".join([f"quantity = '{quantity}'", f"printed = {printed}", *more])
-
+from tests.verify.writing import claim
 
 PAIR = 'system = "parallel(copies(Exponential(a), 2))"\n[values]\na = 0.01'
 LINE = '[define]\n"CR(n)" = "reliability(consecutive_f(2, copies(p, n)))"'

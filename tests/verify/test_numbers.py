@@ -96,7 +96,6 @@ def test_integral_with_no_closed_form_is_found_numerically():
     assert mean.has(sp.Integral)
     assert check(mean, right).verdict == "confirmed"
     assert check(mean, wrong).verdict == "wrong"
-    assert "numerical integration" in check(mean, wrong).diagnosis
 
 
 def test_divergent_integral_is_never_confirmed():

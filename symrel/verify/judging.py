@@ -1,0 +1,112 @@
+"""The way to one verdict: the quantity's value, a proof or a counterexample, a second opinion."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import TypeAlias
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrel.algebra.balls import Point
+from symrel.algebra.identity_signs import RegionSigns
+from symrel.algebra.printing import to_text
+from symrel.algebra.starts import at_zero
+from symrel.errors import SymrelError
+from symrel.language.functions import Caller, call_public
+from symrel.verify.domains import Scope, with_assumptions
+from symrel.verify.formulas import judge_formula
+from symrel.verify.integrals import with_integrals_done
+from symrel.verify.numbers import judge_number
+from symrel.verify.numerals import Numeral
+from symrel.verify.opinions import seconded
+from symrel.verify.sweeps import Swept, in_balls, in_floats
+from symrel.verify.values import put_in
+from symrel.verify.verdicts import CONFIRMED, UNDECIDED, Verdict
+
+#: Gives the true value and its scope, with a system's results from that function.
+Quantity = Callable[[Caller], tuple[sp.Expr, Scope]]
+Printed: TypeAlias = Numeral | sp.Expr
+
+
+def judge(quantity: Quantity, printed: Printed, point: Point, explain: bool = True) -> Verdict:
+    """The verdict on a printed number or formula, with the values of ``point`` put into both."""
+    verdict = None
+    if isinstance(printed, Numeral) or not _unknowns(printed, point):
+        with suppress(SymrelError):  # The closed form says what is amiss.
+            true, scope = quantity(in_balls)
+            verdict = _first_opinion(true, printed, scope, point, explain)
+    if verdict is None or (verdict.verdict == UNDECIDED and true.has(Swept)):
+        true, scope = quantity(call_public)
+        verdict = _first_opinion(true, printed, scope, point, explain)
+    if verdict.verdict == UNDECIDED:
+        return verdict
+    others = [true]
+    with suppress(SymrelError):
+        others.insert(0, quantity(in_floats)[0])
+    formula = printed if isinstance(printed, sp.Expr) else None
+    scope = with_assumptions(scope, [true] if formula is None else [true, formula])
+    verdict = seconded(verdict, others, formula, scope, point)
+    if true.has(Swept):
+        shown = verdict.decimals and sp.Float(verdict.decimals[0].replace("oo", "inf"))
+        return replace(verdict, computed=shown)
+    return verdict
+
+
+def _first_opinion(
+    true: sp.Expr, printed: Printed, scope: Scope, point: Point, explain: bool
+) -> Verdict:
+    scope = with_assumptions(scope, [true] if isinstance(printed, Numeral) else [true, printed])
+    closed = _closed(true, scope, point)
+    if isinstance(printed, Numeral):
+        return _judge_numeral(closed, printed, scope, point, explain)
+    simpler = _with_values(_closed(printed, scope, point), point)
+    if simpler.is_Rational and not _unknowns(closed, point):
+        verdict = judge_number(closed, point, Numeral(to_text(simpler), simpler))
+    elif closed.has(Swept):
+        verdict = Verdict(UNDECIDED)
+    else:
+        verdict = judge_formula(_with_values(closed, point), simpler, scope, explain)
+    return replace(verdict, printed=simpler if point.get("t") == 0 else put_in(printed, point))
+
+
+def _closed(formula: sp.Expr, scope: Scope, point: Point) -> sp.Expr:
+    """Without its integrals if that can be, and at t = 0 its value or its limit there."""
+    closed = with_integrals_done(formula, scope.region)
+    time = next((symbol for symbol in formula.free_symbols if symbol.name == "t"), None)
+    if point.get("t") != 0 or time is None or formula.has(Swept):
+        return closed
+    signs = RegionSigns(scope.region, formula, but=time)
+    # The scope has t > 0, so an integral that was done in it may not hold at 0.
+    for candidate in (formula, closed):
+        if (first := at_zero(candidate, time, signs)) is not None:
+            return with_integrals_done(first, scope.region)
+    raise SymrelError(
+        "The value at t = 0 is a limit that can't be found for sure. "
+        "Give a result its time as an argument, as in density(system, 0)."
+    )
+
+
+def _judge_numeral(
+    true: sp.Expr, printed: Numeral, scope: Scope, point: Point, explain: bool
+) -> Verdict:
+    unknown = _unknowns(true, point)
+    if not unknown:
+        return judge_number(true, point, printed)
+    verdict = judge_formula(_with_values(true, point), printed.value, scope, explain)
+    if not printed.unit or verdict.verdict == CONFIRMED:
+        return replace(verdict, printed=printed.text)
+    needed = f"A number is printed, but the quantity depends on {', '.join(unknown[:6])}."
+    return Verdict(UNDECIDED, true, printed.text, findings=((needed,), ("Give the values.",)))
+
+
+def _unknowns(formula: sp.Expr, point: Point) -> list[str]:
+    symbols = {symbol.name for symbol in formula.free_symbols} - point.keys()
+    return [*sorted(symbols), *sorted(map(to_text, formula.atoms(AppliedUndef)))]
+
+
+def _with_values(formula: sp.Expr, point: Point) -> sp.Expr:
+    given = put_in(formula, point)
+    if any(symbol.name in point for symbol in given.free_symbols):
+        raise SymrelError("With these values a power is too large to be compared exactly.")
+    return given

@@ -1,0 +1,80 @@
+"""A second opinion on each verdict, from values alone.
+
+It takes the formulas as they were before any integral was closed, and a system's results from the
+sweep. So it shares no algebra with the closed forms or with the proofs.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+import sympy as sp
+
+from symrel.algebra.balls import Point
+from symrel.errors import SymrelError
+from symrel.verify.counterexamples import Trial, trials
+from symrel.verify.domains import Scope
+from symrel.verify.values import spelt, written
+from symrel.verify.verdicts import CONFIRMED, UNDECIDED, Verdict
+
+_SHOWN_DIGITS = 6
+
+
+def seconded(
+    verdict: Verdict, others: Sequence[sp.Expr], printed: sp.Expr | None, scope: Scope, at: Point
+) -> Verdict:
+    """The verdict, or ``undecided`` if other ways to the same values disagree with it.
+
+    ``others`` are such ways to the quantity, the best first, and ``printed`` is a printed formula
+    as it was read. The values of ``at`` hold throughout.
+    """
+    if verdict.verdict == UNDECIDED:
+        return verdict
+    point = {**at, **{_name(key): x for key, x in (verdict.counterexample or {}).items()}}
+    if printed is not None and verdict.verdict == CONFIRMED:
+        pairs = [(others, printed)]
+    else:
+        pairs = [(others, verdict.computed)]
+        pairs += [([printed], verdict.printed)] if isinstance(verdict.printed, sp.Expr) else []
+    for seconds, first in pairs:
+        for doubt in islice(_doubts(seconds, first, scope, point, bool(verdict)), 1):
+            return replace(
+                verdict, verdict=UNDECIDED, counterexample=None, decimals=None, findings=((doubt,),)
+            )
+    return verdict
+
+
+def _name(key: sp.Expr) -> str:
+    return key.name if key.is_Symbol else f"<{key}>"
+
+
+def _doubts(
+    seconds: Sequence[sp.Expr], first: sp.Expr, scope: Scope, at: Point, everywhere: bool
+) -> Iterator[str]:
+    """The disagreements of the first of the ``seconds`` that has values."""
+    for second in seconds:
+        was_tried = second == first
+        for trial in islice(trials(second, first, scope), 0 if was_tried else 1):
+            for point in _points(trial, at, everywhere):
+                with suppress(SymrelError):
+                    ours, theirs = (
+                        trial.value(side, point) for side in (trial.true, trial.printed)
+                    )
+                    was_tried |= not ours.is_nan()
+                    if ours < theirs or ours > theirs:
+                        place = ", ".join(f"{name} = {spelt(x)}" for name, x in point.items())
+                        yield (
+                            f"Two methods disagree{f' at {place}' * bool(place)}: the formulas "
+                            f"give {written(theirs, _SHOWN_DIGITS)}, and numbers alone "
+                            f"{written(ours, _SHOWN_DIGITS)}."
+                        )
+        if was_tried:
+            return
+
+
+def _points(trial: Trial, at: Point, everywhere: bool) -> list[Point]:
+    spread = islice(trial.spread_points(), None if everywhere else 1)
+    points = ({name: at.get(name, x) for name, x in point.items()} for point in spread)
+    usable = (point for point in points if all(x.is_Rational for x in point.values()))
+    return list({tuple(point.values()): point for point in usable}.values())
