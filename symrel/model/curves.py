@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -77,8 +77,7 @@ def cumulative_hazard(law: Law, t: Floats, values: Arrays) -> Floats:
         total = np.where(fails < 0.5, -np.log1p(-fails), -np.log(works)) + np.zeros_like(t)
     late = (total > 600) & np.isfinite(t)
     if late.any():
-        logarithm = sp.expand_log(sp.log(law.formula(_time())), force=True)
-        total[late] = _curve(-logarithm, t[late], at_points(values, late))
+        total[late] = _curve(_total_of(law.formula(_time())), t[late], at_points(values, late))
     return np.where(np.isnan(total), np.inf, total)
 
 
@@ -93,11 +92,29 @@ def hazards(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
     formula = law.formula(_time())
     alive = np.isfinite(total) | np.isinf(t)
     rate = np.full_like(t, np.inf)
-    rate[alive] = _curve(-slope(formula) / formula, t[alive], at_points(values, alive))
+    rate[alive] = _curve(hazard_of(formula), t[alive], at_points(values, alive))
     if not np.all(rate >= 0):
         time = t[np.argmin(rate >= 0)]
         raise ModelError(f"The reliability {brief(formula)} has no hazard ≥ 0 at t = {time:g}.")
     return total, rate
+
+
+def hazard_of(works: sp.Expr) -> sp.Expr:
+    """The hazard of a reliability in ``symrel.t``."""
+    return _while_alive(works, lambda piece: -slope(piece) / piece)
+
+
+def _total_of(works: sp.Expr) -> sp.Expr:
+    return _while_alive(works, lambda piece: -sp.expand_log(sp.log(piece), force=True))
+
+
+def _while_alive(works: sp.Expr, measure: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """The measure of each piece of a reliability, and ∞ for a piece that is 0."""
+    folded = sp.piecewise_fold(works)
+    pieces = folded.args if isinstance(folded, sp.Piecewise) else [(works, True)]
+    return sp.Piecewise(
+        *((sp.oo if piece == 0 else measure(piece), when) for piece, when in pieces)
+    )
 
 
 def slope(formula: sp.Expr) -> sp.Expr:
@@ -160,7 +177,7 @@ def _named(method: str, laws: Batch, t: Floats, values: Arrays) -> Floats:
 def _by_formula(method: str, law: Law, t: Floats, values: Arrays) -> Floats:
     """A hazard or a cumulative hazard where the law's own floats have none."""
     formula = law.formula(_time())
-    total = -sp.expand_log(sp.log(formula), force=True)
+    total = _total_of(formula)
     found = _curve(slope(total) if method == "hazard" else total, t, values) + np.zeros_like(t)
     # Where the reliability is 0, its logarithm has no value.
     found = np.where(np.isnan(found) & (_curve(formula, t, values) == 0), np.inf, found)

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from symrel.errors import ModelError, SymrelError
+from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model.components import as_system
 from symrel.model.curves import probabilities
@@ -45,6 +46,7 @@ class MultiState(Levels):
 
     probabilities: Sequence[Scalar]
 
+    @isolated
     def __post_init__(self) -> None:
         given = _list_of(self.probabilities, "MultiState", "the probabilities of states 0 to z", 2)
         checked = tuple(
@@ -95,6 +97,7 @@ class Ageing(Levels):
 
     laws: Sequence[Any]
 
+    @isolated
     def __post_init__(self) -> None:
         given = _list_of(self.laws, "Ageing", "the laws of levels 1 to z", 1)
         laws: list[Any] = [as_system(law) for law in given]
@@ -141,6 +144,7 @@ def top_state(system: Any) -> int | None:
     return max(tops, default=None)
 
 
+@isolated
 def at_level(system: Any, u: int) -> System:
     """The two-state system in which a member works if its state is at least ``u``.
 

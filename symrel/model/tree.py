@@ -117,7 +117,9 @@ class Node:
             return len(records) - 1
 
         fold(self, record)
-        return _from_records, (records,)
+        # A level of a multi-state system takes values for the other levels' symbols too.
+        others = vars(self).get("other_names")
+        return _from_records, (records,), {"other_names": others} if others else None
 
 
 class System(Node):

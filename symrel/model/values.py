@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Set
 from typing import Any
 
 from symrel.errors import ModelError, suggestion
+from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model.batches import Batch
 from symrel.model.components import as_system
@@ -49,6 +50,7 @@ def domains(system: Any) -> dict[str, Domain]:
     return found
 
 
+@isolated
 def substitute(system: Any, values: Values | None) -> System:
     """The system with values put in. ``values`` maps symbols, or their names, to numbers.
 

@@ -15,7 +15,7 @@ from symrel.algebra.symbols import replaced
 from symrel.algebra.symbols import t as time
 from symrel.engine.plan import Plan, solve
 from symrel.errors import ModelError, SymrelError
-from symrel.model.curves import limit_at, slope
+from symrel.model.curves import hazard_of, limit_at, slope
 from symrel.model.laws import Law, LogNormal
 from symrel.model.markov import StateLaw
 from symrel.model.scalars import brief
@@ -148,7 +148,7 @@ class BallSweep:
                 raise _unsure("hazard", sp.oo, digits)
             formula = self._formulas[law]
             last = limit_at(formula, sp.oo)
-            hazard = limit_at(self._densities[law] / formula, sp.oo) if last == 0 else sp.S.Zero
+            hazard = limit_at(hazard_of(formula), sp.oo) if last == 0 else sp.S.Zero
             is_finite = hazard.is_finite and hazard is not sp.nan
             return mpmath.mpf(hazard.n(digits + 10)) if is_finite else mpmath.inf, last != 1
 

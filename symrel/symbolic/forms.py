@@ -177,7 +177,6 @@ class Formulas:
         value = None if terms is None else final_value(terms, self.signs)
         return self.at(formula, sp.oo) if value is None else self.signs.restored(value)
 
-    @showable
     def at(self, formula: sp.Expr, time: sp.Expr) -> sp.Expr:
         """A formula in ``t`` at another time, as a limit from within life where need be."""
         if time == self.t or self.t not in formula.free_symbols:

@@ -7,6 +7,7 @@ import sympy as sp
 from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, factored, tidy
 from symrel.algebra.integrals import late_terms
+from symrel.algebra.long_numbers import showable
 from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.tails import final_hazard
 from symrel.errors import ModelError
@@ -57,6 +58,7 @@ def unreliability(system: Any, t: Any = symbols.t, *, form: str = "auto") -> sp.
 
 
 @isolated
+@showable
 def density(system: Any, t: Any = symbols.t) -> sp.Expr:
     r"""The density of the lifetime, :math:`f(t) = -R'(t)`.
 
@@ -78,6 +80,7 @@ def density(system: Any, t: Any = symbols.t) -> sp.Expr:
 
 
 @isolated
+@showable
 def hazard(system: Any, t: Any = symbols.t) -> sp.Expr:
     r"""The failure rate :math:`h(t) = f(t)/R(t)`. It is ``oo`` once the system has surely failed.
 

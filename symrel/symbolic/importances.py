@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from symrel.algebra.bounded import attempt
 from symrel.algebra.integrals import integral
 from symrel.algebra.lengths import nodes_in
+from symrel.algebra.long_numbers import showable
 from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.polynomials import require_digits
 from symrel.algebra.symbols import derivative
@@ -30,6 +31,7 @@ _MOST_NODES_TO_FACTOR = 200
 
 
 @isolated
+@showable
 def importance(
     system: Any, measure: str = "birnbaum", *, t: Any = None, form: str = "auto"
 ) -> dict[str, sp.Expr]:

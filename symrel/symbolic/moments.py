@@ -10,6 +10,7 @@ from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, exponential_moment, factored, tidy
 from symrel.algebra.integrals import Area, Piece, area, by_cases, pieces_of
 from symrel.algebra.lengths import nodes_in
+from symrel.algebra.long_numbers import showable
 from symrel.algebra.pieces import Case, cases
 from symrel.algebra.polynomials import Element
 from symrel.algebra.signs import Signs
@@ -30,6 +31,7 @@ from symrel.symbolic.repairs import unit_moment
 
 
 @isolated
+@showable
 def mttf(system: Any) -> sp.Expr:
     r"""Mean time to failure, :math:`\int_0^\infty R(t)\,dt`, or ``oo`` if that diverges.
 
@@ -41,6 +43,7 @@ def mttf(system: Any) -> sp.Expr:
 
 
 @isolated
+@showable
 def moment(system: Any, r: Any) -> sp.Expr:
     r"""The moment :math:`E[T^r] = \int_0^\infty r t^{r-1} R(t)\,dt`, for any order r ≥ 0.
 
@@ -63,6 +66,7 @@ def moment(system: Any, r: Any) -> sp.Expr:
 
 
 @isolated
+@showable
 def variance(system: Any) -> sp.Expr:
     r"""The variance of the lifetime, :math:`E[T^2] - E[T]^2`; ``oo`` if :math:`E[T^2]` is.
 
@@ -74,6 +78,7 @@ def variance(system: Any) -> sp.Expr:
 
 
 @isolated
+@showable
 def std(system: Any) -> sp.Expr:
     """The standard deviation of the lifetime, the square root of its variance.
 
@@ -85,6 +90,7 @@ def std(system: Any) -> sp.Expr:
 
 
 @isolated
+@showable
 def mean_residual_life(system: Any, t: Any = symbols.t) -> sp.Expr:
     r"""The mean life left to a system that works at ``t``, :math:`\int_t^\infty R(s)\,ds / R(t)`.
 

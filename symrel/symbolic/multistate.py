@@ -12,6 +12,7 @@ import sympy as sp
 from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, tidy
 from symrel.algebra.integrals import integral
+from symrel.algebra.long_numbers import showable
 from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.model.components import as_system
@@ -44,6 +45,7 @@ def reliability_vector(system: Any, t: Any = symbols.t) -> list[sp.Expr]:
 
 
 @isolated
+@showable
 def state_probabilities(system: Any, t: Any = symbols.t) -> list[sp.Expr]:
     """p(t, u) = R(t, u) - R(t, u + 1) for u = 0 to z: the probability of being in state u.
 
@@ -55,6 +57,7 @@ def state_probabilities(system: Any, t: Any = symbols.t) -> list[sp.Expr]:
 
 
 @isolated
+@showable
 def mean_time_in_state(system: Any, u: int) -> sp.Expr:
     """The mean time that the system spends in state ``u``, M(u) - M(u + 1).
 

@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from symrel.algebra.integrals import by_cases
 from symrel.algebra.inverses import in_one_variable, invert, root_below_one
+from symrel.algebra.long_numbers import showable
 from symrel.algebra.terms import monomial
 from symrel.errors import LimitError, ModelError
 from symrel.isolation import isolated
@@ -46,6 +47,7 @@ def quantile(system: Any, q: Any) -> sp.Expr:
     return first_time(system, q, "The fraction q of a quantile")
 
 
+@showable
 def first_time(system: Any, q: Any, what: str) -> sp.Expr:
     """:func:`quantile`, with ``what`` as the name of ``q`` in errors."""
     formulas = Formulas(system)

@@ -8,6 +8,7 @@ import sympy as sp
 from symrel.algebra import symbols
 from symrel.algebra.bounded import attempt
 from symrel.algebra.lengths import nodes_in
+from symrel.algebra.long_numbers import showable
 from symrel.errors import LimitError
 from symrel.isolation import isolated
 from symrel.model.components import Component, as_system
@@ -24,6 +25,7 @@ _HIGHEST_ORDER = 20
 
 
 @isolated
+@showable
 def availability(system: Any, t: Any = symbols.t, *, form: str = "auto") -> sp.Expr:
     """The probability A(t) that the system works at time ``t``, whether or not it failed before.
 

@@ -76,7 +76,9 @@ def _done(
             else sp.S.Zero
             for a, b in ((low, high), (high, low))
         )
-        return None if None in (up, down) else sp.Piecewise((up, low < high), (-down, True))
+        if up is None or down is None:
+            return None
+        return sp.Piecewise((up, low < high), (-down, True))
     # The ends may hold a symbol of the variable's name.
     own = sp.Symbol(f"{x.name}'")
     region = _with(region, own, Span())

@@ -33,15 +33,17 @@ def test_a_long_fraction_is_shown_in_full_and_pythons_limit_stays():
         lambda: sr.unreliability(WITH_TIME, 3),
         lambda: sr.density(WITH_TIME, 1),
         lambda: sr.reliability(sr.series(ROW, sr.Uniform(0, 1))),
-        lambda: sr.reliability_vector(ROW),
+        lambda: sr.state_probabilities(ROW),
+        lambda: sr.mttf(WITH_TIME),
+        lambda: sr.derivation(sr.parallel(EXACT, a)).steps[0].statement,
     ],
 )
 def test_a_notebook_shows_results_with_long_integers(result):
     found = result()
     shown, _ = DisplayFormatter().format(found)
     assert len(shown["text/plain"]) > 6000
-    assert isinstance(found, list) or len(shown["text/latex"]) > 6000
-    assert min(len(sp.pretty(found)), len(sr.latex(found))) > 6000
+    assert isinstance(found, list | str) or len(shown["text/latex"]) > 6000
+    assert isinstance(found, str) or min(len(sp.pretty(found)), len(sr.latex(found))) > 6000
 
 
 @pytest.mark.parametrize(("system", "plain"), [(ROW, EXACT), (WITH_TIME, EXACT * sp.exp(-a * t))])

@@ -1,3 +1,5 @@
+import pickle
+
 import pytest
 import sympy as sp
 
@@ -11,6 +13,7 @@ VALUES = {a: 1, "b": 4}
 @pytest.mark.parametrize(("u", "rate"), [(1, 1), (2, 4)])
 def test_one_dict_of_values_serves_every_level(u, rate):
     pair = sr.at_level(sr.series(SHEET, SHEET), u)
+    pair = pickle.loads(pickle.dumps(pair))
     assert sr.numeric(pair, VALUES).mttf() == pytest.approx(1 / (2 * rate))
     assert sr.mttf(sr.substitute(pair, VALUES)) == sp.Rational(1, 2 * rate)
     assert sr.table(pair, [0], VALUES, quantities="hazard").rows == ((0, 2 * rate),)

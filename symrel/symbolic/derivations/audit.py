@@ -137,7 +137,9 @@ def _is_curve(law: System, curve: sp.Expr) -> bool:
     assert isinstance(law, StateLaw)
     evaluator = numeric(law, digits=_DIGITS)
     fastest = max((float(rate) for rate in law.watched.rates), default=1.0)
-    for time in (sp.Rational(steps / fastest) for steps in (0.7, 9.0)):
+    times = [sp.Rational(steps / fastest) for steps in (0.7, 9.0)]
+    # Without time, it is the steady state.
+    for time in times if curve.free_symbols else [math.inf]:
         true = sp.Float(evaluator.reliability(time), _DIGITS)
         if not abs(_number(by_name(curve, {"t": time})) - true) <= _CURVE_TOLERANCE:
             return False

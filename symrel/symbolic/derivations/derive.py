@@ -85,7 +85,8 @@ class Derivation:
         A step may use only names that earlier steps define, and its two sides must agree when
         each name has the value that the engine gives it. They are compared exactly, at a random
         point of a field so large that a false step passes with a chance below 1e-30. Inverse
-        transforms and integrals are held against ``numeric``, at sample values.
+        transforms and integrals are held against ``numeric``, at sample values. A step that
+        can't be tried fails.
         """
         return _written(self.system, self.requested).confirms(self.steps)
 

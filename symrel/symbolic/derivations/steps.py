@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from symrel.algebra.long_numbers import showable
 from symrel.isolation import isolated
 
 
@@ -22,7 +23,7 @@ class Step:
     @isolated
     def statement(self) -> str:
         """The equation as text."""
-        return " = ".join(_Printer().doprint(side) for side in self.equation.args)
+        return " = ".join(map(_Printer().doprint, showable(list)(self.equation.args)))
 
 
 @dataclass(frozen=True)

@@ -117,6 +117,7 @@ def _mean_times(paper: Paper, law: StateLaw) -> None:
     if mean is sp.oo or not law.watched.up:
         reason = "It may never fail." if law.watched.up else "It has failed from the start."
         paper.define(name, mean, reason)
+        paper.solutions.append(Solution(law, mean, is_mean=True))
         return
     rates = _Rates(paper, law.watched)
     times = {i: paper.name("T", i, is_timed=False) for i in sorted(law.watched.up)}
@@ -181,6 +182,7 @@ def _steady(paper: Paper, unit: Available, name: sp.Expr, tag: object) -> None:
     reason = f"The share of time for which {f'unit {tag}' if tag else 'a unit'} works."
     if len(process.reaching([0])) < len(process):
         paper.define(name, value, reason)
+        paper.solutions.append(Solution(unit, value, is_mean=False))
         return
     rates = _Rates(paper, process)
     shares = {i: paper.name("pi", tag, i, is_timed=False) for i in range(len(process))}

@@ -152,6 +152,13 @@ def test_a_mean_is_tried_where_it_is_finite(monkeypatch):
     assert not sr.derivation(sr.series(sr.copies(sr.Lomax(shape=a / 100, scale=1), 2))).check()
 
 
+def test_a_chain_that_may_never_fail_has_its_mean_tried(monkeypatch):
+    assert sr.derivation(sr.Markov([(1, 0, a), (0, 1, b), (0, 2, c)], start=1, up=[1])).check()
+    assert sr.derivation(sr.Markov([(1, 0, a), (1, 2, b)], start=1, up=[1, 2])).check()
+    monkeypatch.setattr(Resolvent, "moment", lambda self, order: sp.oo)
+    assert not sr.derivation(sr.Repairable(a, b)).check()
+
+
 def test_a_step_that_cannot_be_tried_fails_the_check(monkeypatch):
     def refuse(evaluator):
         raise sr.SymrelError("There is no method.")

@@ -1,0 +1,103 @@
+"""Results where a general formula doesn't hold, or where SymPy's own way is wrong or endless."""
+
+import math
+
+import mpmath
+import pytest
+import sympy as sp
+
+import symrel as sr
+from symrel import Exponential, Weibull, copies, parallel, t
+
+a, k, n, s, x = sp.symbols("a k n s x")
+THIRD = sp.Rational(1, 3)
+
+
+@pytest.mark.parametrize(("shape", "first"), [(THIRD, sp.oo), (sp.S.Half, 1), (2 * THIRD, 0)])
+@pytest.mark.parametrize("result", [sr.density, sr.hazard])
+def test_the_first_density_has_a_case_for_each_shape(result, shape, first):
+    # F is t^(2k) at first.
+    pair = parallel(copies(Weibull(shape=k, scale=1), 2))
+    assert result(pair, 0).subs(k, shape) == result(sr.substitute(pair, {k: shape}), 0) == first
+
+
+def test_the_first_hazard_of_unlike_laws():
+    assert sr.hazard(parallel(Weibull(shape=2, scale=0.5), sr.Gamma(shape=THIRD, rate=2)), 0) == 0
+
+
+def test_the_hazard_is_infinite_after_a_sure_failure_for_any_count():
+    assert sr.hazard(sr.series(copies(sr.Uniform(0, 1), n)), 2).subs(n, 3) is sp.oo
+
+
+def test_a_life_that_is_cut_short_has_a_residual():
+    law = sr.Survival(sp.Piecewise((sp.exp(-a * t), t < s), (0, True)))
+    left = sr.mean_residual_life(law).subs({a: 2, s: 3})
+    assert float(left.subs(t, 1)) == pytest.approx((1 - math.exp(-4)) / 2)
+    assert left.subs(t, 4) == 0
+    for digits in (None, 20):
+        assert sr.numeric(law, {a: 0, s: 3}, digits=digits).hazard(math.inf) == math.inf
+
+
+@pytest.mark.parametrize("name", ["x", "s", "z", "u", "tau"])
+@pytest.mark.parametrize(
+    "system",
+    [
+        parallel(copies(sr.Repairable(1, 2), 3)),
+        sr.standby([Weibull(shape=2, scale=1), sr.Lomax(shape=2, scale=1)]),
+    ],
+    ids=["roots", "convolution"],
+)
+def test_no_bound_variable_captures_the_time(system, name):
+    time = sp.Symbol(name)
+    value = sr.reliability(system, time).subs(time, 1).evalf(12)
+    assert complex(value) == pytest.approx(sr.numeric(system).reliability(1))
+
+
+@pytest.mark.parametrize(
+    "result",
+    [
+        lambda: sr.state_probabilities(sr.negation(sr.MultiState([0.1, 0.3, 0.6]))),
+        lambda: sr.reliability_vector(sr.negation(sr.MultiState([0.1, 0.3, 0.6]))),
+        lambda: sr.risk(sr.negation(sr.Ageing([Exponential(1), Exponential(2)])), 1),
+        lambda: sr.density(sr.negation(Exponential(1))),
+    ],
+)
+def test_what_needs_monotony_is_refused_without_it(result):
+    with pytest.raises(sr.ModelError, match="monoton"):
+        result()
+
+
+def test_a_state_with_repair_is_the_state_at_that_time():
+    system = parallel(sr.Ageing([Exponential(1), Exponential(2)]), sr.Repairable(1, 2))
+    true = (1 - math.exp(-1)) * (1 - math.exp(-3)) / 3
+    assert float(sr.state_probabilities(system, 1)[0]) == pytest.approx(true)
+
+
+@pytest.mark.parametrize(
+    ("shape", "scale", "text"), [(1.37, 8760, "(t/8760)^{1.37}"), (20, 50, "(t/50)^{20}")]
+)
+def test_a_weibull_law_is_written_with_its_scale(shape, scale, text):
+    assert sr.latex(sr.reliability(Weibull(shape=shape, scale=scale))) == f"e^{{-{text}}}"
+
+
+@pytest.mark.parametrize("result", ["reliability", "density", "hazard"])
+def test_a_fitted_weibull_law_at_a_long_decimal_time(result):
+    time = "377.709824077125763499527212345"
+    z = (float(time) / 840.1141) ** 1.1308
+    rate = 1.1308 * z / float(time)
+    true = {"reliability": math.exp(-z), "density": rate * math.exp(-z), "hazard": rate}[result]
+    found = sr.parse(f"{result}(Weibull(shape=1.1308, scale=840.1141), {time})")
+    assert float(found) == pytest.approx(true, rel=1e-13)
+
+
+def test_the_variance_of_a_bridge_with_five_rates():
+    rates = sp.symbols("a:e")
+    ends = ["sa", "sb", "ab", "at", "bt"]
+    edges = [(*pair, Exponential(rate)) for pair, rate in zip(ends, rates, strict=True)]
+    variance = sr.variance(sr.network(edges, ["s", "t"])).xreplace(dict.fromkeys(rates, sp.S.One))
+
+    def moment(r):
+        works = lambda p: 2 * p**2 + 2 * p**3 - 5 * p**4 + 2 * p**5  # noqa: E731
+        return mpmath.quad(lambda u: r * u ** (r - 1) * works(mpmath.exp(-u)), [0, mpmath.inf])
+
+    assert float(variance) == pytest.approx(float(moment(2) - moment(1) ** 2))
