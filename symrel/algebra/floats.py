@@ -74,6 +74,10 @@ def _bounded(formula: sp.Expr, arrays: Mapping[str, Floats]) -> tuple[Floats, Fl
     if formula.is_Rational or formula.is_NumberSymbol:
         value = np.array(float(formula))
         return value, np.where(_is_normal(value) | (formula == 0), _ROUNDING, np.nan)
+    if formula is sp.oo:
+        return np.array(np.inf), np.array(0.0)
+    if isinstance(formula, sp.Piecewise):
+        return _in_pieces(formula, arrays)
     if formula.is_Add and len(formula.args) == 2 and formula.args[0] == 1:
         rest = -formula.args[1]
         if isinstance(rest, sp.exp):
@@ -103,6 +107,19 @@ def _bounded(formula: sp.Expr, arrays: Mapping[str, Floats]) -> tuple[Floats, Fl
         spread = errors[0] + np.abs(np.log(np.abs(x))) * errors[1]
         error = np.where(_is_normal(x), np.abs(values[1]) * spread, np.nan)
     return value, np.where(np.isfinite(value), error + 2 * _ROUNDING, np.nan)
+
+
+def _in_pieces(formula: sp.Piecewise, arrays: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+    """There is a bound only where floats settle each inequality."""
+    value = error = np.array(np.nan)
+    for piece, test in reversed(formula.args):
+        gap, doubt = np.array(1.0), np.array(0.0 if test is sp.true else np.nan)
+        if isinstance(test, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+            gap, doubt = _bounded(test.gts - test.lts, arrays)
+        own, slack = _bounded(piece, arrays)
+        value = np.where(gap > 0, own, value)
+        error = np.where((doubt < 0.5) & _is_normal(gap), np.where(gap > 0, slack, error), np.nan)
+    return value, error
 
 
 def _is_normal(x: Floats) -> NDArray[np.bool_]:
