@@ -6,8 +6,9 @@ from operator import add, mul
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb
+from flint import acb, arb, fmpq, fmpq_poly
 
+from symrel.algebra.balls import Enclosure
 from symrel.algebra.powers import bare
 from symrel.errors import SymrelError
 
@@ -47,6 +48,40 @@ def in_few_functions(formula: sp.Expr, x: sp.Symbol) -> sp.Expr:
         lambda part: part.func in _SPELLINGS and part.has(x),
         lambda call: _SPELLINGS[call.func](*call.args),
     )
+
+
+def in_real_modes(
+    formula: sp.Expr, x: sp.Symbol, constant: Callable[[sp.Expr], arb]
+) -> tuple[sp.Expr, Callable[[sp.Expr], arb]]:
+    """With damped waves for each sum of c(r)·exp(r·x) over roots, as a Markov chain gives.
+
+    Their sizes and rates are new symbols, which the function that comes with it knows too.
+    """
+    known: dict[sp.Basic, arb] = {}
+
+    def named(ball: arb) -> sp.Expr:
+        known[name := sp.Dummy()] = ball
+        return sp.S.Zero if ball.is_zero() else name
+
+    def waves(total: sp.RootSum) -> sp.Expr:
+        (r,), coefficients = total.fun.variables, total.poly.all_coeffs()[::-1]
+        size, mode = total.fun.expr.as_independent(x, as_Add=False)
+        is_mode = isinstance(mode, sp.exp) and not (time := mode.exp / r).has(r)
+        if not (is_mode and size.is_rational_function(r) and total.poly.domain in (sp.ZZ, sp.QQ)):
+            return total
+        terms, size_at = [], analytic(size, r, constant)
+        for root, count in fmpq_poly([fmpq(c.p, c.q) for c in coefficients]).complex_roots():
+            # The imaginary parts of conjugate terms cancel.
+            weight, angle = size_at(root, False) * count, named(root.imag) * time
+            wave = named(weight.real) * sp.cos(angle) - named(weight.imag) * sp.sin(angle)
+            terms.append(sp.exp(named(root.real) * time) * wave)
+        return sp.Add(*terms)
+
+    def ball_of(number: sp.Expr) -> arb:
+        return Enclosure({}, known).of(number) if number.has(*known) else constant(number)
+
+    sums = (total for total in formula.atoms(sp.RootSum) if x in total.free_symbols)
+    return formula.xreplace({total: waves(total) for total in sums}), ball_of
 
 
 def truth(condition: sp.Basic, sign: Callable[[sp.Expr], int]) -> bool | None:
@@ -96,7 +131,7 @@ def analytic(
 def _operation(part: sp.Expr, step: Callable, x: sp.Symbol) -> Callable[[dict, bool], acb]:
     is_known = part.func in FUNCTIONS and not sp.Tuple(*part.args[:-1]).has(x)
     if not (part.is_Add or part.is_Mul or part.is_Pow or is_known):
-        raise SymrelError(f"An integral of a {part.func.__name__} can't be enclosed.")
+        raise SymrelError(f"An integrand that holds {part.func.__name__}(...) can't be enclosed.")
     parts = [step(argument) for argument in part.args]
     if part.is_Add or part.is_Mul:
         join = add if part.is_Add else mul

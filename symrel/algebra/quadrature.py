@@ -10,7 +10,7 @@ from itertools import pairwise
 import sympy as sp
 from flint import acb, arb, ctx
 
-from symrel.algebra.analytic import analytic, in_few_functions
+from symrel.algebra.analytic import analytic, in_few_functions, in_real_modes
 from symrel.algebra.identity import switches, zero_of
 from symrel.algebra.lengths import nodes_in
 from symrel.algebra.remainders import remainder
@@ -42,7 +42,7 @@ def enclosed(integral: sp.Integral, constant: Callable[[sp.Expr], arb]) -> arb:
     if constant(low) > constant(high):
         return -enclosed(sp.Integral(integral.function, (x, high, low)), constant)
     u = sp.Dummy("u", positive=True)
-    function = in_few_functions(integral.function, x)
+    function, constant = in_real_modes(in_few_functions(integral.function, x), x, constant)
     halves = [
         replaced(function, {x: place}) * slope
         for ends in pairwise(_ends(function, x, low, high, constant))

@@ -1,5 +1,6 @@
 import mpmath
 import pytest
+import sympy as sp
 from flint import arb, ctx
 
 from symrel import SymrelError, parse
@@ -42,3 +43,11 @@ def test_a_positive_integral_that_diverges_is_infinite(given):
 def test_an_integral_without_a_real_value_is_refused(given):
     with pytest.raises(SymrelError, match="can't be enclosed"):
         ball(*given)
+
+
+def test_a_sum_over_the_roots_of_a_chain_is_enclosed():
+    # Three stages of rate 1 in a ring, with an exit of rate 1 from the last.
+    chain = "Markov([(0, 1, 1), (1, 2, 1), (2, 0, 1), (2, 3, 1)], start=0, up=[0, 1, 2])"
+    assert parse(f"reliability({chain})").has(sp.RootSum)
+    found = ball(f"reliability({chain})")
+    assert found.contains(5) and found.rel_accuracy_bits() > 40
