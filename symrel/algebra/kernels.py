@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 import sympy as sp
 
 from symrel.algebra.expansions import factored
+from symrel.algebra.powers import settled
 from symrel.algebra.terms import Term, power
 
 Kernel = Callable[[Term, sp.Expr], "sp.Expr | None"]
@@ -27,7 +28,7 @@ def tail(term: Term, x: sp.Expr) -> sp.Expr | None:
     value = kernel(term, x) if kernel else None
     if value is None:
         return None
-    return _cancelled(term.constant, value) if term.gammas else term.constant * value
+    return settled(_cancelled(term.constant, value) if term.gammas else term.constant * value)
 
 
 def _cancelled(constant: sp.Expr, value: sp.Expr) -> sp.Expr:
@@ -65,7 +66,7 @@ def _weibull(term: Term, x: sp.Expr) -> sp.Expr | None:
     ((shape, rate),) = term.rates.items()
     order = (term.degree + 1) / shape
     # Terms whose rates are multiples of one sum then merge.
-    content, rest = rate.primitive()
+    content, rest = rate.primitive() if rate.is_Add else (_ONE, rate)
     scale = power(content, -order) * power(rest, -order)
     if x == 0:
         return sp.gamma(order + 1) / (term.degree + 1) * scale

@@ -5,6 +5,9 @@ high as the root's index. That gives hundreds of digits, or never ends.
 """
 
 import math
+from collections import Counter
+from collections.abc import Iterable
+from itertools import permutations
 from typing import Any
 
 import sympy as sp
@@ -12,6 +15,7 @@ import sympy as sp
 #: A power is kept whole if SymPy's own form may hold a number of more digits than these.
 _MOST_DIGITS = 15
 _SMALL = 1000
+_USUAL_HALF = sp.Rational(9, 2)
 
 
 class Intact(sp.UnevaluatedExpr):
@@ -76,19 +80,77 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     )
 
 
+def is_radical(factor: sp.Expr) -> bool:
+    """Whether it is a root of a positive whole number, in SymPy's own form."""
+    return bool(
+        factor.is_Pow and factor.base.is_Integer and factor.base > 0 and factor.exp.is_Rational
+    )
+
+
+def in_primes(factors: Iterable[sp.Expr], exponent: sp.Rational) -> sp.Expr:
+    """The power of a product of fractions and radicals, prime by prime, so that roots can cancel.
+
+    >>> in_primes([sp.Rational(1, 10**5), sp.sqrt(10)], -sp.Rational(2, 3))
+    1000
+    """
+    counts: Counter[int] = Counter()
+    for factor in factors:
+        number, size = factor.args if factor.is_Pow else (factor, 1)
+        counts.update({prime: count * size for prime, count in _primes(number).items()})
+    return sp.Mul(*(power(sp.Integer(p), count * exponent) for p, count in counts.items()))
+
+
+def _primes(number: sp.Rational) -> dict[int, int]:
+    """The small ones, and whatever is left."""
+    found = sp.factorrat(number, limit=_SMALL, use_rho=False, use_pm1=False)
+    return {int(prime): int(count) for prime, count in found.items()}
+
+
 def bare(formula: sp.Expr) -> sp.Expr:
     """The base inside an :class:`Intact`, or any other formula as it is."""
     return formula.args[0] if isinstance(formula, Intact) else formula
 
 
 def settled(formula: sp.Basic) -> sp.Basic:
-    """The formula with only those bases intact that need it, once values have changed them."""
+    """The formula with only those bases intact that need it, and their like powers as one.
+
+    >>> t, k = sp.Symbol("t"), sp.Rational(137, 100)
+    >>> settled(t**k / power(sp.Integer(8760), k))
+    (t/8760)**(137/100)
+    """
     if not formula.has(Intact):
         return formula
     parts = [settled(part) for part in formula.args]
     if isinstance(formula, Intact):
         return parts[0]
+    if formula.is_Mul:
+        return _gathered(sp.Mul(*parts))
     return power(*parts) if formula.is_Pow else formula.func(*parts)
+
+
+def _gathered(product: sp.Expr) -> sp.Expr:
+    factors = sp.Mul.make_args(product)
+    for first, second in permutations([factor for factor in factors if factor.is_Pow], 2):
+        if (both := _joined(first, second)) is not None:
+            return _gathered(sp.Mul(both, *(f for f in factors if f not in (first, second))))
+    return product
+
+
+def _joined(kept: sp.Pow, other: sp.Pow) -> sp.Expr | None:
+    """The product of a number's intact power and another, if they make one that is no longer."""
+    number, base = bare(kept.base), bare(other.base)
+    is_intact = number is not kept.base and number.is_Rational and number > 0
+    if not (is_intact and kept.exp.is_Rational and other.exp.is_Rational):
+        return None
+    for sign in (1, -1):
+        whole, inside = kept.exp - sign * other.exp, base * number**sign
+        if base.is_Symbol and whole == 0:
+            return power(inside, other.exp)
+        if base.is_Rational and base > 0 and whole.is_Integer:
+            root = power(inside, other.exp)
+            if root.is_Rational or _digits(inside) <= max(_digits(number), _digits(base)):
+                return number**whole * root
+    return None
 
 
 def _plain(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -106,7 +168,9 @@ def _is_unwieldy(base: sp.Expr, exponent: sp.Expr) -> bool:
         return False
     # A whole power or a square root costs SymPy little. It only hides a law's scale of time.
     is_timed = any(symbol.name == "t" for symbol in base.free_symbols)
-    if exponent.q <= 2 and not (is_timed and exponent > 1):
+    if exponent.q == 2 and (is_timed or abs(exponent) > 1):
+        exponent = max(abs(exponent), _USUAL_HALF)  # So a law and its density have one form.
+    elif exponent.q <= 2 and not (is_timed and exponent > 1):
         return False
     factors = [factor.as_base_exp() for factor in sp.Mul.make_args(base)]
     if any(isinstance(number, Intact) and number.is_number for number, _ in factors):
@@ -125,16 +189,17 @@ def _digits(number: sp.Rational) -> float:
 
 def _is_one_radical(base: sp.Expr, exponent: sp.Expr) -> bool:
     """Whether SymPy leaves it as one short root, as it does 2^(100/137) and 6^(-1/20)."""
-    if not (base.is_Integer and 0 < base < _SMALL and abs(exponent) < 2):
+    if not (base.is_Rational and 1 in (base.p, base.q) and abs(exponent) < 2):
         return False
-    return len(set(sp.factorint(base.p).values())) == 1
+    whole = base.p * base.q
+    return 0 < whole < _SMALL and len(set(sp.factorint(whole).values())) == 1
 
 
 def _drawn_out(base: sp.Expr, index: int) -> tuple[sp.Expr, sp.Expr]:
     """a and b for which the base is b·a^index, where b is far shorter than the base."""
     if not base.is_Rational or base.p < 0 or index > (bits := (base.p * base.q).bit_length()):
         return sp.S.One, base
-    primes = sp.factorrat(base, limit=_SMALL, use_rho=False, use_pm1=False)
-    outside = sp.Mul(*(sp.Integer(p) ** round(count / index) for p, count in primes.items()))
+    outside = sp.Mul(*(sp.Integer(p) ** round(n / index) for p, n in _primes(base).items()))
     inside = base / outside**index
-    return (outside, inside) if 2 * (inside.p * inside.q).bit_length() < bits else (sp.S.One, base)
+    is_short = 2 * (inside.p * inside.q).bit_length() < bits and (index > 2 or inside == 1)
+    return (outside, inside) if is_short else (sp.S.One, base)

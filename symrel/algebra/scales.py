@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symrel.algebra.powers import Intact, bare
+from symrel.algebra.powers import Intact, bare, is_radical
 
 #: A positive number as the exponent of each of its primes.
 Primes = dict[int, Fraction]
@@ -45,7 +45,7 @@ def with_scales(formula: sp.Basic, numeral: Callable[[sp.Rational], sp.Expr]) ->
     exp(-2*(t/1000)**1.5)
     """
     formula = _as_typed(formula, numeral)
-    if not any(map(_is_root, formula.atoms(sp.Pow))):
+    if not any(map(is_radical, formula.atoms(sp.Pow))):
         return formula
     formula = formula.xreplace({call: _spread(call) for call in formula.atoms(sp.exp)})
     terms = {part: term for part in _products(formula) if (term := _term(part)) is not None}
@@ -71,7 +71,7 @@ def _as_typed(formula: sp.Basic, numeral: Callable[[sp.Rational], sp.Expr]) -> s
     def typed(part: sp.Pow) -> sp.Expr:
         number, rest = bare(part.base).as_coeff_Mul(rational=True)
         forms = [_shown(number, numeral) * rest]
-        if rest != 1 and not _shown(1 / number, numeral).is_Mul:
+        if 1 not in (number, rest) and not _shown(1 / number, numeral).is_Mul:
             forms.insert(int(number.p > number.q), rest / _shown(1 / number, numeral))
         exponent = _shown(abs(part.exp), numeral)
         # Only an exponent that SymPy can't see into keeps a product whole.
@@ -99,11 +99,7 @@ def _spread(decay: sp.exp) -> sp.Expr:
 
 
 def _products(formula: sp.Basic) -> Iterator[sp.Expr]:
-    return (part for part in formula.atoms(sp.Mul) if any(map(_is_root, part.args)))
-
-
-def _is_root(factor: sp.Basic) -> bool:
-    return bool(factor.is_Pow and factor.base.is_Integer and factor.exp.is_Rational)
+    return (part for part in formula.atoms(sp.Mul) if any(map(is_radical, part.args)))
 
 
 def _term(product: sp.Expr) -> _Term | None:

@@ -52,7 +52,7 @@ class Term:
             *(rate * power(x, shape) for shape, rate in self.rates.items()),
             *(size * sp.exp(growth * x) for growth, size in self.growths.items()),
         )
-        return sp.Mul(
+        value = sp.Mul(
             self.constant,
             power(x, self.degree),
             sp.exp(-decay),
@@ -60,6 +60,7 @@ class Term:
             *(sp.uppergamma(a, rate * power(x, shape)) for a, rate, shape in self.gammas),
             *(sp.erfc((sp.log(x) - mu) / width) for mu, width in self.normals),
         )
+        return powers.settled(value)
 
 
 def term_of(factors: Iterable[sp.Expr], t: sp.Symbol, signs: Signs) -> Term:
@@ -85,6 +86,9 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if not exponent.is_Rational or number <= 0:
         return powers.power(base, exponent)
     require_digits(math.log2(max(number.p, number.q)) * (abs(exponent.p) // exponent.q))
+    roots = [factor for factor in sp.Mul.make_args(rest) if powers.is_radical(factor)]
+    if roots:
+        return powers.in_primes([number, *roots], exponent) * power(rest / sp.Mul(*roots), exponent)
     # A scale and its reciprocal, the rate, get one base.
     own = powers.power(1 / number, -exponent) if number < 1 else powers.power(number, exponent)
     return own * powers.power(rest, exponent)

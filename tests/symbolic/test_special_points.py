@@ -1,6 +1,7 @@
 """Results where a general formula doesn't hold, or where SymPy's own way is wrong or endless."""
 
 import math
+import re
 
 import mpmath
 import pytest
@@ -78,6 +79,35 @@ def test_a_state_with_repair_is_the_state_at_that_time():
 )
 def test_a_weibull_law_is_written_with_its_scale(shape, scale, text):
     assert sr.latex(sr.reliability(Weibull(shape=shape, scale=scale))) == f"e^{{-{text}}}"
+
+
+@pytest.mark.parametrize("shape", [0.5, 1.37, 2.5, 3.5, 20])
+@pytest.mark.parametrize("scale", [87600, 840.1141])
+def test_no_long_number_stands_for_a_power_of_the_scale(shape, scale):
+    law = Weibull(shape=shape, scale=scale)
+    for formula in (sr.density(law), sr.hazard(law), sr.reliability(law, 101) if shape < 9 else t):
+        assert not re.search(r"\d{11}", sr.latex(formula))
+    mean = sr.mttf(parallel(law, law)) / sp.gamma(1 + 1 / sp.Rational(str(shape)))
+    assert float(mean) == pytest.approx(scale * (2 - 2 ** (-1 / shape)))
+    assert len(str(mean)) < 60
+
+
+@pytest.mark.parametrize("shape", ["0.5", "1.2", "1.5", "2.37"])
+@pytest.mark.parametrize("scale", ["10", "8760", "840.11"])
+def test_like_powers_of_a_scale_cancel(shape, scale):
+    shape, scale = sp.Rational(shape), sp.Rational(scale)
+    law = sr.Gamma(shape=shape, rate=1 / scale)
+    assert (sr.mttf(law), sr.variance(law)) == (shape * scale, shape * scale**2)
+    # One minus the law's Laplace transform at 1.
+    first = sr.mttf(sr.series(law, Exponential(1)))
+    assert float(first) == pytest.approx(1 - float(1 + scale) ** -float(shape))
+    assert len(first.atoms(sp.Pow)) <= 2
+
+
+def test_the_residual_life_of_a_weibull_law_keeps_its_scale():
+    left = sr.latex(sr.mean_residual_life(Weibull(shape=1.2, scale=8760)))
+    age = r"\left(\frac{t}{8760}\right)^{1.2}"
+    assert left == rf"7300e^{{(t/8760)^{{1.2}}}}\Gamma\left(\frac{{5}}{{6}}, {age}\right)"
 
 
 @pytest.mark.parametrize("result", ["reliability", "density", "hazard"])
