@@ -1,8 +1,8 @@
 """Work in another process, which ends itself when its time is up.
 
 Nothing in its own process can stop FLINT or a power of long integers. A worker is a fresh
-interpreter, so it needs no fork, no signal and no import of the user's script. It is kept for
-the next call.
+interpreter, so it needs no fork, no signal of the user's and no import of their script. It is
+kept for the next call.
 """
 
 import atexit
@@ -34,6 +34,8 @@ _COMMAND = (
 )
 # The watchdog takes no longer time on Windows.
 _MOST_SECONDS = 4e6
+_HAS_ALARM = hasattr(signal, "setitimer")
+_STATUS_WHEN_LATE = -signal.SIGALRM if _HAS_ALARM else 1
 _BEGUN, _ITEM, _END, _ERROR = range(4)
 
 #: The workers that wait, by the process that started them: a fork mustn't use its parent's.
@@ -131,8 +133,7 @@ def _answer(worker: Any) -> tuple[int, Any]:
     try:
         return _received(worker.stdout)
     except EOFError:
-        # The watchdog leaves with the status 1, and a crash or the system's kill with another.
-        if worker.wait() == 1:
+        if worker.wait() == _STATUS_WHEN_LATE:
             raise Unfinished(str(passed("seconds", "The work takes too long"))) from None
         raise Unfinished("The work was cut off, perhaps for lack of memory.") from None
 
@@ -180,17 +181,28 @@ def serve() -> None:
             _work(answers, *_received(sys.stdin.buffer))
 
 
+def _end_after(seconds: float) -> None:
+    """End this process then, without waiting for the interpreter. 0 takes that back."""
+    if _HAS_ALARM:
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGALRM])
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+    elif seconds:
+        # This thread in C reads the stack as it changes, and may crash: hence the second choice.
+        faulthandler.dump_traceback_later(seconds, exit=True, file=2)
+    else:
+        faulthandler.cancel_dump_traceback_later()
+
+
 def _work(
     answers: IO[bytes], paths: list[str], folder: str, depth: int, limits: Any, call: bytes
 ) -> None:
     def within_time(work: Callable[[], T]) -> T:
-        # This watchdog is a thread in C, which doesn't wait for the interpreter.
-        seconds = min(limit("seconds"), _MOST_SECONDS)
-        faulthandler.dump_traceback_later(seconds, exit=True, file=2)
+        _end_after(min(limit("seconds"), _MOST_SECONDS))
         try:
             return work()
         finally:
-            faulthandler.cancel_dump_traceback_later()
+            _end_after(0)
 
     sys.path[:] = paths
     sys.setrecursionlimit(depth)

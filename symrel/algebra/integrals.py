@@ -221,7 +221,11 @@ def _has_antiderivative(term: Term, signs: Signs) -> bool:
     """Whether the kernel's formula holds on a finite interval for all values of the parameters."""
     if term.kinds <= {"orders"}:
         is_regular = term.degree.is_number or signs.is_positive(term.degree + 1)
-        return is_regular and all(part.is_number for part in (term.bend, *term.orders.values()))
+        orders = list(term.orders.values())
+        # Only at the order 1 is the integral of a lone power a logarithm.
+        if (term.degree, term.bend, len(orders)) == (0, 1, 1) and signs.is_positive(orders[0] - 1):
+            return True
+        return is_regular and all(part.is_number for part in (term.bend, *orders))
     return order_of(term, signs) is not None or (term.kinds, [*term.rates]) == ({"rates"}, [1])
 
 

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symrel.algebra.bounded import limit_of
 from symrel.algebra.identity import zero_of
+from symrel.algebra.improper import hides_a_limit, may_be_infinite
 from symrel.algebra.lengths import fits
 from symrel.algebra.pieces import cases
 from symrel.algebra.powers import bare
@@ -67,7 +68,7 @@ def at_zero(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | None:
 def plainly_at_zero(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | None:
     """The formula with 0 for t, unless it then has no value, or a factor 0 hides a pole."""
     value = decided(replaced(formula, {t: sp.S.Zero}), signs)
-    if is_undefined(value):
+    if is_undefined(value) or hides_a_limit(formula, t, value):
         return None
     for part in formula.atoms(sp.Pow):
         if part.base.has_free(t) and not part.exp.is_number and not signs.is_positive(part.exp):
@@ -81,7 +82,9 @@ def decided(value: sp.Expr, signs: Signs) -> sp.Expr:
     """A formula's value at t = 0, with what the signs of the parameters decide in it."""
     is_positive = signs.is_positive
     powers = (p for p in value.atoms(sp.Pow) if p.base == 0 and is_positive(p.exp))
-    known = dict.fromkeys(powers, sp.S.Zero)
+    # The signs say nothing of a sum's index.
+    indices = {index for total in value.atoms(sp.Sum, sp.Product) for index in total.variables}
+    known = {power: sp.S.Zero for power in powers if not power.has(*indices)}
     for call in value.atoms(sp.uppergamma):
         if call.args[1] == 0 and is_positive(call.args[0]):
             known[call] = sp.gamma(call.args[0])
@@ -104,7 +107,9 @@ def known_limit(formula: sp.Expr, t: sp.Symbol, time: sp.Expr, signs: Signs) -> 
     found = cases([formula], t, signs.is_positive)
     if len(found) == 1 and time in (0, sp.oo):
         (formula,) = found[0].intervals[0 if time == 0 else -1].formulas
-    if formula.has(sp.Piecewise, sp.Integral, sp.RootSum) or not fits(formula, _MOST_NODES):
+    if formula.has(sp.Piecewise, sp.Integral, sp.RootSum, sp.oo, -sp.oo) or not fits(
+        formula, _MOST_NODES
+    ):
         return None
     age = sp.Dummy(positive=True)
     assumed = replaced(signs.assumed(formula), {t: age})
@@ -136,7 +141,8 @@ class _Leads:
     def of(self, formula: sp.Expr, tries: int) -> Lead | None:
         formula = bare(formula)
         if self._t not in formula.free_symbols:
-            return Lead(formula, sp.oo if formula == 0 else sp.S.Zero)
+            order = sp.oo if formula == 0 else sp.S.Zero
+            return None if may_be_infinite(formula) else Lead(formula, order)
         if formula == self._t:
             return Lead(sp.S.One, sp.S.One)
         is_smooth = formula.is_Function and not isinstance(formula, AppliedUndef | sp.Piecewise)

@@ -110,7 +110,17 @@ def multiply(budget: Budget, factors: Sequence[Any]) -> Any:
     require_digits(sum(digits_of(part) for part in parts if part.is_Rational))
     roots = {part.base for part in parts if part.is_Pow and part.base.is_Rational}
     require_digits(_RADICAND_WEIGHT * sum(map(digits_of, roots)) if len(roots) > 1 else 0)
+    if total == 0 and any(map(_may_diverge, rest)):
+        # SymPy would give 0. A check takes this for the limit that it is.
+        size = sp.Dummy("c")
+        return budget.checked(sp.Subs(sp.Mul(size, *rest), size, 0))
     return _combined(budget, sp.Mul, total, rest)
+
+
+def _may_diverge(factor: sp.Expr) -> bool:
+    from symrel.algebra.improper import may_be_infinite
+
+    return factor.has(sp.Integral) and may_be_infinite(factor)
 
 
 def _combined(budget: Budget, kind: Any, number: Number, formulas: Sequence[sp.Expr]) -> Any:

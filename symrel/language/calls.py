@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from symrel.algebra.vocabulary import BUILDERS, CALLABLE, READERS, RESULTS, is_free
@@ -23,6 +24,7 @@ from symrel.lazy import sp
 from symrel.model.components import as_system
 from symrel.model.members import Row
 from symrel.model.scalars import is_formula
+from symrel.model.values import parameters
 
 if TYPE_CHECKING:
     from symrel.language.interpreter import Interpreter
@@ -125,28 +127,48 @@ def _mathematical(
         return (yield from _piecewise(run, parts, variables))
     if name in ("sum", "product") and len(parts) == 1 and _is_over_one_range(parts[0]):
         return (yield from _over_range(run, name, parts[0], variables))
-    if name in ("Integral", "Derivative", "diff"):
-        return (yield from _calculus(run, name, parts, variables))
+    if name in ("Integral", "Derivative", "diff", "Sum", "Product", "Subs"):
+        return (yield from _with_own_variables(run, name, parts, variables))
     return call_mathematical(run.budget, name, (yield from run.values(parts, variables)))
 
 
-def _calculus(run: Interpreter, name: str, parts: Sequence[Syntax], variables: Variables) -> Task:
-    """An integral or a derivative. Where t has a value, that is put in afterwards."""
+def _with_own_variables(
+    run: Interpreter, name: str, parts: Sequence[Syntax], variables: Variables
+) -> Task:
+    """An integral, a derivative or the like. Its variables, and t, get their values afterwards."""
     from symrel.algebra.signs import Signs
     from symrel.algebra.starts import at_zero
     from symrel.algebra.symbols import by_name, t
 
-    timeless = _timeless(variables)
-    value = call_mathematical(run.budget, name, (yield from run.values(parts, timeless)))
-    if timeless is variables:
-        return value
-    time = arithmetic.formula(variables["t"])
-    if time != 0:
-        return run.budget.checked(run.budget.watched(by_name, value, {"t": time}))
-    first = run.budget.watched(at_zero, by_name(value, {"t": t}), t, Signs())
-    if first is None:
-        raise SymrelError("Its value at t = 0 is a limit that can't be found for sure.")
-    return run.budget.checked(first)
+    heads = (part.parts[0] if part.kind == "tuple" and part.parts else part for part in parts[1:])
+    own = [head.value for head in heads if head.kind in NAMES][: 1 if name == "Subs" else None]
+    # After a variable may stand its order, as in diff(f, x, n).
+    own = own[:1] if name in ("Derivative", "diff") else own
+    late = {n: variables[n] for n in own if arithmetic.rational(variables.get(n)) is not None}
+    if name in ("Integral", "Derivative", "diff") and _timeless(variables) is not variables:
+        late["t"] = variables["t"]
+    early = {n: value for n, value in variables.items() if n not in late}
+    value = call_mathematical(run.budget, name, (yield from run.values(parts, early)))
+    if isinstance(value, sp.Subs) and name == "Subs":
+        value = _in_the_systems_first(run, value, parts[0], early)
+    values = {n: arithmetic.formula(given) for n, given in late.items()}
+    if values.get("t") == 0:
+        value = run.budget.watched(at_zero, by_name(value, {"t": t}), t, Signs())
+        if value is None:
+            raise SymrelError("Its value at t = 0 is a limit that can't be found for sure.")
+    return run.budget.checked(run.budget.watched(by_name, value, values)) if late else value
+
+
+def _in_the_systems_first(
+    run: Interpreter, whole: sp.Subs, body: Syntax, variables: Variables
+) -> sp.Expr:
+    """A ``Subs`` of a system's symbols. The general formula may not hold at their values."""
+    point = {x.name: value for x, value in zip(whole.variables, whole.point, strict=True)}
+    is_finite = "t" not in point and not whole.point.has(sp.oo, -sp.oo)
+    if is_finite and any(point.keys() & parameters(system) for system in run.systems):
+        with suppress(ModelError):  # Without a value there, it stands for a limit.
+            return arithmetic.formula(run.aside(body, {**variables, **point}))
+    return whole
 
 
 def _piecewise(run: Interpreter, pairs: Sequence[Syntax], variables: Variables) -> Task:

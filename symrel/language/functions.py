@@ -230,7 +230,11 @@ def _over_range(kind: str, term: Any, limits: Sequence[Any]) -> sp.Expr:
 
 
 def _derivative(expression: Any, variables: Sequence[Any], evaluate: bool) -> sp.Expr:
-    return sp.Derivative(formula(expression), *_nested(variables), evaluate=evaluate)
+    from symrel.algebra.improper import has_moving_jump
+
+    expression, orders = formula(expression), _nested(variables)
+    evaluate = evaluate and not has_moving_jump(expression, sp.Tuple(*orders).free_symbols)
+    return sp.Derivative(expression, *orders, evaluate=evaluate)
 
 
 def _piecewise(*pieces: Any) -> sp.Expr:

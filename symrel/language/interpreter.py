@@ -6,7 +6,7 @@ them all, so Python's stack stays flat however deep the expression is.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -56,6 +56,17 @@ class Interpreter:
         """The value of a definition, with the arguments if it has parameters."""
         root = self.scope.tree(self.scope.definitions[name].source)
         return self._finish(root, self.expand(name, arguments, variables))
+
+    def aside(self, root: Syntax, variables: Variables) -> Any:
+        """The value of a tree within the same budget, whose error doesn't end this evaluation."""
+        other = Interpreter(self.scope, None, self._known, self.result)
+        other.budget = self.budget
+        return other.run(root, variables)
+
+    @property
+    def systems(self) -> Iterable[Any]:
+        """Those reported so far, in the definition that is at work or else in the whole."""
+        return self._reported[-1]
 
     def _finish(self, root: Syntax, first: Task) -> Any:
         self._active.clear()

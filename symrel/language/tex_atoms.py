@@ -6,8 +6,10 @@ from collections.abc import Callable, Collection
 from symrel.language.tex_stream import Node, Stream
 from symrel.language.tex_tokens import FUNCTIONS, Token
 
-_BARE_FUNCTION = re.compile(rf"({'|'.join([*FUNCTIONS, 'sqrt', 'frac', 'binom'])})[({{\[]")
+_NAMES = "|".join([*FUNCTIONS, "sqrt", "frac", "binom", "Exp", "Ei"])
+_BARE_FUNCTION = re.compile(rf"({_NAMES})(?=[({{\[]|\\{{|\\left|\\big)|(ln|log)(?=\s*\d|\s+\w)")
 _BARE_COMMAND = re.compile(r"lambda|alpha|beta|gamma|theta|sigma|cdot|infty")
+_TIMES_TEN = re.compile(r"([eE]|\\(mathrm|text)\{[eE]\})\{?[-+]?\}?[0-9]")
 
 
 def number(stream: Stream, in_list: bool) -> Node:
@@ -33,7 +35,7 @@ def number(stream: Stream, in_list: bool) -> Node:
         raise stream.unexpected("a number, a letter or a bracket")
     if stream.peek().text == ".":
         raise stream.unexpected()
-    if re.match(r"[eE][-+]?[0-9]", stream.source[stream.peek().at :][:3]):
+    if _TIMES_TEN.match(stream.source, stream.peek().at):
         raise stream.fault(
             stream.peek(), "TeX sets this e as a letter", r"For a power of ten, write \cdot 10^{…}."
         )
@@ -51,7 +53,7 @@ def stem(stream: Stream, known: Collection[str]) -> Token:
             stream.index += len(name)
             return Token("word", name, first.at)
     if bare := _BARE_FUNCTION.match(typed) or _BARE_COMMAND.match(typed):
-        name = bare[0].rstrip("({[")
+        name = bare[0]
         raise stream.fault(first, f"TeX sets {name} as a product of letters", rf"Write \{name}.")
     return stream.take()
 

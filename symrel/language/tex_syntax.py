@@ -20,6 +20,7 @@ _FENCES = {
     r"\lceil": (r"\rceil", "ceiling"),
 }
 _STACKS = {r"\frac": "divide", r"\over": "divide", r"\binom": "binomial", r"\choose": "binomial"}
+_COUNT_LETTERS = frozenset("ijkmnN")
 _LOOPS = (r"\sum", r"\prod")
 _OPENERS = {*_BRACKETS, *_FENCES, *_LOOPS, "{", r"\frac", r"\binom", r"\sqrt", r"\infty"}
 
@@ -167,15 +168,26 @@ class Parser:
         return factors
 
     def _postfixed(self) -> Node:
+        opener = self.stream.peek().text
         node = self._atom()
         if (after := self.stream.peek()).text == "^":
             if node.kind in ("power", "divide"):
                 advice = "Put brackets around what is raised."
                 raise self.stream.fault(after, "It isn't clear what this power applies to", advice)
             node = _raised(node, self._exponent())
+        elif node.kind == "bracket" and opener == "[":
+            self._check_floor(node)
         if mark := self.stream.accept("!", r"\%"):
             node = Node("factorial" if mark.text == "!" else "percent", mark.at, parts=(node,))
         return node
+
+    def _check_floor(self, bracket: Node) -> None:
+        """Refuses [n/2], which older papers write for the whole part of a quotient of counts."""
+        (inner,) = bracket.parts
+        last = inner.parts[-1] if inner.kind == "multiply" else inner
+        if last.kind == "divide" and inner.free and inner.free <= _COUNT_LETTERS:
+            advice = r"Write \lfloor … \rfloor, or round brackets."
+            raise self.stream.fault(bracket, "This may be the whole part of the quotient", advice)
 
     def _atom(self) -> Node:
         stream, token = self.stream, self.stream.peek()

@@ -22,6 +22,7 @@ from symrel.verify.conventions import under_either
 from symrel.verify.domains import Scope, read_spans, scope_of
 from symrel.verify.judging import judge
 from symrel.verify.numerals import Numeral, numeral
+from symrel.verify.readings import unless_misread
 from symrel.verify.verdicts import UNDECIDED, Verdict
 from symrel.workers import Unfinished, timed
 
@@ -75,10 +76,13 @@ def _checked(computed: Any, printed: Any, spans: dict[str, Span], typed: Any) ->
 
 
 def _judged(computed: Any, printed: Any, spans: dict[str, Span]) -> Verdict:
+    typed = printed
+    computed, printed = (
+        side.replace(sp.binomial, coefficient) if isinstance(side, sp.Expr) else side
+        for side in (computed, printed)
+    )
     if isinstance(printed, str):
         printed = as_printed(parse(printed))
-    elif isinstance(printed, sp.Expr):
-        printed = printed.replace(sp.binomial, coefficient)
 
     def quantity(result: Caller) -> tuple[sp.Expr, Scope]:
         true, systems = computed, list[System]()
@@ -91,7 +95,7 @@ def _judged(computed: Any, printed: Any, spans: dict[str, Span]) -> Verdict:
                 raise ModelError(f"domain names {name}, which is in neither formula.{hint}")
         return true, scope_of(systems, spans)
 
-    return judge(quantity, printed, {})
+    return unless_misread(judge(quantity, printed, {}), typed)
 
 
 def as_quantity(value: Any, what: str = "The computed quantity") -> sp.Expr:

@@ -11,8 +11,6 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symrel.algebra.identity_signs import RegionSigns
-from symrel.algebra.starts import known_limit
 from symrel.algebra.symbols import by_name, t
 from symrel.errors import ModelError, SymrelError
 from symrel.isolation import isolated
@@ -25,11 +23,12 @@ from symrel.model.scalars import exact
 from symrel.verify.checker import as_printed, as_quantity
 from symrel.verify.conventions import under_either
 from symrel.verify.domains import Scope, read_spans, scope_of
-from symrel.verify.integrals import with_integrals_done
+from symrel.verify.integrals import at_end
 from symrel.verify.judging import judge
 from symrel.verify.numerals import Numeral, numeral
+from symrel.verify.readings import unless_misread
 from symrel.verify.summaries import summary
-from symrel.verify.sweeps import in_balls
+from symrel.verify.sweeps import Swept, in_balls, in_floats
 from symrel.verify.verdicts import UNDECIDED, WRONG, Paper, Verdict, Verdicts
 from symrel.workers import Unfinished, each_timed
 
@@ -209,7 +208,7 @@ class _Check:
                 )
             bindings = self._with_values(at) if _is_number(item, at) else at
             quantity = partial(self._item, place, len(items) if is_list else None)
-            cell = self._judged(quantity, item, bindings)
+            cell = unless_misread(self._judged(quantity, item, bindings), printed)
             yield replace(cell, at=at | {"item": sp.Integer(place + 1)} if is_list else at)
 
     def _item(
@@ -232,8 +231,8 @@ class _Check:
             return judge(partial(quantity, _timeless(bindings)), printed, point, self._explain)
 
         def at_that_time(result: Caller) -> tuple[sp.Expr, Scope]:
-            if time is sp.oo:
-                with suppress(SymrelError):  # A system's results know their own limits.
+            with suppress(SymrelError):  # A system's results know their own limits.
+                if time is sp.oo and _is_of_results(quantity(_timeless(bindings), in_floats)[0]):
                     true, scope = quantity(bindings | {"t": time}, result)
                     if not any(part.has(sp.oo, -sp.oo) for part in true.atoms(sp.Mul, sp.Pow)):
                         return true, scope
@@ -279,12 +278,20 @@ def _has_time(formula: sp.Expr) -> bool:
     return any(symbol.name == "t" for symbol in formula.free_symbols)
 
 
+def _is_of_results(formula: sp.Expr) -> bool:
+    """Whether time enters only through results, so that its limit follows from theirs."""
+    exponents = (power.exp for power in formula.atoms(sp.Pow))
+    if any(map(_has_time, (*exponents, *formula.atoms(sp.Integral, sp.Derivative)))):
+        return False
+    return not _has_time(formula.xreplace({call: sp.Dummy() for call in formula.atoms(Swept)}))
+
+
 def _at(formula: sp.Expr, time: sp.Expr, scope: Scope) -> sp.Expr:
     """The formula at a time that is no fraction. At ∞ that is its limit."""
     if time is not sp.oo or not _has_time(formula):
         return by_name(formula, {"t": time})
-    formula = with_integrals_done(by_name(formula, {"t": t}), scope.region)
-    limit = known_limit(formula, t, time, RegionSigns(scope.region, formula, but=t))
+    formula = by_name(formula, {"t": t})
+    limit = None if formula.has(Swept) else at_end(formula, t, time, scope.region)
     if limit is None:
         raise SymrelError("The value at t = oo is a limit that can't be found for sure.")
     return limit

@@ -3,6 +3,7 @@
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, cycle, islice, pairwise
 
@@ -14,8 +15,11 @@ from symrel.algebra.balls import Point
 from symrel.algebra.identity import switches, zero_of
 from symrel.algebra.identity_signs import Span
 from symrel.algebra.symbols import by_name, plain, t
+from symrel.errors import SymrelError
+from symrel.model.survival import Survival
+from symrel.model.tree import walk
 from symrel.verify.domains import Scope, counts
-from symrel.verify.values import NUMERICAL, balls
+from symrel.verify.values import NUMERICAL, balls, tightest
 from symrel.verify.verdicts import Assignment
 
 _TENTHS = [sp.Rational(n, 10) for n in (5, 9, 1, 2, 8, 3, 7, 4, 6)]
@@ -24,6 +28,7 @@ _UNIT = Span(sp.S.Zero, sp.S.One)
 _USUAL_COUNTS = {"n", "N"}
 _RANDOM_POINTS = 30
 _DIGITS = 15
+_MOST_SUMMED = 150
 #: How many parts of formulas a search may evaluate, and how many points it tries regardless.
 _EFFORT, _FEWEST_POINTS = 200_000, 6
 
@@ -44,11 +49,17 @@ class Trial:
         size = sum(1 for _ in islice(sp.preorder_traversal(pair), _EFFORT))
         count = _FEWEST_POINTS if pair.has(sp.Integral) else max(_FEWEST_POINTS, _EFFORT // size)
         spans = self.spans()
-        found = chain(
+        found: Iterator[Point] = chain(
             islice(self._admitted(_round_points(spans)), count // 2),
             self._admitted(_near_switches(pair, spans)),
             self._admitted(_far_points(spans)),
         )
+        # A sum inside a sum has as many terms as the square of a count.
+        sums = pair.atoms(sp.Sum, sp.Product)
+        depths = (sum(len(x.limits) for x in one.atoms(sp.Sum, sp.Product)) for one in sums)
+        most = _MOST_SUMMED ** (1 / max(depths, default=1))
+        sizes = [name for name, span in spans.items() if span.whole and sums]
+        found = (point for point in found if all(abs(point[name]) <= most for name in sizes))
         return chain(
             islice(found, count), islice(self.generic_points(), 1, 3), self.spread_points()
         )
@@ -134,8 +145,11 @@ def trials(true: sp.Expr, printed: sp.Expr, scope: Scope) -> Iterator[Trial]:
         yield Trial(pair[0].xreplace(symbols), pair[1].xreplace(symbols), scope, symbols)
         return
     functions = list(dict.fromkeys(call.func for call in calls))
+    rising = _rising(scope)
     for shape in (1, 2):
-        examples = {f: _example(rate, shape) for rate, f in enumerate(functions, start=1)}
+        examples = {
+            f: _example(rate, shape, f.name in rising) for rate, f in enumerate(functions, start=1)
+        }
         concrete = pair.replace(
             lambda part: isinstance(part, AppliedUndef),
             lambda call, examples=examples: examples[call.func](*call.args),
@@ -145,9 +159,29 @@ def trials(true: sp.Expr, printed: sp.Expr, scope: Scope) -> Iterator[Trial]:
         yield Trial(concrete[0], concrete[1], scope, shown)
 
 
-def _example(rate: int, shape: int) -> Callable[..., sp.Expr]:
-    """A reliability function, which falls with any further argument too, as with a level."""
-    return lambda time, *levels: sp.exp(-rate * time**shape * (1 + sp.Add(*levels)))
+def _example(rate: int, shape: int, is_rising: bool = False) -> Callable[..., sp.Expr]:
+    """A reliability function, or 1 less it. It falls with a further argument, as with a level."""
+
+    def curve(time: sp.Expr, *levels: sp.Expr) -> sp.Expr:
+        works = sp.exp(-rate * time**shape * (1 + sp.Add(*levels)))
+        return 1 - works if is_rising else works
+
+    return curve
+
+
+def _rising(scope: Scope) -> set[str]:
+    """The undefined functions that must rise for their law to fall, as F does in 1 - F(t)."""
+    names = set()
+    for law in (part for system in scope.systems for part in walk(system)):
+        if isinstance(law, Survival) and (works := law.formula(t)).has(AppliedUndef):
+            point = {symbol.name: sp.S.Half for symbol in works.free_symbols}
+            tried = works.replace(
+                lambda part: isinstance(part, AppliedUndef), lambda call: _example(1, 1)(*call.args)
+            )
+            with suppress(SymrelError):
+                if tightest(tried, point, 3) < tightest(tried, point | {"t": sp.S.One}, 3):
+                    names |= {call.name for call in works.atoms(AppliedUndef)}
+    return names
 
 
 def _are_independent(calls: Sequence[sp.Expr], pair: sp.Tuple) -> bool:

@@ -107,6 +107,8 @@ def with_assumptions(scope: Scope, formulas: Iterable[sp.Expr]) -> Scope:
         for symbol in formula.free_symbols:
             if symbol.is_nonpositive:
                 spans.setdefault(symbol.name, Span(-sp.oo, sp.S.Zero))
+            elif symbol.is_integer and symbol.is_nonnegative and not symbol.is_positive:
+                spans.setdefault(symbol.name, Span())  # Its end, 0, is counted below.
             elif symbol.is_real and not symbol.is_nonnegative and symbol.name != "t":
                 is_count = symbol.is_integer and symbol in {*ends, *counts(formula)}
                 spans.setdefault(symbol.name, Span(sp.S.Zero if is_count else -sp.oo))

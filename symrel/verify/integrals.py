@@ -1,27 +1,35 @@
-"""Closed forms for the integrals in a claim, so that it can be proved."""
+"""Closed forms for the integrals and limits in a claim, so that it can be proved."""
 
 from contextlib import suppress
 from dataclasses import replace
+from math import prod
 
 import sympy as sp
 
-from symrel.algebra.identity_signs import Region, RegionSigns, Span, primitive
+from symrel.algebra.identity_signs import Region, RegionSigns, Span, factors, primitive
 from symrel.algebra.integrals import definite, integral
 from symrel.algebra.kernels import total
-from symrel.algebra.starts import at_zero
+from symrel.algebra.powers import power
+from symrel.algebra.starts import at_zero, known_limit
 from symrel.algebra.symbols import replaced
 from symrel.errors import SymrelError
 
 _REAL = Span(-sp.oo, sp.oo)
+_SHORT = 200
 
 
 def with_integrals_done(formula: sp.Basic, region: Region) -> sp.Basic:
-    """The formula with each integral done term by term, where that is sure all over the region."""
-    if not formula.has(sp.Integral, sp.Subs):
+    """The formula with each integral done term by term, where that is sure all over the region.
+
+    A short sum is written out.
+    """
+    if not formula.has(sp.Integral, sp.Subs, sp.Sum, sp.Product):
         return formula
     if isinstance(formula, sp.Subs):
-        inner = _substituted(formula, region)
-        return formula if isinstance(inner, sp.Subs) else with_integrals_done(inner, region)
+        return _substituted(formula, region)
+    if isinstance(formula, sp.Derivative) and formula.has(sp.Integral):
+        inner = with_integrals_done(formula.expr, region)
+        return sp.Derivative(inner, *formula.variable_count, evaluate=not inner.has(sp.Integral))
     if isinstance(formula, sp.Integral | sp.Sum | sp.Product):
         *inner, (x, *ends) = formula.limits
         term = formula.func(formula.function, *inner) if inner else formula.function
@@ -29,6 +37,10 @@ def with_integrals_done(formula: sp.Basic, region: Region) -> sp.Basic:
             return formula
         low, high = (with_integrals_done(end, region) for end in ends)
         is_integral = isinstance(formula, sp.Integral)
+        if not is_integral and low.is_Integer and high.is_Integer and 0 <= high - low < _SHORT:
+            terms = (replaced(term, {x: sp.Integer(place)}) for place in range(low, high + 1))
+            join = sp.Add if isinstance(formula, sp.Sum) else sp.Mul
+            return with_integrals_done(join(*terms), region)
         is_after = all((end == 0 and is_integral) or region.sign(end) == 1 for end in (low, high))
         term = with_integrals_done(term, _with(region, x, Span() if is_after else _REAL))
         found = _done(term, x, low, high, region) if is_integral else None
@@ -41,15 +53,28 @@ def with_integrals_done(formula: sp.Basic, region: Region) -> sp.Basic:
     return formula.func(*(with_integrals_done(part, region) for part in formula.args))
 
 
+def at_end(formula: sp.Expr, x: sp.Symbol, end: sp.Expr, region: Region) -> sp.Expr | None:
+    """The value at x = 0, or else the limit there or at ∞. None if that isn't sure."""
+    inside = _with(region, x, Span())
+    signs = RegionSigns(region, formula, but=x)
+    # An integral that is done for x > 0 may not hold at 0, so the formula itself comes first.
+    value = at_zero(formula, x, signs) if end == 0 else None
+    if value is None:
+        closed = with_integrals_done(formula, inside)
+        value = at_zero(closed, x, signs) if end == 0 else known_limit(closed, x, end, signs)
+    return None if value is None else with_integrals_done(value, region)
+
+
 def _substituted(formula: sp.Subs, region: Region) -> sp.Expr:
     pairs = dict(zip(formula.variables, formula.point, strict=True))
-    if formula.expr.has(sp.Derivative) or formula.point.has(sp.oo, -sp.oo):
+    ends = {x: place for x, place in pairs.items() if place in (0, sp.oo)}
+    if formula.expr.has(sp.Derivative) or formula.point.has(-sp.oo, *ends):
         return formula
-    value = replaced(formula.expr, {x: place for x, place in pairs.items() if place != 0})
-    for x in (x for x, place in pairs.items() if place == 0):
-        if formula.point.has(x) or (value := at_zero(value, x, RegionSigns(region, value))) is None:
+    value = replaced(formula.expr, {x: place for x, place in pairs.items() if x not in ends})
+    for x, end in ends.items():
+        if (value := at_end(value, x, end, region)) is None:
             return formula
-    return value
+    return with_integrals_done(value, region)
 
 
 def _with(region: Region, x: sp.Symbol, span: Span) -> Region:
@@ -93,8 +118,29 @@ def _done(
             found = _in_an_exponential(function, own, signs)
         if found is None and (low, high) == (0, sp.oo):
             found = _where_it_converges(function, own, region, signs)
+        if found is None and high is not sp.oo:
+            found = _from_zero_to_one(function, own, low, high, region)
         return found
     return None
+
+
+def _from_zero_to_one(
+    function: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, region: Region
+) -> sp.Expr | None:
+    """With its range moved to (0, 1) and its roots split, as a Beta integral needs them."""
+    region = _with(region, x, Span(sp.S.Zero, sp.S.One))
+
+    def split(root: sp.Pow) -> sp.Expr:
+        parts = [(region.sign(part) or 0, part, count) for part, count in factors(root.base)]
+        if prod(sign ** abs(count) for sign, _, count in parts) != 1:
+            return root
+        return sp.Mul(*(power(sign * part, count * root.exp) for sign, part, count in parts))
+
+    moved = replaced(function, {x: low + (high - low) * x}).replace(
+        lambda part: part.is_Pow and part.base.has(x) and not part.exp.is_Integer, split
+    )
+    signs = RegionSigns(region, moved, but=x)
+    return definite((high - low) * moved, x, (sp.S.Zero, sp.S.One), signs)
 
 
 def _in_an_exponential(function: sp.Expr, x: sp.Symbol, signs: RegionSigns) -> sp.Expr | None:

@@ -9,14 +9,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.balls import Point
-from symrel.algebra.identity_signs import RegionSigns
 from symrel.algebra.printing import to_text
-from symrel.algebra.starts import at_zero
+from symrel.algebra.symbols import by_name
 from symrel.errors import SymrelError
 from symrel.language.functions import Caller, call_public
+from symrel.model.values import parameters
 from symrel.verify.domains import Scope, with_assumptions
 from symrel.verify.formulas import judge_formula
-from symrel.verify.integrals import with_integrals_done
+from symrel.verify.integrals import at_end, with_integrals_done
 from symrel.verify.numbers import judge_number
 from symrel.verify.numerals import Numeral
 from symrel.verify.opinions import seconded
@@ -31,6 +31,10 @@ Printed: TypeAlias = Numeral | sp.Expr
 
 def judge(quantity: Quantity, printed: Printed, point: Point, explain: bool = True) -> Verdict:
     """The verdict on a printed number or formula, with the values of ``point`` put into both."""
+    if isinstance(printed, sp.Expr) and "e" in _unknowns(printed, point):
+        true, scope = quantity(call_public)
+        if "e" not in {*_unknowns(true, {}), *(x for s in scope.systems for x in parameters(s))}:
+            printed = by_name(printed, {"e": sp.E})
     verdict = None
     if isinstance(printed, Numeral) or not _unknowns(printed, point):
         with suppress(SymrelError):  # The closed form says what is amiss.
@@ -72,15 +76,11 @@ def _first_opinion(
 
 def _closed(formula: sp.Expr, scope: Scope, point: Point) -> sp.Expr:
     """Without its integrals if that can be, and at t = 0 its value or its limit there."""
-    closed = with_integrals_done(formula, scope.region)
     time = next((symbol for symbol in formula.free_symbols if symbol.name == "t"), None)
     if point.get("t") != 0 or time is None or formula.has(Swept):
-        return closed
-    signs = RegionSigns(scope.region, formula, but=time)
-    # The scope has t > 0, so an integral that was done in it may not hold at 0.
-    for candidate in (formula, closed):
-        if (first := at_zero(candidate, time, signs)) is not None:
-            return with_integrals_done(first, scope.region)
+        return with_integrals_done(formula, scope.region)
+    if (first := at_end(formula, time, sp.S.Zero, scope.region)) is not None:
+        return first
     raise SymrelError(
         "The value at t = 0 is a limit that can't be found for sure. "
         "Give a result its time as an argument, as in density(system, 0)."

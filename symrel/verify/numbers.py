@@ -18,6 +18,7 @@ from symrel.verify.verdicts import CONFIRMED, LAST_DIGIT, UNDECIDED, WRONG, Find
 
 _SHOWN_DIGITS = 15
 _FARTHEST_EXPONENT = 20_000
+_GROUPED = ("Its comma was read as a decimal comma. Without the comma it is right.",)
 
 
 def judge_number(formula: sp.Expr, point: Point, printed: Numeral) -> Verdict:
@@ -35,6 +36,7 @@ def judge_number(formula: sp.Expr, point: Point, printed: Numeral) -> Verdict:
     elif verdict != CONFIRMED:
         findings += _causes(_rational(shown), printed, verdict)
         findings = findings or list(_size(ball, formula, point, printed))
+        verdict = UNDECIDED if findings == [_GROUPED] and verdict == WRONG else verdict
     decimals = (shown, printed.text) if shown else None
     return Verdict(verdict, formula, printed.text, decimals=decimals, findings=tuple(findings))
 
@@ -129,7 +131,7 @@ def _slip(true: sp.Rational, printed: Numeral) -> Finding | None:
     figures = len(printed.digits if printed.unit else fraction[:_SHOWN_DIGITS])
     slack = printed.unit / 2 or abs(printed.value) / 10**12
     if printed.grouped is not None and abs(true - printed.grouped) <= sp.S.Half:
-        return ("Its comma was read as a decimal comma. Without the comma it is right.",)
+        return _GROUPED
     if not printed.unit and printed.value in (0, 1) and abs(true - printed.value) < sp.S.Half:
         return ("A bare 0 or 1 must be exact. A rounded value needs its decimals, as in 1.00.",)
     if 0 < true < 1 and abs(1 - true - printed.value) <= slack:

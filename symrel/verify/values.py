@@ -9,8 +9,11 @@ import sympy as sp
 from flint import arb, ctx
 
 from symrel.algebra.balls import Enclosure, Point, enclose, is_tight, midpoint, precisions
+from symrel.algebra.improper import has_moving_jump
 from symrel.algebra.quadrature import enclosed
-from symrel.algebra.symbols import by_name
+from symrel.algebra.signs import Signs
+from symrel.algebra.starts import plainly_at_zero
+from symrel.algebra.symbols import by_name, replaced
 from symrel.errors import ModelError, SymrelError
 from symrel.limits import require
 from symrel.verify.sweeps import Swept
@@ -24,6 +27,7 @@ NUMERICAL = (sp.Float, sp.Integral, Swept, *_FROM_SYMPY)
 _UNEVALUATED = (sp.Sum, sp.Product, sp.Derivative, sp.Subs, sp.KroneckerDelta, sp.Mod, sp.fibonacci)
 _MOST_NUMERICAL_DIGITS = 60
 _SPARE_DIGITS = 4
+_ENDS = (0, sp.oo, -sp.oo)
 _HIGHEST_EXACT_POWER = 10_000
 
 
@@ -92,7 +96,8 @@ class _Estimate(Enclosure):
         if not isinstance(formula, NUMERICAL + _UNEVALUATED):
             return super().computed(formula)
         if isinstance(formula, sp.Derivative):
-            return self._evaluated(formula, formula.doit(deep=False))
+            is_plain = not has_moving_jump(formula.expr, set(formula.variables))
+            return self._evaluated(formula, formula.doit(deep=False) if is_plain else formula)
         if isinstance(formula, sp.Sum | sp.Product):
             return self._over_range(formula)
         closed = by_name(formula, self._point)
@@ -107,9 +112,7 @@ class _Estimate(Enclosure):
                 return enclosed(closed, _Estimate({}).of)
         if isinstance(closed, _FROM_SYMPY):
             return _found_twice(closed, digits)
-        return self._evaluated(
-            formula, closed.doit(deep=False) if closed.func is sp.Subs else closed
-        )
+        return self._evaluated(formula, _plainly(closed) if closed.func is sp.Subs else closed)
 
     def _over_range(self, whole: sp.Sum | sp.Product) -> arb:
         *inner, (index, *ends) = whole.limits
@@ -126,6 +129,25 @@ class _Estimate(Enclosure):
         if simpler == formula:
             raise SymrelError(f"There is no numeric method for this {type(formula).__name__}.")
         return self.of(simpler)
+
+
+def _plainly(formula: sp.Subs) -> sp.Expr:
+    """With its values put in, unless they call for a limit."""
+    inner = formula.expr.replace(
+        lambda part: isinstance(part, sp.Derivative) and not part.has(sp.Integral),
+        lambda part: part.doit(deep=False),
+    )
+    pairs = dict(zip(formula.variables, formula.point, strict=True))
+    if inner.has(sp.Derivative):
+        return formula
+    value = replaced(inner, {x: place for x, place in pairs.items() if place not in _ENDS})
+    for x in (x for x, place in pairs.items() if place in _ENDS):
+        if pairs[x] != 0 or (value := plainly_at_zero(value, x, Signs())) is None:
+            raise SymrelError(
+                "It holds a limit that can't be found for sure, such as 0 times an integral that "
+                "may diverge. Subs at 0 or at oo takes the limit of a whole formula."
+            )
+    return value
 
 
 def _found_twice(formula: sp.Expr, digits: int) -> arb:

@@ -17,6 +17,7 @@ from tests.verify.writing import claim
 
 a, p, q = sp.symbols("a p q")
 PAIR = "parallel(copies(Weibull(shape=k, scale=1), 2))"
+LEAKING = "Markov([(1,0,a), (0,1,b), (0,2,c)], start=1, up=[1])"
 START, END = "at = {t = 0}", 'at = {t = "oo"}'
 
 RIGHT = [
@@ -50,6 +51,22 @@ RIGHT = [
     ("hazard(parallel(Exponential(a), Exponential(2*a)))", "a", END),
     ("t*reliability(Exponential(a))", "0", END),
     ("mttf(Markov([(1,0,a), (1,2,b)], start=1, up=[1,2]))", "1/a", "at = {b = 0}"),
+    ("Integral(availability(Repairable(a, b), u), (u,0,t))/t", "b/(a+b)", END),
+    ("Subs(Integral(1-exp(-a*t), (t,0,T))/T, T, oo)", "1"),
+    ("Subs(Integral(reliability(Exponential(a))*exp(-s*t), (t,0,oo)), s, 0)", "1/a"),
+    ("Subs(s*Integral(availability(Repairable(a, b))*exp(-s*t), (t,0,oo)), s, 0)", "b/(a+b)"),
+    ("t*Integral(1/u^2, (u,t,1))", "1", START, "domain = {t = [0, 1]}"),
+    ("Integral(exp(-(t-u)), (u,0,t))", "1", END),
+    ("hazard(Weibull(shape=2, scale=1))/t", "2/1", END),
+    ("diff(Integral(density(Uniform(0, b))*t, (t,0,oo)), b)", "1/2"),
+    (f"diff(Subs(availability({LEAKING}, oo), c, 0), b)", "a/(a+b)^2"),
+    ("Integral((u*(1-u))^(a-1), (u,0,1))", "Beta(a,a)"),
+    ("Integral((u-1)^(a-1)*(3-u)^(b-1), (u,1,3))", "2^(a+b-1)*Beta(a,b)"),
+    ("Integral((1+u/s)^(-a-1), (u,0,T))", "s/a*(1-(1+T/s)^(-a))"),
+    ("Sum(binomial(3,j)*p^j*(1-p)^(3-j), (j,2,3))", "3*p^2-2*p^3"),
+    ("diff(reliability(parallel(p, p)), p)", "1/5", "at = {p = 0.9}"),
+    ("Sum(exp(-t)*t^j/j!, (j,0,n))", "1", "at = {t = 0, n = 3}"),
+    ("unreliability(Exponential(a), 1/a)", "1-1/e"),
 ]
 
 
@@ -91,6 +108,59 @@ def test_a_formula_beyond_its_domain_is_wrong(checked, false):
 )
 def test_an_integral_without_an_enclosure_is_undecided(integral, formal):
     assert check(integral, formal).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("quantity", "true", "false", "at"),
+    [
+        ("Integral(1-exp(-t), (t,0,T))/T", "1.000", "0.000", 'at = {T = "oo"}'),
+        ("x*Integral(exp(-x*t), (t,0,oo))", "1.000", "0.000", "at = {x = 0}"),
+        ("Integral(1/u, (u,t,2*t))", "0.693", "0.000", START),
+        ("density(standby(copies(Weibull(shape=1/2, scale=1), 2)))", "0.785", "0.000", START),
+        ("reliability(Exponential(1))^(1/t)", "0.368", "1.000", END),
+        ("diff(density(standby([Exponential(1), Uniform(0, 1)])), t)", "-0.233", "0.135", "at.t=2"),
+        (f"Integral(Subs(availability({LEAKING}, oo), c, 0), (b,0,1))", "0.307", "0.000", "at.a=1"),
+    ],
+)
+def test_no_value_passes_through_an_integral_or_a_power_that_hides_a_limit(
+    checked, quantity, true, false, at
+):
+    right, spoilt = checked([claim(quantity, text, at) for text in (true, false)])
+    assert right.verdict in ("confirmed", "undecided")
+    assert spoilt.verdict in ("wrong", "undecided")
+
+
+def test_spares_with_an_infinite_density_work_at_the_start(checked):
+    spares = "reliability(standby(copies(Weibull(shape=1/2, scale=1), 2)))"
+    assert checked(claim(spares, "1.000", START))
+
+
+@pytest.mark.parametrize(
+    ("quantity", "printed"),
+    [
+        ("exp(a)*E1(a+c)", "exp(a) E_1(a+c)"),
+        ("unreliability(Gamma(shape=k, rate=1))", "P(k, t)"),
+        ("reliability(Survival(R(t)), 1+x)/reliability(Survival(R(t)), 2+x)", "R(1+x)/(R(2+x))"),
+        ("12345.2", "12,345"),
+        ("reliability(Survival(exp(-H(t))), 0)", "1"),
+        ("density(Survival(1-F(t)))", "abs(diff(F(t), t))"),
+    ],
+)
+def test_a_claim_is_not_wrong_on_a_reading_that_is_left_open(quantity, printed):
+    assert check(quantity, printed).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    "text", [r"exp\{-at\}", "Exp(-a)", r"\frac{ln 2}{a}", r"[\frac n2]", r"1.5\mathrm{e}{-3}"]
+)
+def test_latex_with_another_reading_is_refused(text):
+    with pytest.raises(sr.ModelError, match=r"TeX sets|whole part"):
+        sr.parse_latex(text)
+
+
+def test_a_declared_count_from_zero_may_be_zero():
+    m = sp.Symbol("m", integer=True, nonnegative=True)
+    assert check(sp.Max(m, 1), m).counterexample == {m: 0}
 
 
 def test_a_narrow_peak_is_not_missed():

@@ -58,7 +58,7 @@ class Solution(NamedTuple):
         """The system and the formula, with numbers for symbols and curves for functions."""
         random = Random(0)
         is_general = parameters(self.system) or self.formula.has(AppliedUndef)
-        points = [{}, *_special_points(self.formula)]
+        points = [{}, *special_points(self.formula)]
         for turn in range(_TRIES if is_general else 1):
             values = _drawn(self.system, random, turn) | points[turn % len(points)]
             with suppress(SymrelError):  # The values don't fit together, or a curve doesn't fit.
@@ -80,7 +80,7 @@ def _drawn(system: System, random: Random, turn: int) -> dict[str, sp.Rational]:
     return values
 
 
-def _special_points(formula: sp.Expr) -> Iterator[dict[str, sp.Rational]]:
+def special_points(formula: sp.Expr) -> Iterator[dict[str, sp.Rational]]:
     """The values that have cases of their own, such as p = 0. No draw would hit them."""
     for _, condition in formula.args if isinstance(formula, sp.Piecewise) else ():
         tests = [test for test in sp.And.make_args(condition) if isinstance(test, sp.Eq)]

@@ -12,6 +12,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.identity import identical
+from symrel.algebra.symbols import by_name
 from symrel.engine.chain import Chain
 from symrel.engine.diagram import Diagram
 from symrel.limits import require
@@ -20,7 +21,7 @@ from symrel.model.structures import Rule
 from symrel.model.survival import Survival
 from symrel.model.tree import System, walk
 from symrel.model.values import depends_on_time, parameters
-from symrel.symbolic.derivations.audit import Solution
+from symrel.symbolic.derivations.audit import Solution, special_points
 from symrel.symbolic.derivations.point import Point, Value
 from symrel.symbolic.derivations.steps import Graph, Step
 from symrel.symbolic.forms import Formulas
@@ -239,8 +240,11 @@ class Paper:
         except (ZeroDivisionError, ValueError, IndexError):  # No value, or matrices that don't fit.
             return False
         # The field knows no more of a law than the rules for exponents.
-        is_spelled = name in self.spelled and not self._names(formula)
-        return is_spelled and identical(formula, self.spelled[name])
+        if name not in self.spelled or self._names(formula):
+            return False
+        sides = formula, self.spelled[name]
+        points = [{}, *(point for side in sides for point in special_points(side))]
+        return all(identical(*(by_name(side, point) for side in sides)) for point in points)
 
 
 def _functions(system: System) -> set[str]:

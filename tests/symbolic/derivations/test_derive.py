@@ -159,6 +159,17 @@ def test_a_chain_that_may_never_fail_has_its_mean_tried(monkeypatch):
     assert not sr.derivation(sr.Repairable(a, b)).check()
 
 
+@pytest.mark.parametrize("at_zero", [-7, sp.oo])
+def test_a_mean_is_compared_in_its_special_cases(at_zero):
+    p = sp.Symbol("p")
+    found = sr.derivation(sr.parallel(p, sr.Exponential(2)))
+    *steps, last = found.steps
+    mean = sp.Piecewise((at_zero, sp.Eq(p, 0)), (sp.oo, True))
+    spoilt = replace(last, equation=sp.Eq(last.equation.lhs, mean, evaluate=False))
+    assert found.check()
+    assert not replace(found, steps=(*steps, spoilt)).check()
+
+
 def test_a_step_that_cannot_be_tried_fails_the_check(monkeypatch):
     def refuse(evaluator):
         raise sr.SymrelError("There is no method.")
