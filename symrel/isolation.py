@@ -100,6 +100,13 @@ def _in_turn(function: Callable[..., T], arguments: list[Any], keywords: dict[st
         # A short float stands for its text, of which NumPy's old style drops digits.
         with np.printoptions(legacy=False):
             return _in_turn(function, arguments, keywords)
+    special: Any = sys.modules.get("scipy.special")
+    actions = special.geterr() if hasattr(special, "errstate") else {}
+    if loud := [
+        kind for kind, action in actions.items() if action != "ignore" and kind != "memory"
+    ]:
+        with special.errstate(**dict.fromkeys(loud, "ignore")):
+            return _in_turn(function, arguments, keywords)
     with decimal.localcontext(_DECIMALS):
         try:
             _enter([])

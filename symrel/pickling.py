@@ -1,5 +1,6 @@
 """Values as bytes for another process, which gets the very same formulas."""
 
+import copyreg
 import io
 from typing import Any
 
@@ -20,6 +21,8 @@ class _Pickler(Pickler):
 
     def reducer_override(self, value: Any) -> Any:
         kind = type(value)
+        if kind in copyreg.dispatch_table:
+            return NotImplemented  # An undefined function, which would be sought in every module.
         if getattr(kind, "is_Atom", True) is False:  # One of SymPy's, which needn't be imported.
             if kind in (sp.Add, sp.Mul):
                 return kind._from_args, (value.args, value.is_commutative)

@@ -18,6 +18,7 @@ import mpmath
 import numpy as np
 import openpyxl
 import pytest
+import scipy.special
 import sympy as sp
 from matplotlib.figure import Figure
 from sympy.core.parameters import distribute, global_parameters
@@ -106,6 +107,7 @@ def printing_in_reverse():
 
 SETTINGS = {
     "errstate": lambda: np.errstate(all="raise"),
+    "special": lambda: scipy.special.errstate(all="raise"),
     "printoptions": lambda: np.printoptions(legacy="1.13"),
     "warnings": lambda: warnings.catch_warnings(action="error"),
     "mpmath": lambda: mpmath.workdps(3),

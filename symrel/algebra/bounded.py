@@ -24,6 +24,7 @@ T = TypeVar("T")
 _SHARE = 5
 #: The processor time that an attempt may take, however few its calls.
 _SECONDS = 4
+_HIGHEST_INDEX = 10_000
 #: The modules in which SymPy changes what outlasts a call: known facts, and its settings.
 _STATEFUL = ("sympy.core.facts", "sympy.core.parameters")
 #: How SymPy says that it has no answer. A ``TypeError`` is for a comparison that it can't decide.
@@ -47,6 +48,10 @@ def attempt(function: Callable[..., T], *arguments: Any) -> T | None:
 
 def limit_of(formula: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> sp.Expr | None:
     """SymPy's limit from above, or at ∞, if it finds one."""
+    # It has no series for Γ(a, x) at ∞, and its series take as many terms as a root's index.
+    indices = (power.exp.q for power in formula.atoms(sp.Pow) if power.exp.is_Rational)
+    if (point != 0 and formula.has(sp.uppergamma)) or max(indices, default=1) > _HIGHEST_INDEX:
+        return None
     value = attempt(sp.limit, formula, variable, point)
     is_none = value is None or value.has(sp.Limit, sp.AccumBounds, sp.nan, sp.zoo, variable)
     return None if is_none else value

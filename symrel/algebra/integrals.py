@@ -7,7 +7,7 @@ import sympy as sp
 
 from symrel.algebra.expansions import drawn_out, factored, terms_of
 from symrel.algebra.kernels import tail, total
-from symrel.algebra.pieces import Interval, cases
+from symrel.algebra.pieces import Interval, bound, cases
 from symrel.algebra.polynomials import Element, Ring
 from symrel.algebra.signs import Signs
 from symrel.algebra.starts import decided
@@ -58,7 +58,7 @@ def integral(formula: sp.Expr, t: sp.Symbol, positive: Iterable[sp.Expr] = ()) -
         found = area(pieces_of(intervals, lambda parts: _alone(parts[0], t), signs), signs)
         if found is None:
             is_infinite = is_seen_to_diverge(formula, t, signs)
-            return sp.oo if is_infinite else sp.Integral(formula, (t, 0, sp.oo))
+            return sp.oo if is_infinite else bound(sp.Integral, formula, (t, 0, sp.oo))
         branches.append((signs.restored(found.formula()), condition))
     return by_cases(branches)
 

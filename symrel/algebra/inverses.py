@@ -8,6 +8,7 @@ from flint import fmpq, fmpq_poly
 from symrel.algebra.expansions import expanded
 from symrel.algebra.pieces import cases, is_continuous
 from symrel.algebra.polynomials import Element
+from symrel.algebra.powers import square_root
 from symrel.algebra.signs import Signs
 from symrel.algebra.terms import monomial, power
 
@@ -113,5 +114,5 @@ def _roots(polynomial: fmpq_poly, value: sp.Expr) -> list[sp.Expr]:
     c, b, a = (sp.Rational(int(polynomial[j].p), int(polynomial[j].q)) for j in range(3))
     if a == 0:
         return [(value - c) / b]
-    root = sp.sqrt(b**2 - 4 * a * (c - value))
+    root = square_root(b**2 - 4 * a * (c - value))
     return [(-b + root) / (2 * a), (-b - root) / (2 * a)]

@@ -11,6 +11,7 @@ from symrel.algebra.bounded import attempt
 from symrel.algebra.symbols import replaced
 
 _KINKS = (sp.Min, sp.Max, sp.Heaviside, sp.Abs)
+_BINDERS = (sp.Integral, sp.Sum, sp.Product)
 _MOST_ORDERS = 24
 
 
@@ -43,7 +44,10 @@ def cases(
     whole = [Case(sp.true, (Interval(sp.S.Zero, sp.oo, tuple(formulas)),))]
     if not any(formula.has(sp.Piecewise, *_KINKS) for formula in formulas):
         return whole
-    formulas = [_with_conditions(formula, t) for formula in formulas]
+    # A change inside a convolution lies at no one time, so that stays as it is.
+    binders = (part for formula in formulas for part in formula.atoms(*_BINDERS))
+    masks = {binder: sp.Dummy() for binder in binders if _may_change_inside(binder, t)}
+    formulas = [_with_conditions(formula.xreplace(masks), t) for formula in formulas]
     tests = {r for formula in formulas for r in formula.atoms(Relational) if t in r.free_symbols}
     switches = {test: _switch(test, t, is_positive) for test in tests}
     if not switches or None in switches.values():
@@ -57,7 +61,9 @@ def cases(
     return [
         Case(
             sp.And(*(a <= b for a, b in pairwise(order) if (a, b) not in known)),
-            tuple(_intervals(formulas, order, switches)),
+            tuple(
+                _intervals(formulas, order, switches, {mask: part for part, mask in masks.items()})
+            ),
         )
         for order in orders
     ]
@@ -78,6 +84,81 @@ def joined(intervals: Sequence[Interval], values: Sequence[sp.Expr], t: sp.Symbo
         return values[0]
     early = ((value, t < piece.end) for value, piece in zip(values[:-1], intervals, strict=False))
     return sp.Piecewise(*early, (values[-1], True))
+
+
+def bound(kind: Any, term: sp.Expr, *limits: Any) -> sp.Expr:
+    """An ``Integral``, ``Sum`` or ``Product`` in which an inner one keeps its variable.
+
+    SymPy lifts the conditions of a ``Piecewise`` out of the inner one, so steps take their place.
+
+    >>> x, y = sp.symbols("x y")
+    >>> inner = sp.Integral(sp.Piecewise((x, x < y), (0, True)), (x, 0, 1))
+    >>> bound(sp.Integral, y * inner, (y, 0, 1))
+    Integral(y*Integral(x*Heaviside(-x + y, 0), (x, 0, 1)), (y, 0, 1))
+    """
+    inner = (binder for binder in term.atoms(*_BINDERS) if binder.has(sp.Piecewise))
+    return kind(term.xreplace({binder: _in_steps(binder) for binder in inner}), *limits)
+
+
+def _in_steps(formula: sp.Basic) -> sp.Basic:
+    def summed(*pieces: Any) -> sp.Expr:
+        total, left = sp.S.Zero, sp.S.One
+        for value, test in pieces:
+            total, left = total + left * _step(test) * value, left * (1 - _step(test))
+        return total
+
+    return formula.replace(sp.Piecewise, summed)
+
+
+def _step(test: Any) -> sp.Expr:
+    """1 where the condition holds, and else 0."""
+    if isinstance(test, sp.And):
+        return sp.Mul(*map(_step, test.args))
+    if isinstance(test, sp.Or):
+        return 1 - sp.Mul(*(1 - _step(part) for part in test.args))
+    if isinstance(test, sp.Not | sp.Ne):
+        return 1 - _step(~test)
+    if isinstance(test, sp.Eq):
+        return _step(test.lhs <= test.rhs) * _step(test.lhs >= test.rhs)
+    if isinstance(test, Relational):
+        return sp.Heaviside(test.gts - test.lts, int(isinstance(test, sp.Le | sp.Ge)))
+    return sp.Integer(bool(test)) if test in (sp.true, sp.false) else _step(test.to_nnf())
+
+
+def from_the_right(slope: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """A derivative that takes, at each kink, the value that it has just after.
+
+    >>> t = sp.Symbol("t")
+    >>> from_the_right(sp.Max(0, t - 2).diff(t), t)
+    Heaviside(t - 2, 1)
+    """
+    if not slope.has(sp.Heaviside, sp.sign, sp.Piecewise):
+        return slope
+
+    def later(part: Any) -> Any:
+        is_test = isinstance(part, Relational)
+        gap = part.gts - part.lts if is_test else part.args[0]
+        # Where the formula doesn't say, its parameters are positive.
+        own = {x: sp.Dummy(positive=True) for x in gap.free_symbols if x.is_positive is None}
+        rise = gap.xreplace(own).diff(own.get(t, t))
+        if not (rise.is_positive or rise.is_negative):
+            return part
+        if is_test:
+            is_closed = isinstance(part, sp.Le | sp.Ge)
+            return (
+                part if is_closed == rise.is_positive else (part.strict if is_closed else part.weak)
+            )
+        step = sp.Heaviside(gap, int(rise.is_positive))
+        return step if isinstance(part, sp.Heaviside) else 2 * step - 1
+
+    kinds = (sp.Heaviside, sp.sign, sp.Lt, sp.Le, sp.Gt, sp.Ge)
+    return slope.xreplace({part: later(part) for part in slope.atoms(*kinds) if part.has_free(t)})
+
+
+def _may_change_inside(binder: Any, t: sp.Symbol) -> bool:
+    """Whether a place of change in it depends both on time and on its own variable."""
+    places = (part.free_symbols for part in binder.atoms(Relational, *_KINKS))
+    return any(t in symbols and symbols & set(binder.variables) for symbols in places)
 
 
 def _with_conditions(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
@@ -128,7 +209,9 @@ def _orders(times: list[sp.Expr], before: set[tuple[sp.Expr, sp.Expr]]) -> Itera
                 pending.append(([*order, first], [time for time in left if time != first]))
 
 
-def _intervals(formulas: Sequence[sp.Expr], order: list[sp.Expr], switches: Any) -> list[Interval]:
+def _intervals(
+    formulas: Sequence[sp.Expr], order: list[sp.Expr], switches: Any, masked: Any
+) -> list[Interval]:
     places = {time: place for place, time in enumerate(order)}
     intervals = []
     for start, end in pairwise([*order[places[sp.S.Zero] :], sp.oo]):
@@ -136,5 +219,5 @@ def _intervals(formulas: Sequence[sp.Expr], order: list[sp.Expr], switches: Any)
             test: sp.true if (places[time] > places[start]) == holds_before else sp.false
             for test, (time, holds_before) in switches.items()
         }
-        intervals.append(Interval(start, end, tuple(f.xreplace(truths) for f in formulas)))
+        intervals.append(Interval(start, end, tuple(f.xreplace(truths | masked) for f in formulas)))
     return intervals

@@ -11,10 +11,14 @@ from itertools import permutations
 from typing import Any
 
 import sympy as sp
+from flint import fmpz
 
 #: A power is kept whole if SymPy's own form may hold a number of more digits than these.
 _MOST_DIGITS = 15
-_SMALL = 1000
+_SMALL, _SMALL_BITS = 1000, 10
+#: SymPy searches the number under a square root for factors, which fails on a long one.
+_LONGEST_RADICAND = 100
+_MOST_BITS = 10_000
 _USUAL_HALF = sp.Rational(9, 2)
 
 
@@ -80,6 +84,11 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     )
 
 
+def square_root(base: sp.Expr) -> sp.Expr:
+    """``sqrt(base)``, with a very long number left as it is."""
+    return power(base, sp.S.Half)
+
+
 def is_radical(factor: sp.Expr) -> bool:
     """Whether it is a root of a positive whole number, in SymPy's own form."""
     return bool(
@@ -102,8 +111,9 @@ def in_primes(factors: Iterable[sp.Expr], exponent: sp.Rational) -> sp.Expr:
 
 def _primes(number: sp.Rational) -> dict[int, int]:
     """The small ones, and whatever is left."""
-    found = sp.factorrat(number, limit=_SMALL, use_rho=False, use_pm1=False)
-    return {int(prime): int(count) for prime, count in found.items()}
+    # SymPy's own search overflows a float if a factor has over 308 digits.
+    sides = ((fmpz(number.p), 1), (fmpz(number.q), -1))
+    return {int(p): sign * n for side, sign in sides for p, n in side.factor_smooth(_SMALL_BITS)}
 
 
 def bare(formula: sp.Expr) -> sp.Expr:
@@ -168,6 +178,8 @@ def _is_unwieldy(base: sp.Expr, exponent: sp.Expr) -> bool:
         return False
     # A whole power or a square root costs SymPy little. It only hides a law's scale of time.
     is_timed = any(symbol.name == "t" for symbol in base.free_symbols)
+    if exponent.q == 2 and _digits(base.as_coeff_Mul(rational=True)[0]) > _LONGEST_RADICAND:
+        return True
     if exponent.q == 2 and (is_timed or abs(exponent) > 1):
         exponent = max(abs(exponent), _USUAL_HALF)  # So a law and its density have one form.
     elif exponent.q <= 2 and not (is_timed and exponent > 1):
@@ -197,7 +209,8 @@ def _is_one_radical(base: sp.Expr, exponent: sp.Expr) -> bool:
 
 def _drawn_out(base: sp.Expr, index: int) -> tuple[sp.Expr, sp.Expr]:
     """a and b for which the base is b·a^index, where b is far shorter than the base."""
-    if not base.is_Rational or base.p < 0 or index > (bits := (base.p * base.q).bit_length()):
+    bits = (base.p * base.q).bit_length() if base.is_Rational and base.p > 0 else 0
+    if not index <= bits <= _MOST_BITS:
         return sp.S.One, base
     outside = sp.Mul(*(sp.Integer(p) ** round(n / index) for p, n in _primes(base).items()))
     inside = base / outside**index

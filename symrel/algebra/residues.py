@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq_mpoly
 
+from symrel.algebra.powers import square_root
 from symrel.algebra.roots import RootSum
 from symrel.limits import require
 
@@ -108,7 +109,7 @@ def _pair(factor: fmpq_mpoly, weights: list[Fraction], factored: Any, written: A
         outside = sp.Mul(*(written(part) ** (int(n) // 2) for part, n in factors))
         inside = prod((part for part, n in factors if n % 2), start=factor**0 * number)
         content, rest = written(inside).primitive()
-        return outside * sp.sqrt(content) * sp.sqrt(rest)
+        return outside * square_root(content) * square_root(rest)
 
     def oscillating(t: sp.Expr) -> sp.Expr:
         root = root_of(-discriminant)

@@ -13,9 +13,12 @@ import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
 from symrel.algebra.bounded import bounded
+from symrel.algebra.identity_signs import Region
+from symrel.algebra.powers import square_root
 from symrel.algebra.processes import Process
 from symrel.algebra.residues import inverse_transform, series_quotient
 from symrel.algebra.signs import Signs
+from symrel.errors import SymrelError
 from symrel.limits import require
 
 _TOO_LONG = "The chain's equations take too long to solve"
@@ -52,7 +55,7 @@ class Resolvent:
             return self._in_the_end()
         if t == 0:
             return sp.Integer(0 in self._process.up)
-        return self._in_time(t / self._unit)
+        return self._with_a_value(self._in_time(t / self._unit))
 
     def density(self, t: sp.Expr) -> sp.Expr:
         """The density of a stopped process's life at a finite time."""
@@ -86,7 +89,7 @@ class Resolvent:
             elif polynomial.domain.is_QQ:
                 rates += bounded(polynomial.real_roots)[:1]
             elif polynomial.degree() == 2 and (len(factors) == 1 or _has_real_roots(polynomial)):
-                rates.append((-polynomial.nth(1) - sp.sqrt(polynomial.discriminant())) / 2)
+                rates.append((-polynomial.nth(1) - square_root(polynomial.discriminant())) / 2)
             else:
                 return None
         if 0 in rates:
@@ -140,7 +143,18 @@ class Resolvent:
 
         common = above.gcd(below)
         inverse = inverse_transform(above / common, below / common, weight, self._written)
-        return inverse(t / self._unit)
+        return self._with_a_value(inverse(t / self._unit))
+
+    def _with_a_value(self, formula: sp.Expr) -> sp.Expr:
+        """The ring doesn't know that log(6) is log(2) + log(3), and may divide by their gap."""
+        for power in formula.atoms(sp.Pow) if any(x.is_number for x in self._atoms) else ():
+            is_gap = power.exp.is_negative and power.base.is_Add and power.base.is_number
+            if is_gap and Region().sign(power.base) is None:
+                raise SymrelError(
+                    f"The closed form would divide by {power.base}, which may be 0. Write equal "
+                    "rates in the same way, or use numeric."
+                )
+        return formula
 
     @cached_property
     def _unit(self) -> sp.Expr:

@@ -74,4 +74,5 @@ def coefficient(n: "sp.Expr", k: "sp.Expr") -> "sp.Expr":
     if chosen is None or value == 0 or (n - k).is_nonnegative:
         return value
     chosen.matters = True
-    return sp.Piecewise((0, n < k), (value, True)) if chosen.is_cut else value
+    # SymPy would lift a Piecewise out of a sum inside another.
+    return sp.Heaviside(n - k, 1) * value if chosen.is_cut else value

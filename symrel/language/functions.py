@@ -214,6 +214,13 @@ def condition(value: Any) -> Any:
     return bool(value) if is_logic and value in (sp.true, sp.false) else value
 
 
+def binder(kind: str, term: sp.Expr, limits: Sequence[Any]) -> sp.Expr:
+    """SymPy's ``Integral``, ``Sum`` or ``Product``."""
+    from symrel.algebra.pieces import bound
+
+    return bound(getattr(sp, kind), term, *limits)
+
+
 def _over_range(kind: str, term: Any, limits: Sequence[Any]) -> sp.Expr:
     term = formula(term)
     for bounds in limits:
@@ -226,7 +233,7 @@ def _over_range(kind: str, term: Any, limits: Sequence[Any]) -> sp.Expr:
                     f"{name} is one name, and wouldn't change with {index}. "
                     "Write sum(... for j in 1..5), with numbers as the ends."
                 )
-    return getattr(sp, kind)(term, *_nested(limits))
+    return binder(kind, term, _nested(limits))
 
 
 def _derivative(expression: Any, variables: Sequence[Any], evaluate: bool) -> sp.Expr:
@@ -270,7 +277,7 @@ def _matrix(rows: Any) -> sp.Expr:
 
 
 _FORMS: dict[str, Callable[..., Any]] = {
-    "Integral": lambda f, first, *more: sp.Integral(formula(f), *_nested([first, *more])),
+    "Integral": lambda f, first, *more: binder("Integral", formula(f), _nested([first, *more])),
     "Derivative": lambda f, first, *more: _derivative(f, [first, *more], False),
     "diff": lambda f, first, *more: _derivative(f, [first, *more], True),
     "Sum": lambda term, first, *more: _over_range("Sum", term, [first, *more]),

@@ -13,7 +13,7 @@ from symrel.isolation import isolated
 from symrel.language import arithmetic
 from symrel.language.arithmetic import formula, rational
 from symrel.language.budget import Budget, digits_of, require_digits
-from symrel.language.functions import call_mathematical
+from symrel.language.functions import binder, call_mathematical
 from symrel.language.source import Source
 from symrel.language.tex_indexed import IndexedName, filled
 from symrel.language.tex_stream import Node
@@ -126,7 +126,9 @@ class _Reading:
             return (arithmetic.add if is_sum else arithmetic.multiply)(self._budget, terms)
         index = sp.Symbol(node.text)
         term = formula(self.value(body, {**indices, node.text: index}))
-        whole = self._budget.watched(sp.Sum if is_sum else sp.Product, term, (index, low, high))
+        whole = self._budget.watched(
+            binder, "Sum" if is_sum else "Product", term, [(index, low, high)]
+        )
         return arithmetic.bounded(self._budget, whole)
 
     def _name(self, node: Node, arguments: list[sp.Expr], indices: Indices) -> Any:

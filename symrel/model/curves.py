@@ -92,7 +92,7 @@ def hazards(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
     formula = law.formula(_time())
     alive = np.isfinite(total) | np.isinf(t)
     rate = np.full_like(t, np.inf)
-    rate[alive] = _curve(hazard_of(formula), t[alive], at_points(values, alive))
+    rate[alive] = _rate(formula, hazard_of(formula), t[alive], at_points(values, alive))
     if not np.all(rate >= 0):
         time = t[np.argmin(rate >= 0)]
         raise ModelError(f"The reliability {brief(formula)} has no hazard ≥ 0 at t = {time:g}.")
@@ -101,7 +101,38 @@ def hazards(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
 
 def hazard_of(works: sp.Expr) -> sp.Expr:
     """The hazard of a reliability in ``symrel.t``."""
-    return _while_alive(works, lambda piece: -slope(piece) / piece)
+    from symrel.algebra.pieces import from_the_right
+
+    return from_the_right(_while_alive(works, lambda piece: -slope(piece) / piece), _time())
+
+
+def last_hazard(works: sp.Expr) -> sp.Expr:
+    """The limit at ∞ of the hazard of a reliability in time alone."""
+    from symrel.algebra.tails import final_hazard
+
+    known = _by_terms(works, final_hazard)
+    return limit_at(hazard_of(works), sp.oo) if known is None else known
+
+
+def _by_terms(formula: sp.Expr, limit: Callable[..., Any]) -> sp.Expr | None:
+    from symrel.algebra.integrals import late_terms
+    from symrel.algebra.signs import Signs
+
+    terms = late_terms(formula, _time(), Signs())
+    return None if terms is None else limit(terms, Signs())
+
+
+def _rate(works: sp.Expr, hazard: sp.Expr, t: Floats, values: Arrays) -> Floats:
+    """The hazard's formula in floats, with the reliability's last hazard at t = ∞."""
+    from symrel.algebra.floats import typed
+    from symrel.algebra.symbols import by_name
+
+    endless = np.isinf(t)
+    rate = _curve(hazard, np.where(endless, 1.0, t), values) + np.zeros_like(t)
+    for place in np.flatnonzero(endless):
+        point = {name: typed(array[place]) for name, array in values.items()}
+        rate[place] = float(last_hazard(by_name(works, point)))
+    return rate
 
 
 def _total_of(works: sp.Expr) -> sp.Expr:
@@ -118,11 +149,13 @@ def _while_alive(works: sp.Expr, measure: Callable[[sp.Expr], sp.Expr]) -> sp.Ex
 
 
 def slope(formula: sp.Expr) -> sp.Expr:
-    """A formula's derivative in ``symrel.t``, which is taken to be real."""
+    """A formula's derivative from the right in ``symrel.t``, which is taken to be real."""
+    from symrel.algebra.pieces import from_the_right
     from symrel.algebra.symbols import derivative
 
     real = sp.Dummy("t", real=True)
-    return derivative(formula.xreplace({_time(): real}), real).xreplace({real: _time()})
+    found = derivative(formula.xreplace({_time(): real}), real).xreplace({real: _time()})
+    return from_the_right(found, _time())
 
 
 def limit_at(formula: sp.Expr, time: sp.Expr) -> sp.Expr:
@@ -131,7 +164,14 @@ def limit_at(formula: sp.Expr, time: sp.Expr) -> sp.Expr:
     from symrel.algebra.signs import Signs
     from symrel.algebra.starts import lead
     from symrel.algebra.symbols import replaced
+    from symrel.algebra.tails import final_value
 
+    if (
+        time
+        and formula.has(sp.uppergamma)
+        and (known := _by_terms(formula, final_value)) is not None
+    ):
+        return known
     positive = sp.Dummy("t", positive=True)
     formula = formula.xreplace({_time(): positive})
 
@@ -178,7 +218,10 @@ def _by_formula(method: str, law: Law, t: Floats, values: Arrays) -> Floats:
     """A hazard or a cumulative hazard where the law's own floats have none."""
     formula = law.formula(_time())
     total = _total_of(formula)
-    found = _curve(slope(total) if method == "hazard" else total, t, values) + np.zeros_like(t)
+    if method == "hazard":
+        found = _rate(formula, slope(total), t, values)
+    else:
+        found = _curve(total, t, values) + np.zeros_like(t)
     # Where the reliability is 0, its logarithm has no value.
     found = np.where(np.isnan(found) & (_curve(formula, t, values) == 0), np.inf, found)
     if np.isnan(found).any():

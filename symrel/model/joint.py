@@ -14,7 +14,7 @@ from symrel.engine.automata import Outcome
 from symrel.errors import LimitError
 from symrel.limits import require
 from symrel.model.components import Component
-from symrel.model.laws import Exponential, Gamma
+from symrel.model.laws import Exponential, Gamma, is_a
 from symrel.model.markov import StateLaw
 from symrel.model.scalars import exact
 from symrel.model.structures import NFK, ConsecutiveF, ConsecutiveG, KOutOfN, Structure
@@ -28,8 +28,9 @@ _MOST_PHASES = 100
 
 def is_markov(law: Node) -> bool:
     """Whether a law is the time that a Markov chain takes to fail."""
-    is_erlang = isinstance(law, Gamma) and isinstance(law.shape, int) and law.shape <= _MOST_PHASES
-    return is_erlang or isinstance(law, Exponential | StateLaw)
+    if isinstance(law, Gamma) and is_a(law, Gamma):
+        return isinstance(law.shape, int) and law.shape <= _MOST_PHASES
+    return is_a(law, Exponential) or isinstance(law, StateLaw)
 
 
 def joint_process(system: System) -> Process:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY
+from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -20,6 +20,7 @@ from symrel.model.scalars import (
     REAL,
     Domain,
     Scalar,
+    brief,
     exact,
     is_formula,
     text,
@@ -96,15 +97,18 @@ class NamedLaw(Law):
         if order.is_Rational:
             what = f"The formula of {type(self).__name__} would hold numbers with too many digits"
             require("digits", _DIGITS_FOR_A_POWER * order, what, "Use numeric.")
-        if order.is_Rational and order.q > 2 and order > 0:
+        roots = {name: x for name, x in values.items() if x.is_Rational and x.q > 2 and x > 0}
+        powers = _exponents(self.reliability, tuple(values)) & roots.keys() if roots else set()
+        # A power is raised last, so that SymPy doesn't split its base into primes.
+        later = {name: sp.Dummy(positive=True) for name in sorted(powers)}
+        works = self.reliability(t, **(values | later))
+        if later:
             from symrel.algebra.symbols import replaced
 
-            # The power is raised last, so that SymPy doesn't split its base into primes.
-            open_order = sp.Dummy(positive=True)
-            with suppress(TypeError):  # The law asks for the number itself.
-                general = self.reliability(t, **{**values, self.exponent: open_order})
-                return replaced(general, {open_order: order})
-        return self.reliability(t, **values)
+            works = replaced(works, {dummy: roots[name] for name, dummy in later.items()})
+        if t.is_Symbol and sp.S(works).has(sp.nan, sp.zoo):
+            raise ModelError(f"The formula of {brief(self)} has no value with these parameters.")
+        return works
 
     @staticmethod
     def reliability(t: sp.Expr, *args: Any, **parameters: Any) -> sp.Expr:
@@ -135,6 +139,24 @@ class NamedLaw(Law):
             for place, (name, value) in enumerate(self.parameters.items())
         ]
         return call(type(self).__name__, *arguments)
+
+
+@cache
+def _exponents(reliability: Callable[..., sp.Expr], names: tuple[str, ...]) -> set[str]:
+    """The parameters that a law's formula holds as the exponent of a power or the order of Γ."""
+    symbols = {name: sp.Dummy(positive=True) for name in names}
+    try:
+        works = sp.S(reliability(sp.Dummy(positive=True), **symbols))
+    except (AttributeError, TypeError, ValueError):  # The law asks for the numbers themselves.
+        return set()
+    places = [power.exp for power in works.atoms(sp.Pow)]
+    places += [call.args[0] for call in works.atoms(sp.uppergamma, sp.lowergamma)]
+    return {name for name, symbol in symbols.items() if sp.Tuple(*places).has(symbol)}
+
+
+def is_a(law: Any, kind: type[NamedLaw]) -> bool:
+    """Whether the law has that kind's formula. A subclass may have another."""
+    return isinstance(law, kind) and type(law).reliability is kind.reliability
 
 
 def _scaled(rate: Any, growth: Floats) -> Floats:

@@ -16,9 +16,11 @@ from symrel.limits import limit, require
 from symrel.model.batches import Batch
 from symrel.model.compile import Planner, require_two_state
 from symrel.model.components import Component, as_system
-from symrel.model.levels import at_level, top_state
+from symrel.model.levels import Ageing, at_level, top_state
 from symrel.model.members import Copies, Members, Probabilities, concrete
 from symrel.model.modules import Part, Vertex
+from symrel.model.repair import has_repair
+from symrel.model.scalars import brief
 from symrel.model.structures import Structure
 from symrel.model.tree import Node, System, rewrite, walk
 
@@ -176,6 +178,12 @@ def require_nested_levels(system: Any, what: str) -> None:
     top = top_state(system) or 1
     for u in range(1, top + 1) if top > 1 else ():
         require_monotone(at_level(system, u), what)
+    for part in walk(as_system(system)) if top > 1 else ():
+        if isinstance(part, Ageing) and part.top > 1 and has_repair(part):
+            raise ModelError(
+                f"{what} isn't defined for {brief(part)}: an ageing member only gets worse, so "
+                "its laws can't have repair. Write each level as a Markov chain of its own."
+            )
 
 
 def _is_long(part: Node) -> bool:

@@ -112,6 +112,7 @@ class ColdStandby(Standby):
     """Cold spares of any laws. The lifetime is a sum, so its law is a convolution."""
 
     def formula(self, t: sp.Expr) -> sp.Expr:
+        from symrel.algebra.pieces import bound, cases
         from symrel.algebra.symbols import replaced
         from symrel.algebra.symbols import t as time
 
@@ -126,8 +127,13 @@ class ColdStandby(Standby):
             left = left - age
         for curve, left, age in reversed(layers):
             later = -replaced(slope(curve), {time: age}) * total
-            spares = sp.Integral(later, (age, 0, left)) if later != 0 else 0
+            spares = bound(sp.Integral, later, (age, 0, left)) if later != 0 else 0
             total = replaced(curve, {time: left}) + exact(self.switch) * spares
+        # Lives that all end have a last day, after which the integral is 0 without showing it.
+        found = [cases([curve], time, lambda x: x.is_positive) for curve in curves]
+        if all(len(own) == 1 and own[0].intervals[-1].formulas == (0,) for own in found):
+            end = sp.Add(*(own[0].intervals[-1].start for own in found))
+            return sp.Piecewise((total, t < end), (0, True))
         return total
 
 

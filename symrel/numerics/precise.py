@@ -15,8 +15,8 @@ from symrel.algebra.symbols import replaced
 from symrel.algebra.symbols import t as time
 from symrel.engine.plan import Plan, solve
 from symrel.errors import ModelError, SymrelError
-from symrel.model.curves import hazard_of, limit_at, slope
-from symrel.model.laws import Law, LogNormal
+from symrel.model.curves import last_hazard, limit_at, slope
+from symrel.model.laws import Law, LogNormal, is_a
 from symrel.model.markov import StateLaw
 from symrel.model.scalars import brief
 from symrel.model.spares import ColdStandby
@@ -95,7 +95,7 @@ class BallSweep:
             )
         if formula.func is sp.exp and works > 0.5:
             return works, -_at(formula.args[0], t).expm1()
-        if isinstance(law, LogNormal) and t != 0 and works > 0.5:
+        if is_a(law, LogNormal) and t != 0 and works > 0.5:
             return works, (-_at((2 * formula).args[0], t)).erfc() / 2
         return works, 1 - works
 
@@ -148,7 +148,7 @@ class BallSweep:
                 raise _unsure("hazard", sp.oo, digits)
             formula = self._formulas[law]
             last = limit_at(formula, sp.oo)
-            hazard = limit_at(hazard_of(formula), sp.oo) if last == 0 else sp.S.Zero
+            hazard = last_hazard(formula) if last == 0 else sp.S.Zero
             is_finite = hazard.is_finite and hazard is not sp.nan
             return mpmath.mpf(hazard.n(digits + 10)) if is_finite else mpmath.inf, last != 1
 

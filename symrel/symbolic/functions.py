@@ -8,7 +8,7 @@ from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, factored, tidy
 from symrel.algebra.integrals import late_terms
 from symrel.algebra.long_numbers import showable
-from symrel.algebra.pieces import cases, is_continuous, joined
+from symrel.algebra.pieces import cases, from_the_right, is_continuous, joined
 from symrel.algebra.tails import final_hazard
 from symrel.errors import ModelError
 from symrel.isolation import isolated
@@ -210,7 +210,7 @@ def _slope(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
                     return sp.Mul(*rest, constant, power.base ** (power.exp - 1))
         return product
 
-    slope = symbols.derivative(formula, t)
+    slope = from_the_right(symbols.derivative(formula, t), t)
     if all(power.exp.is_number for power in slope.atoms(sp.Pow)):
         return slope
     return slope.replace(lambda part: part.is_Mul, merged)

@@ -11,8 +11,9 @@ from symrel.algebra.expansions import drawn_out, exponential_moment, factored, t
 from symrel.algebra.integrals import Area, Piece, area, by_cases, pieces_of
 from symrel.algebra.lengths import nodes_in
 from symrel.algebra.long_numbers import showable
-from symrel.algebra.pieces import Case, cases
+from symrel.algebra.pieces import Case, bound, cases
 from symrel.algebra.polynomials import Element
+from symrel.algebra.powers import square_root
 from symrel.algebra.signs import Signs
 from symrel.algebra.tails import final_hazard, is_seen_to_diverge
 from symrel.errors import ModelError, SymrelError
@@ -155,7 +156,7 @@ class _Lifetime:
         converges = self._converges(order)
         if converges is sp.false:
             return Area(sp.oo, sp.false)
-        return Area(sp.Integral(self._weighted(order), (self.t, 0, sp.oo)), converges)
+        return Area(bound(sp.Integral, self._weighted(order), (self.t, 0, sp.oo)), converges)
 
     def _weighted(self, order: sp.Expr) -> sp.Expr:
         return order * self.t ** (order - 1) * self.works
@@ -218,7 +219,10 @@ class _Lifetime:
             pieces = self._pieces(case)
             values = [self._residual_within(pieces[i:], age) for i in range(len(pieces))]
             if None in values:
-                return self._residual_integral()
+                alive = sp.true if pieces[-1].terms else self.t < pieces[-1].start
+                return sp.Piecewise(
+                    (self._residual_integral(), self.signs.restored(alive)), (0, True)
+                )
             ends = [self.t < piece.end for piece in pieces[:-1]]
             formula = by_cases(list(zip(values, [*ends, True], strict=True)))
             return self.signs.restored(formula).xreplace({age: self.t})
@@ -242,7 +246,7 @@ class _Lifetime:
             name for i in range(len(taken) + 1) if (name := f"s_{i}" if i else "s") not in taken
         )
         later = sp.Symbol(name)
-        left = sp.Integral(self.formulas.put(self.works, later), (later, self.t, sp.oo))
+        left = bound(sp.Integral, self.formulas.put(self.works, later), (later, self.t, sp.oo))
         converges = self._converges(sp.S.One)
         return sp.oo if converges is sp.false else Area(left / self.works, converges).formula()
 
@@ -290,10 +294,7 @@ def _less_square(second: sp.Expr, first: sp.Expr) -> sp.Expr:
 
 
 def _root(value: sp.Expr, signs: Signs) -> sp.Expr:
-    # The root of a long fraction would have SymPy search it for square factors.
-    if value.as_coeff_Mul(rational=True)[0].q.bit_length() > 10_000:
-        return sp.Pow(value, sp.S.Half, evaluate=False)
-    root = sp.sqrt(signs.assumed(value))
+    root = square_root(signs.assumed(value))
     sizes = [(size, sign * size.args[0]) for size in root.atoms(sp.Abs) for sign in (1, -1)]
     return signs.restored(root.xreplace({s: part for s, part in sizes if signs.is_positive(part)}))
 

@@ -13,7 +13,7 @@ from symrel.algebra.signs import Signs
 from symrel.algebra.starts import Lead, at_zero, lead
 from symrel.algebra.symbols import derivative
 from symrel.errors import SymrelError
-from symrel.model.laws import Exponential, Law, LogNormal
+from symrel.model.laws import Exponential, Law, LogNormal, is_a
 from symrel.model.markov import StateLaw
 from symrel.model.scalars import brief, exact
 from symrel.model.spares import ColdStandby
@@ -45,7 +45,7 @@ class Onsets:
         """With finite densities: the system of exponential laws that begins in the same way."""
 
         def simple(part: Any) -> Any:
-            if not isinstance(part, Law) or isinstance(part, Exponential):
+            if not isinstance(part, Law) or is_a(part, Exponential):
                 return part
             works, rate = self._start(part), sp.Add(*(size for size, _ in self._terms[part]))
             if works.has(AppliedUndef) or works == 0:
@@ -100,7 +100,7 @@ class Onsets:
             return [Lead(formulas.own(law.resolvent.density(sp.S.Zero)), sp.S.One)]
         if isinstance(law, ColdStandby):
             return self._of_spares(law)
-        if isinstance(law, LogNormal):
+        if is_a(law, LogNormal):
             return []
         density = -derivative(formulas.own(law.formula(t)), t)
         if (first := lead(density, t, formulas.signs)) is not None:

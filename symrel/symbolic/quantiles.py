@@ -97,7 +97,8 @@ def _closed_form(formulas: Formulas, value: sp.Expr) -> sp.Expr | None:
     time = _inverse(formulas, value)
     if time is None:
         return None
-    time = formulas.signs.restored(time)
+    # A reliability that only tends to the value has an inverse with a pole there.
+    time = sp.oo if value == last and time.has(sp.zoo) else formulas.signs.restored(time)
     return sp.Piecewise((0, at_once), (sp.oo, never), (time, True))
 
 

@@ -31,6 +31,47 @@ class Linear(NamedLaw):
         return (base * t + rate * t**2) / t
 
 
+@node
+class Fitted(NamedLaw):
+    beta: Scalar
+    eta: Scalar
+    domains: ClassVar = {"beta": NONNEGATIVE, "eta": NONNEGATIVE}
+
+    @staticmethod
+    def reliability(t, beta, eta):
+        return sp.exp(-((t / eta) ** beta))
+
+
+@node
+class Rayleigh(sr.Exponential):
+    @staticmethod
+    def reliability(t, rate):
+        return sp.exp(-rate * t**2)
+
+    @staticmethod
+    def cumulative_hazard(t, rate):
+        return rate * t**2
+
+    @staticmethod
+    def hazard(t, rate):
+        return 2 * rate * t
+
+
+def test_an_exponent_of_any_name_keeps_its_base():
+    works = sr.reliability(Fitted(1.1308123456789, 8760), 100)
+    assert float(works) == pytest.approx(math.exp(-((100 / 8760) ** 1.1308123456789)))
+
+
+def test_a_formula_without_a_value_is_refused():
+    with pytest.raises(sr.ModelError, match="no value with these parameters"):
+        sr.reliability(Fitted(1, 0))
+
+
+def test_a_subclass_with_another_formula_is_not_taken_for_its_base():
+    spares = sr.standby([Rayleigh(1), sr.Exponential(1)])
+    assert sr.numeric(spares).mttf() == pytest.approx(math.sqrt(math.pi) / 2 + 1)
+
+
 def test_the_name_of_a_parameter_means_nothing():
     numbers = sr.numeric(Linear(2, 0))
     assert numbers.reliability([1, np.inf]) == pytest.approx([math.exp(-2), 0])

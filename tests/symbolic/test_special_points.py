@@ -131,3 +131,80 @@ def test_the_variance_of_a_bridge_with_five_rates():
         return mpmath.quad(lambda u: r * u ** (r - 1) * works(mpmath.exp(-u)), [0, mpmath.inf])
 
     assert float(variance) == pytest.approx(float(moment(2) - moment(1) ** 2))
+
+
+UNIFORM = sr.Uniform(0, 1)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_variable_of_a_convolution_stays_inside_it(order):
+    system = sr.series(sr.standby([UNIFORM, Exponential(1)][::order]), Exponential(2))
+    for result in (sr.mttf, sr.variance, sr.mean_residual_life, sr.hazard):
+        assert result(system).free_symbols <= {t}
+    # Before t = 1 the spares work with the chance 2 - t - exp(-t).
+    mean = sr.mttf(system)
+    curve = sr.check(mean.function.subs(t, sp.S.Half), f"{(1.5 - math.exp(-0.5)) / math.e:.8f}")
+    assert (mean.limits, curve.verdict) == (((t, 0, sp.oo),), "confirmed")
+
+
+def test_three_bounded_spares_keep_their_variables():
+    works = sr.reliability(sr.standby(copies(UNIFORM, 3)))
+    assert works.free_symbols == {t}
+
+
+def test_spares_that_have_all_run_out():
+    spares = sr.standby([UNIFORM, UNIFORM])
+    assert (sr.reliability(spares, 3), sr.hazard(spares, 3)) == (0, sp.oo)
+    assert sr.mean_residual_life(spares, 3) == 0
+
+
+def test_a_sum_inside_another_keeps_its_index():
+    total = sr.parse("Sum(j*Sum(Piecewise((i, i < j), (0, true)), (i, 1, n)) + 1, (j, 1, n))")
+    assert total.subs(n, 3).doit() == 1 + (2 * 1 + 1) + (3 * 3 + 1)
+
+
+def test_the_root_of_a_very_long_fraction():
+    rates = [0.00637, 0.00915226914632, 0.00501, 0.001598, 0.00850519, 0.002109]
+    system = parallel([Exponential(rate) for rate in rates])
+    assert float(sr.std(system)) == pytest.approx(math.sqrt(sr.variance(system)))
+
+
+@pytest.mark.parametrize("shape", [0.7, 2.3, 2.1308123456789])
+def test_the_last_hazard_of_a_gamma_law_is_its_rate(shape):
+    law = sr.Gamma(shape=shape, rate=0.25)
+    assert sr.numeric(parallel(law, Exponential(2)), digits=20).hazard(math.inf) == 0.25
+    assert sr.numeric(sr.Survival(sr.reliability(law))).hazard(math.inf) == 0.25
+
+
+@pytest.mark.parametrize(
+    ("curve", "time", "rate"),
+    [
+        ("Piecewise((1, t <= 0), (exp(-t), true))", 0, 1),
+        ("Piecewise((1, t <= 2), (exp(2 - t), true))", 2, 1),
+        ("exp(-abs(t))", 0, 1),
+        ("exp(-max(0, t - 2)/4)", 2, 0.25),
+        ("min(1, exp(2 - t))", 2, 1),
+    ],
+)
+def test_at_a_kink_the_rates_are_those_just_after_it(curve, time, rate):
+    law = sr.Survival(sr.parse(curve))
+    assert float(sr.density(law, time)) == float(sr.hazard(law, time)) == rate
+    for digits in (None, 20):
+        numbers = sr.numeric(law, digits=digits)
+        assert numbers.density(time) == numbers.hazard(time) == pytest.approx(rate)
+
+
+@pytest.mark.parametrize("tail", ["exp(1 - t)", "1/t^2"])
+def test_all_have_failed_only_at_the_end_of_a_delayed_law(tail):
+    assert sr.quantile(sr.parse(f"Survival(Piecewise((1, t < 1), ({tail}, true)))"), 1) is sp.oo
+
+
+def test_an_ageing_member_has_no_states_with_repair():
+    with pytest.raises(sr.ModelError, match="only gets worse"):
+        sr.state_probabilities(sr.Ageing([Exponential(1), sr.Repairable(2, 3)]), 1)
+
+
+def test_equal_rates_in_two_spellings_are_not_divided_by_their_gap():
+    spares = sr.standby([Exponential(sp.log(6)), Exponential(sp.log(2) + sp.log(3))])
+    with pytest.raises(sr.SymrelError, match="may be 0"):
+        sr.reliability(spares, 1)

@@ -10,7 +10,7 @@ import sympy as sp
 
 from symrel.algebra.processes import Process
 from symrel.errors import SymrelError
-from symrel.model.laws import Exponential, Law
+from symrel.model.laws import Exponential, Law, is_a
 from symrel.model.markov import Repairable, StateLaw
 from symrel.model.repair import Available, FirstFailure, as_available, has_repair
 from symrel.model.scalars import exact
@@ -72,7 +72,7 @@ def _states(process: Process) -> str:
 
 def _is_of_simple_units(system: Node) -> bool:
     laws = (part for part in walk(system) if isinstance(part, Law))
-    return all(isinstance(law, Repairable | Exponential) for law in laws)
+    return all(isinstance(law, Repairable) or is_a(law, Exponential) for law in laws)
 
 
 def _transform(paper: Paper, law: StateLaw, tag: object) -> None:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import fmpq
 
+from symrel.algebra.powers import square_root
 from symrel.symbolic.sizes.polynomials import (
     FIRST,
     Polynomial,
@@ -45,7 +46,9 @@ def by_radicals(sequence: Recurrent, n: sp.Expr) -> Form | None:
 
 def quadratic_roots(ring: Variables, factor: Polynomial) -> tuple[sp.Expr, sp.Expr]:
     """The sum and the difference of a quadratic's two roots."""
-    return ring.factored(-coefficients(factor)[1]), sp.sqrt(ring.factored(_discriminant(factor)))
+    return ring.factored(-coefficients(factor)[1]), square_root(
+        ring.factored(_discriminant(factor))
+    )
 
 
 def _rational_root(sequence: Recurrent, factor: Polynomial, power: int, n: sp.Expr) -> list[Form]:
