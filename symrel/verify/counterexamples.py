@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, cycle, islice, pairwise
 
 import sympy as sp
@@ -48,7 +49,7 @@ class Trial:
         pair = sp.Tuple(self.true, self.printed)
         size = sum(1 for _ in islice(sp.preorder_traversal(pair), _EFFORT))
         count = _FEWEST_POINTS if pair.has(sp.Integral) else max(_FEWEST_POINTS, _EFFORT // size)
-        spans = self.spans()
+        spans = self.spans
         found: Iterator[Point] = chain(
             islice(self._admitted(_round_points(spans)), count // 2),
             self._admitted(_near_switches(pair, spans)),
@@ -66,11 +67,11 @@ class Trial:
 
     def generic_points(self) -> Iterator[Point]:
         """Points of the scope at which a coincidence is unlikely."""
-        return self._admitted(_generic_points(self.spans()))
+        return self._admitted(_generic_points(self.spans))
 
     def spread_points(self) -> Iterator[Point]:
         """A generic point, then those near the ends of the spans that the scope admits."""
-        return chain(islice(self.generic_points(), 1), self._admitted(_end_points(self.spans())))
+        return chain(islice(self.generic_points(), 1), self._admitted(_end_points(self.spans)))
 
     def differs(self, point: Point, tries: int | None = 3) -> bool:
         """Whether both formulas have a value at the point, and those surely differ."""
@@ -104,6 +105,7 @@ class Trial:
             found[symbols.get(name, sp.Symbol(name))] = point[name]
         return found
 
+    @cached_property
     def spans(self) -> dict[str, Span]:
         """Where each symbol is tried."""
         formulas = sp.Tuple(self.true, self.printed, *self.scope.ties.values())

@@ -146,7 +146,7 @@ def _range(trial: Trial) -> Iterator[Finding]:
     """A value outside [0, 1], where the quantity has every look of a probability."""
     if not trial.true.free_symbols or sp.Tuple(trial.true, trial.printed).has(sp.Integral):
         return
-    outside, spans = None, trial.spans()
+    outside, spans = None, trial.spans
     for point in islice(trial.points(), 12):
         if not all(0 < x < 1 or spans[name].whole for name, x in point.items()):
             continue
