@@ -48,9 +48,9 @@ def attempt(function: Callable[..., T], *arguments: Any) -> T | None:
 
 def limit_of(formula: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> sp.Expr | None:
     """SymPy's limit from above, or at ∞, if it finds one."""
-    # It has no series for Γ(a, x) at ∞, and its series take as many terms as a root's index.
+    # It gets limits of Γ(a, x) wrong, and its series take as many terms as a root's index.
     indices = (power.exp.q for power in formula.atoms(sp.Pow) if power.exp.is_Rational)
-    if (point != 0 and formula.has(sp.uppergamma)) or max(indices, default=1) > _HIGHEST_INDEX:
+    if formula.has(sp.uppergamma) or max(indices, default=1) > _HIGHEST_INDEX:
         return None
     value = attempt(sp.limit, formula, variable, point)
     is_none = value is None or value.has(sp.Limit, sp.AccumBounds, sp.nan, sp.zoo, variable)

@@ -1,28 +1,38 @@
 """Integrals that a value or a derivative can't simply pass through."""
 
+from contextlib import suppress
+
 import sympy as sp
 
 from symrel.algebra.identity import switches
+from symrel.algebra.integrals import converges
+from symrel.algebra.signs import Signs
 from symrel.algebra.symbols import replaced
+from symrel.errors import LimitError
 
 
-def _is_improper(integral: sp.Integral) -> bool:
-    """Whether an end is infinite, or the integrand may have a pole at one.
+def may_be_infinite(formula: sp.Basic, signs: Signs) -> bool:
+    """Whether the formula holds ∞, or an integral that isn't seen to converge.
 
     >>> x = sp.Symbol("x")
-    >>> _is_improper(sp.Integral(1 / x, (x, 0, 1))), _is_improper(sp.Integral(1 / x, (x, 1, 2)))
-    (True, False)
+    >>> [may_be_infinite(sp.Integral(1 / x, (x, low, 2)), Signs()) for low in (0, 1)]
+    [True, False]
     """
-    ends = [(x, end) for x, *both in integral.limits for end in both]
-    return any(end.is_infinite or _may_be_pole(integral.function, {x: end}) for x, end in ends)
+    integrals = formula.atoms(sp.Integral)
+    rest = formula.xreplace({integral: sp.Dummy() for integral in integrals})
+    return rest.has(sp.oo, -sp.oo) or any(_may_diverge(one, signs) for one in integrals)
 
 
-def may_be_infinite(formula: sp.Basic) -> bool:
-    """Whether the formula holds ∞, as a case or an end, or else an improper integral."""
-    return formula.has(sp.oo, -sp.oo) or any(map(_is_improper, formula.atoms(sp.Integral)))
+def _may_diverge(integral: sp.Integral, signs: Signs) -> bool:
+    (x, *ends), *others = integral.limits
+    if ends == [0, sp.oo] and not others:
+        with suppress(LimitError):
+            return not converges(integral.function, x, signs)
+    places = [(x, end) for x, *both in integral.limits for end in both]
+    return any(end.is_infinite or _may_be_pole(integral.function, {x: end}) for x, end in places)
 
 
-def hides_a_limit(formula: sp.Expr, t: sp.Symbol, value: sp.Expr) -> bool:
+def hides_a_limit(formula: sp.Expr, t: sp.Symbol, value: sp.Expr, signs: Signs) -> bool:
     """Whether ``value``, the formula with 0 for t, may have lost an integral that doesn't vanish.
 
     An infinite one may have met a factor 0, or a pole that moves with t may have met an end.
@@ -38,10 +48,22 @@ def hides_a_limit(formula: sp.Expr, t: sp.Symbol, value: sp.Expr) -> bool:
         empty = [(old[1:], new[1]) for old, new in ranges if new[2:] and new[1] == new[2]]
         # From a fixed end, an integral that exists at all shrinks to 0 with its range.
         shrinks = any(place in ends for ends, place in empty)
-        if (empty or not value.has(first)) and not shrinks and _is_improper(first):
+        if (empty or not value.has(first)) and not shrinks and _may_diverge(first, signs):
             return True
+    if loses_its_weight(formula, t):
+        return True
     fixed = (part for part in formula.atoms(sp.Piecewise) if not part.has_free(t))
-    return any(may_be_infinite(part) and not may_be_infinite(value) for part in fixed)
+    return any(part.has(sp.oo) and not value.has(sp.oo) for part in fixed)
+
+
+def loses_its_weight(formula: sp.Expr, t: sp.Symbol) -> bool:
+    """Whether an integral to ∞ is 0 at t = 0 and may tend to more, as that of t·exp(-t·x) does."""
+    return any(
+        sp.Tuple(*integral.limits).has(sp.oo, -sp.oo)
+        and t in integral.free_symbols
+        and replaced(integral, {t: sp.S.Zero}).function == 0
+        for integral in formula.atoms(sp.Integral)
+    )
 
 
 def has_moving_jump(formula: sp.Basic, variables: set[sp.Symbol]) -> bool:

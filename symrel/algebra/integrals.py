@@ -9,8 +9,7 @@ from symrel.algebra.expansions import drawn_out, factored, terms_of
 from symrel.algebra.kernels import tail, total
 from symrel.algebra.pieces import Interval, bound, cases
 from symrel.algebra.polynomials import Element, Ring
-from symrel.algebra.signs import Signs
-from symrel.algebra.starts import decided
+from symrel.algebra.signs import Signs, decided
 from symrel.algebra.tails import convergence, is_seen_to_diverge, order_of, speeds
 from symrel.algebra.terms import Term, power, term_of
 from symrel.limits import require
@@ -92,6 +91,22 @@ def definite(
             return None
         branches.append((signs.restored(drawn_out(decided(value, signs))), condition))
     return by_cases(branches)
+
+
+def converges(formula: sp.Expr, x: sp.Symbol, signs: Signs) -> bool:
+    """Whether the integral from 0 to ∞ is surely finite, as that of each of its terms is.
+
+    >>> x = sp.Symbol("x")
+    >>> converges(sp.exp(-x - x**3), x, Signs()), converges(sp.exp(-x) / x, x, Signs())
+    (True, False)
+    """
+    return all(
+        _is_sure(term, piece.end, signs)
+        and (piece.start != 0 or signs.is_positive(term.degree + 1))
+        for _, intervals in cases([formula], x, signs.is_positive)
+        for piece in pieces_of(intervals, lambda formulas: _alone(formulas[0], x), signs)
+        for term in piece.terms
+    )
 
 
 def _is_sure(term: Term, end: sp.Expr, signs: Signs) -> bool:

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symrel.algebra.bounded import attempt
-from symrel.algebra.symbols import replaced
+from symrel.algebra.symbols import derivative, replaced
 
 _KINKS = (sp.Min, sp.Max, sp.Heaviside, sp.Abs)
 _BINDERS = (sp.Integral, sp.Sum, sp.Product)
@@ -125,6 +125,21 @@ def _step(test: Any) -> sp.Expr:
     return sp.Integer(bool(test)) if test in (sp.true, sp.false) else _step(test.to_nnf())
 
 
+def slope_of(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """The derivative from the right, piece by piece where the kinks lie at known times.
+
+    >>> t = sp.Symbol("t")
+    >>> slope_of(sp.sqrt(sp.Max(0, t - 2)), t)
+    Piecewise((0, t < 2), (1/(2*sqrt(t - 2)), True))
+    """
+    if formula.has(sp.Min, sp.Max, sp.Abs):
+        (_, intervals), *others = cases([formula], t, lambda x: bool(x.is_positive))
+        if not others:
+            slopes = [derivative(piece.formulas[0], t) for piece in intervals]
+            return from_the_right(joined(intervals, slopes, t), t)
+    return from_the_right(derivative(formula, t), t)
+
+
 def from_the_right(slope: sp.Expr, t: sp.Symbol) -> sp.Expr:
     """A derivative that takes, at each kink, the value that it has just after.
 
@@ -142,7 +157,8 @@ def from_the_right(slope: sp.Expr, t: sp.Symbol) -> sp.Expr:
         own = {x: sp.Dummy(positive=True) for x in gap.free_symbols if x.is_positive is None}
         rise = gap.xreplace(own).diff(own.get(t, t))
         if not (rise.is_positive or rise.is_negative):
-            return part
+            is_step = isinstance(part, sp.Heaviside) and not gap.has(*_KINKS)
+            return sp.Heaviside(gap, sp.Heaviside(gap.diff(t))) if is_step else part
         if is_test:
             is_closed = isinstance(part, sp.Le | sp.Ge)
             return (

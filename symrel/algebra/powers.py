@@ -12,6 +12,7 @@ from typing import Any
 
 import sympy as sp
 from flint import fmpz
+from sympy.core.evalf import evalf, evalf_table
 
 #: A power is kept whole if SymPy's own form may hold a number of more digits than these.
 _MOST_DIGITS = 15
@@ -66,6 +67,10 @@ class Intact(sp.UnevaluatedExpr):
 
     def _eval_is_extended_negative(self) -> bool | None:
         return self.args[0].is_extended_negative
+
+
+# Without this, each point of a numerical integral would be put in by SymPy's slow general way.
+evalf_table[Intact] = lambda intact, prec, options: evalf(intact.args[0], prec, options)
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:

@@ -36,6 +36,22 @@ class Signs:
         return formula in self._known or bool(self.assumed(formula).is_extended_positive)
 
 
+def decided(value: sp.Expr, signs: Signs) -> sp.Expr:
+    """A formula's value at t = 0, with what the signs of the parameters decide in it."""
+    is_positive = signs.is_positive
+    powers = (p for p in value.atoms(sp.Pow) if p.base == 0 and is_positive(p.exp))
+    # The signs say nothing of a sum's index.
+    indices = {index for total in value.atoms(sp.Sum, sp.Product) for index in total.variables}
+    known = {power: sp.S.Zero for power in powers if not power.has(*indices)}
+    for call in value.atoms(sp.uppergamma):
+        if call.args[1] == 0 and is_positive(call.args[0]):
+            known[call] = sp.gamma(call.args[0])
+    for test in value.atoms(sp.Lt, sp.Gt, sp.Le, sp.Ge):
+        if is_positive(test.gts - test.lts) or is_positive(test.lts - test.gts):
+            known[test] = sp.sympify(is_positive(test.gts - test.lts))
+    return value.xreplace(known)
+
+
 def _lone_symbol(positive: sp.Expr) -> sp.Symbol | None:
     """The symbol whose sign is that of the expression, as ``a`` is for ``2/a``."""
     number, rest = positive.as_coeff_Mul()

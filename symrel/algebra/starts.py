@@ -3,20 +3,23 @@
 Putting 0 in isn't enough: SymPy takes t^(k - 1)·(1 - exp(-t^k)) for 0 there, whatever k is.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.bounded import limit_of
-from symrel.algebra.identity import zero_of
+from symrel.algebra.identity import identical, zero_of
+from symrel.algebra.identity_signs import Span
 from symrel.algebra.improper import hides_a_limit, may_be_infinite
 from symrel.algebra.lengths import fits
 from symrel.algebra.pieces import cases
 from symrel.algebra.powers import bare
-from symrel.algebra.signs import Signs
+from symrel.algebra.signs import Signs, decided
 from symrel.algebra.symbols import derivative, replaced
 from symrel.algebra.terms import power
+from symrel.errors import LimitError
 
 _MOST_CANCELLATIONS = 6
 _MOST_NODES = 1000
@@ -67,8 +70,11 @@ def at_zero(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | None:
 
 def plainly_at_zero(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | None:
     """The formula with 0 for t, unless it then has no value, or a factor 0 hides a pole."""
-    value = decided(replaced(formula, {t: sp.S.Zero}), signs)
-    if is_undefined(value) or hides_a_limit(formula, t, value):
+    try:
+        value = decided(replaced(formula, {t: sp.S.Zero}), signs)
+    except (TypeError, ValueError):  # SymPy's refusal to compare what has no value.
+        return None
+    if is_undefined(value) or hides_a_limit(formula, t, value, signs):
         return None
     for part in formula.atoms(sp.Pow):
         if part.base.has_free(t) and not part.exp.is_number and not signs.is_positive(part.exp):
@@ -76,22 +82,6 @@ def plainly_at_zero(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | N
             if is_pole and not formula.has(sp.Sum, sp.RootSum):
                 return None
     return value
-
-
-def decided(value: sp.Expr, signs: Signs) -> sp.Expr:
-    """A formula's value at t = 0, with what the signs of the parameters decide in it."""
-    is_positive = signs.is_positive
-    powers = (p for p in value.atoms(sp.Pow) if p.base == 0 and is_positive(p.exp))
-    # The signs say nothing of a sum's index.
-    indices = {index for total in value.atoms(sp.Sum, sp.Product) for index in total.variables}
-    known = {power: sp.S.Zero for power in powers if not power.has(*indices)}
-    for call in value.atoms(sp.uppergamma):
-        if call.args[1] == 0 and is_positive(call.args[0]):
-            known[call] = sp.gamma(call.args[0])
-    for test in value.atoms(sp.Lt, sp.Gt, sp.Le, sp.Ge):
-        if is_positive(test.gts - test.lts) or is_positive(test.lts - test.gts):
-            known[test] = sp.sympify(is_positive(test.gts - test.lts))
-    return value.xreplace(known)
 
 
 def is_undefined(value: sp.Expr) -> bool:
@@ -117,6 +107,12 @@ def known_limit(formula: sp.Expr, t: sp.Symbol, time: sp.Expr, signs: Signs) -> 
     is_known = all(s.is_positive for s in assumed.free_symbols) and all(
         part.exp.is_number for part in assumed.atoms(sp.Pow)
     )
+    # It takes a sum that is 0 in disguise for one that isn't.
+    sums = (
+        part.xreplace({age: time}) for part in assumed.atoms(sp.Add) if not part.has(sp.Min, sp.Max)
+    )
+    levels = (part.as_independent(age, as_Add=True)[0] for part in assumed.atoms(sp.Add))
+    is_known &= not any(x.is_Add and x.is_number and x.is_zero is None for x in (*sums, *levels))
     value = limit_of(assumed, age, time) if is_known else None
     return None if value is None else signs.restored(value)
 
@@ -142,9 +138,11 @@ class _Leads:
         formula = bare(formula)
         if self._t not in formula.free_symbols:
             order = sp.oo if formula == 0 else sp.S.Zero
-            return None if may_be_infinite(formula) else Lead(formula, order)
+            return None if may_be_infinite(formula, self._signs) else Lead(formula, order)
         if formula == self._t:
             return Lead(sp.S.One, sp.S.One)
+        if isinstance(formula, sp.Min | sp.Max):
+            return self._extreme(formula, tries)
         is_smooth = formula.is_Function and not isinstance(formula, AppliedUndef | sp.Piecewise)
         if not (formula.is_Add or formula.is_Mul or formula.is_Pow or is_smooth):
             return None
@@ -165,6 +163,15 @@ class _Leads:
             return Lead(power(size, formula.exp), sp.expand_mul(order * formula.exp))
         return self._function(formula, parts, tries)
 
+    def _extreme(self, call: sp.Expr, tries: int) -> Lead | None:
+        first, second, *others = call.args
+        gap = self.of(first - second, tries)
+        for sign in (1, -1):
+            if gap and self._signs.is_positive(sign * gap.size):
+                chosen = first if (sign > 0) == isinstance(call, sp.Max) else second
+                return self.of(call.func(chosen, *others), tries)
+        return None
+
     def _sum(self, total: sp.Expr, parts: list[Lead], tries: int) -> Lead | None:
         orders = {part.order for part in parts}
         least = [a for a in orders if all(self._signs.is_positive(b - a) for b in orders - {a})]
@@ -172,11 +179,19 @@ class _Leads:
             return None
         (order,) = least
         size = sp.expand_mul(sp.Add(*(part.size for part in parts if part.order == order)))
+        if size.is_Add and size.has(sp.Function) and fits(size, _MOST_NODES):
+            # Such as Γ(4/3) - Γ(1/3)/3.
+            with suppress(LimitError):
+                size = sp.S.Zero if identical(size, 0, self._spans(size)) else size
         if order is sp.oo or not (size == 0 or (size.is_number and size.is_zero is not False)):
             return Lead(size, order)
         terms = (sp.powsimp(term * self._t**-order, combine="exp") for term in total.args)
         rest = self._vanishing(sp.Add(*terms), tries) if size == 0 else None
         return rest and Lead(rest.size, rest.order + order)
+
+    def _spans(self, formula: sp.Expr) -> dict[str, Span]:
+        unsure = (x for x in formula.free_symbols if not self._signs.is_positive(x))
+        return {x.name: Span(-sp.oo) for x in unsure}
 
     def _function(self, call: sp.Expr, parts: list[Lead], tries: int) -> Lead | None:
         is_positive = self._signs.is_positive

@@ -58,7 +58,11 @@ def derivative(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     general = {
         call: call.func(orders[a], call.args[1]) for call in calls if (a := call.args[0]) in orders
     }
-    slope = formula.xreplace(general).diff(variable)
+    # The slope of |x| is its sign only for a real x.
+    inside = {x for call in formula.atoms(sp.Abs) for x in call.free_symbols if x.is_real is None}
+    real = {x: sp.Dummy(x.name, real=True) for x in inside}
+    slope = formula.xreplace(general).xreplace(real).diff(real.get(variable, variable))
+    slope = slope.xreplace({dummy: x for x, dummy in real.items()})
     return replaced(slope, {dummy: order for order, dummy in orders.items()})
 
 

@@ -119,8 +119,9 @@ def multiply(budget: Budget, factors: Sequence[Any]) -> Any:
 
 def _may_diverge(factor: sp.Expr) -> bool:
     from symrel.algebra.improper import may_be_infinite
+    from symrel.algebra.signs import Signs
 
-    return factor.has(sp.Integral) and may_be_infinite(factor)
+    return factor.has(sp.Integral) and may_be_infinite(factor, Signs())
 
 
 def _combined(budget: Budget, kind: Any, number: Number, formulas: Sequence[sp.Expr]) -> Any:

@@ -163,11 +163,15 @@ def _in_the_systems_first(
     run: Interpreter, whole: sp.Subs, body: Syntax, variables: Variables
 ) -> sp.Expr:
     """A ``Subs`` of a system's symbols. The general formula may not hold at their values."""
-    point = {x.name: value for x, value in zip(whole.variables, whole.point, strict=True)}
-    is_finite = "t" not in point and not whole.point.has(sp.oo, -sp.oo)
-    if is_finite and any(point.keys() & parameters(system) for system in run.systems):
+    pairs = list(zip(whole.variables, whole.point, strict=True))
+    # A formula must wait: a derivative or an integral in the body would capture its symbols.
+    point = {x.name: value for x, value in pairs if value.is_number and value.is_finite}
+    point.pop("t", None)
+    if any(point.keys() & parameters(system) for system in run.systems):
         with suppress(ModelError):  # Without a value there, it stands for a limit.
-            return arithmetic.formula(run.aside(body, {**variables, **point}))
+            value = arithmetic.formula(run.aside(body, {**variables, **point}))
+            later = [pair for pair in pairs if pair[0].name not in point]
+            return sp.Subs(value, *zip(*later, strict=True)) if later else value
     return whole
 
 

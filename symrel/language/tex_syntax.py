@@ -21,6 +21,7 @@ _FENCES = {
 }
 _STACKS = {r"\frac": "divide", r"\over": "divide", r"\binom": "binomial", r"\choose": "binomial"}
 _COUNT_LETTERS = frozenset("ijkmnN")
+_LINEAR = ("name", "number", "add", "negate", "bracket")
 _LOOPS = (r"\sum", r"\prod")
 _OPENERS = {*_BRACKETS, *_FENCES, *_LOOPS, "{", r"\frac", r"\binom", r"\sqrt", r"\infty"}
 
@@ -184,8 +185,14 @@ class Parser:
     def _check_floor(self, bracket: Node) -> None:
         """Refuses [n/2], which older papers write for the whole part of a quotient of counts."""
         (inner,) = bracket.parts
-        last = inner.parts[-1] if inner.kind == "multiply" else inner
-        if last.kind == "divide" and inner.free and inner.free <= _COUNT_LETTERS:
+        first, last = (
+            inner.parts if inner.kind == "multiply" and len(inner.parts) == 2 else (inner,) * 2
+        )
+        if last.kind != "divide":
+            return
+        above, below = last.parts[0] if first is last else first, last.parts[1]
+        is_plain = all(part.kind in _LINEAR for side in (above, below) for part in side.walk())
+        if is_plain and above.free and not above.free & below.free and inner.free <= _COUNT_LETTERS:
             advice = r"Write \lfloor … \rfloor, or round brackets."
             raise self.stream.fault(bracket, "This may be the whole part of the quotient", advice)
 

@@ -150,12 +150,10 @@ def _while_alive(works: sp.Expr, measure: Callable[[sp.Expr], sp.Expr]) -> sp.Ex
 
 def slope(formula: sp.Expr) -> sp.Expr:
     """A formula's derivative from the right in ``symrel.t``, which is taken to be real."""
-    from symrel.algebra.pieces import from_the_right
-    from symrel.algebra.symbols import derivative
+    from symrel.algebra.pieces import slope_of
 
     real = sp.Dummy("t", real=True)
-    found = derivative(formula.xreplace({_time(): real}), real).xreplace({real: _time()})
-    return from_the_right(found, _time())
+    return slope_of(formula.xreplace({_time(): real}), real).xreplace({real: _time()})
 
 
 def limit_at(formula: sp.Expr, time: sp.Expr) -> sp.Expr:

@@ -13,8 +13,8 @@ from symrel.algebra.lengths import nodes_in
 from symrel.algebra.long_numbers import showable
 from symrel.algebra.pieces import cases, is_continuous, joined
 from symrel.algebra.polynomials import INSTEAD
-from symrel.algebra.signs import Signs
-from symrel.algebra.starts import at_zero, decided, is_undefined, known_limit
+from symrel.algebra.signs import Signs, decided
+from symrel.algebra.starts import at_zero, is_undefined, known_limit
 from symrel.algebra.tails import final_value
 from symrel.algebra.terms import monomial
 from symrel.engine.plan import Plan

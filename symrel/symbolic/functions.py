@@ -8,7 +8,7 @@ from symrel.algebra import symbols
 from symrel.algebra.expansions import drawn_out, factored, tidy
 from symrel.algebra.integrals import late_terms
 from symrel.algebra.long_numbers import showable
-from symrel.algebra.pieces import cases, from_the_right, is_continuous, joined
+from symrel.algebra.pieces import cases, from_the_right, is_continuous, joined, slope_of
 from symrel.algebra.tails import final_hazard
 from symrel.errors import ModelError
 from symrel.isolation import isolated
@@ -186,7 +186,7 @@ def _chance(formulas: Formulas, time: sp.Expr, form: str = "auto", fails: bool =
 def _fall(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
     """Minus the derivative, in the same form as the formula."""
     if isinstance(formula, sp.Piecewise):
-        return sp.Piecewise(*((_fall(piece, t), test) for piece, test in formula.args))
+        return from_the_right(sp.Piecewise(*((_fall(x, t), test) for x, test in formula.args)), t)
     slopes = [-_slope(term, t) for term in sp.Add.make_args(formula)]
     is_flat = not any(
         factor.as_base_exp()[0].is_Add and factor.has(sp.exp, sp.erfc, sp.uppergamma, sp.Pow)
@@ -210,7 +210,7 @@ def _slope(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
                     return sp.Mul(*rest, constant, power.base ** (power.exp - 1))
         return product
 
-    slope = from_the_right(symbols.derivative(formula, t), t)
+    slope = slope_of(formula, t)
     if all(power.exp.is_number for power in slope.atoms(sp.Pow)):
         return slope
     return slope.replace(lambda part: part.is_Mul, merged)
@@ -221,7 +221,8 @@ def _relative_fall(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
     if formula == 0:
         return sp.oo
     if isinstance(formula, sp.Piecewise):
-        return sp.Piecewise(*((_relative_fall(piece, t), test) for piece, test in formula.args))
+        pieces = ((_relative_fall(piece, t), test) for piece, test in formula.args)
+        return from_the_right(sp.Piecewise(*pieces), t)
     rates = []
     for factor in sp.Mul.make_args(formula):
         base, exponent = factor.as_base_exp()

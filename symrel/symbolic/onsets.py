@@ -9,9 +9,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.expansions import terms_of
+from symrel.algebra.pieces import slope_of
 from symrel.algebra.signs import Signs
 from symrel.algebra.starts import Lead, at_zero, lead
-from symrel.algebra.symbols import derivative
 from symrel.errors import SymrelError
 from symrel.model.laws import Exponential, Law, LogNormal, is_a
 from symrel.model.markov import StateLaw
@@ -102,7 +102,7 @@ class Onsets:
             return self._of_spares(law)
         if is_a(law, LogNormal):
             return []
-        density = -derivative(formulas.own(law.formula(t)), t)
+        density = -slope_of(formulas.own(law.formula(t)), t)
         if (first := lead(density, t, formulas.signs)) is not None:
             return [Lead(first.size / (first.order + 1), first.order + 1)]
         value = at_zero(density, t, formulas.signs)

@@ -6,11 +6,13 @@ from math import prod
 
 import sympy as sp
 
+from symrel.algebra.finals import at_infinity
 from symrel.algebra.identity_signs import Region, RegionSigns, Span, factors, primitive
+from symrel.algebra.improper import loses_its_weight
 from symrel.algebra.integrals import definite, integral
 from symrel.algebra.kernels import total
 from symrel.algebra.powers import power
-from symrel.algebra.starts import at_zero, known_limit
+from symrel.algebra.starts import at_zero
 from symrel.algebra.symbols import replaced
 from symrel.errors import SymrelError
 
@@ -40,7 +42,10 @@ def with_integrals_done(formula: sp.Basic, region: Region) -> sp.Basic:
         if not is_integral and low.is_Integer and high.is_Integer and 0 <= high - low < _SHORT:
             terms = (replaced(term, {x: sp.Integer(place)}) for place in range(low, high + 1))
             join = sp.Add if isinstance(formula, sp.Sum) else sp.Mul
-            return with_integrals_done(join(*terms), region)
+            # SymPy has no C(-1, j) until j has a value, and then the terms must wait for theirs.
+            if not (whole := join(*terms)).has(sp.nan, sp.zoo):
+                return with_integrals_done(whole, region)
+            return formula
         is_after = all((end == 0 and is_integral) or region.sign(end) == 1 for end in (low, high))
         term = with_integrals_done(term, _with(region, x, Span() if is_after else _REAL))
         found = _done(term, x, low, high, region) if is_integral else None
@@ -55,13 +60,15 @@ def with_integrals_done(formula: sp.Basic, region: Region) -> sp.Basic:
 
 def at_end(formula: sp.Expr, x: sp.Symbol, end: sp.Expr, region: Region) -> sp.Expr | None:
     """The value at x = 0, or else the limit there or at ∞. None if that isn't sure."""
+    if end == 0 and loses_its_weight(formula, x):
+        return None  # Its value and its limit may differ, and either may be meant.
     inside = _with(region, x, Span())
     signs = RegionSigns(region, formula, but=x)
     # An integral that is done for x > 0 may not hold at 0, so the formula itself comes first.
     value = at_zero(formula, x, signs) if end == 0 else None
     if value is None:
         closed = with_integrals_done(formula, inside)
-        value = at_zero(closed, x, signs) if end == 0 else known_limit(closed, x, end, signs)
+        value = at_zero(closed, x, signs) if end == 0 else at_infinity(closed, x, signs)
     return None if value is None else with_integrals_done(value, region)
 
 

@@ -144,8 +144,8 @@ def _plainly(formula: sp.Subs) -> sp.Expr:
     for x in (x for x, place in pairs.items() if place in _ENDS):
         if pairs[x] != 0 or (value := plainly_at_zero(value, x, Signs())) is None:
             raise SymrelError(
-                "It holds a limit that can't be found for sure, such as 0 times an integral that "
-                "may diverge. Subs at 0 or at oo takes the limit of a whole formula."
+                "It holds a limit that can't be found for sure: one that Subs asks for, or 0 "
+                "times an integral that may diverge."
             )
     return value
 

@@ -184,6 +184,12 @@ def test_the_last_hazard_of_a_gamma_law_is_its_rate(shape):
         ("exp(-abs(t))", 0, 1),
         ("exp(-max(0, t - 2)/4)", 2, 0.25),
         ("min(1, exp(2 - t))", 2, 1),
+        ("exp(-t - abs(t - 1)/2 + 1/2)", 0, 0.5),
+        ("exp(-(max(t - 100, 0)/500)^0.8)", 0, 0),
+        ("exp(-(max(t - 100, 0)/500)^0.8)", 50, 0),
+        ("min(1, (2/t)^3)", 2, 1.5),
+        ("exp(-max(0, t^2 - t))", 1, 1),
+        ("Piecewise((1, t^2 <= 1), (exp(2 - 2*t), true))", 1, 2),
     ],
 )
 def test_at_a_kink_the_rates_are_those_just_after_it(curve, time, rate):
@@ -197,6 +203,10 @@ def test_at_a_kink_the_rates_are_those_just_after_it(curve, time, rate):
 @pytest.mark.parametrize("tail", ["exp(1 - t)", "1/t^2"])
 def test_all_have_failed_only_at_the_end_of_a_delayed_law(tail):
     assert sr.quantile(sr.parse(f"Survival(Piecewise((1, t < 1), ({tail}, true)))"), 1) is sp.oo
+
+
+def test_a_pareto_law_works_at_the_start():
+    assert sr.reliability(sr.parse("Survival(min(1, (2/t)^3))"), 0) == 1
 
 
 def test_an_ageing_member_has_no_states_with_repair():

@@ -18,6 +18,8 @@ from tests.verify.writing import claim
 a, p, q = sp.symbols("a p q")
 PAIR = "parallel(copies(Weibull(shape=k, scale=1), 2))"
 LEAKING = "Markov([(1,0,a), (0,1,b), (0,2,c)], start=1, up=[1])"
+# It spends the times 1, 1/2, 1/3 and 1/4 in its states.
+RING = "Markov([(0,1,1), (1,2,2), (2,3,3), (3,0,4)], start=0, up=[0,1,2])"
 START, END = "at = {t = 0}", 'at = {t = "oo"}'
 
 RIGHT = [
@@ -67,6 +69,15 @@ RIGHT = [
     ("diff(reliability(parallel(p, p)), p)", "1/5", "at = {p = 0.9}"),
     ("Sum(exp(-t)*t^j/j!, (j,0,n))", "1", "at = {t = 0, n = 3}"),
     ("unreliability(Exponential(a), 1/a)", "1-1/e"),
+    ("Subs(diff(reliability(k_out_of_n(2, [x, y, z])), x), (x, y, z), (p, p, p))", "2*p*(1-p)"),
+    ("Subs(Integral(reliability(series(p, q)), (p,0,1)), q, p)", "p/2"),
+    ("Integral(reliability(Weibull(shape=3, scale=1), x), (x,0,t))/t", "1", START),
+    ("Subs((log(6) - log(2) - log(3) + x)/x, x, 0)", "1"),
+    ("c*mttf(series(Weibull(shape=3, rate=b), Exponential(1))) + a", "a", "at = {c = 0}"),
+    ("Subs(1 + reliability(Weibull(shape=1.37, scale=8760)), t, oo)", "1"),
+    ("Subs(1 - 0.1^n, n, oo)", "1"),
+    ("Subs((5 - 4*exp(-T^3))/Integral(exp(-x^3), (x,0,T)), T, oo)", "5/gamma(4/3)"),
+    (f"Subs(availability({RING}), t, oo)", "22/25"),
 ]
 
 
@@ -89,7 +100,6 @@ def test_a_right_claim_is_confirmed_and_no_spoilt_one_is(checked, right):
         ("Integral(u^(a-2), (u,0,1))", "1/(a-1)"),
         ("Integral(u^(a-1)*(1-u)^(b-2), (u,0,1))", "Beta(a,b-1)"),
         ("Integral((1+t)^(-a), (t,0,oo))", "1/(a-1)"),
-        ("Integral(t*exp(-t*x), (x,0,oo))", "1", START),
         (f"density({PAIR})", "0", START, "domain = {k = [0, 0.4]}"),
         (f"density({PAIR}, 0)", "0", "domain = {k = [0, 0.4]}"),
         (f"Subs(density({PAIR}), t, 0)", "0", "domain = {k = [0, 0.4]}"),
@@ -142,6 +152,8 @@ def test_spares_with_an_infinite_density_work_at_the_start(checked):
         ("unreliability(Gamma(shape=k, rate=1))", "P(k, t)"),
         ("reliability(Survival(R(t)), 1+x)/reliability(Survival(R(t)), 2+x)", "R(1+x)/(R(2+x))"),
         ("12345.2", "12,345"),
+        ("Subs(Integral(s*exp(-s*x), (x,0,oo)), s, 0)", "0"),
+        ("Subs(Integral(s*exp(-s*x), (x,0,oo)), s, 0)", "1"),
         ("reliability(Survival(exp(-H(t))), 0)", "1"),
         ("density(Survival(1-F(t)))", "abs(diff(F(t), t))"),
     ],
@@ -156,6 +168,11 @@ def test_a_claim_is_not_wrong_on_a_reading_that_is_left_open(quantity, printed):
 def test_latex_with_another_reading_is_refused(text):
     with pytest.raises(sr.ModelError, match=r"TeX sets|whole part"):
         sr.parse_latex(text)
+
+
+@pytest.mark.parametrize("inner", [r"\frac{n!}{k!}", r"\frac{2n-1}{n(n-1)}", r"\frac{1}{n}"])
+def test_square_brackets_around_other_quotients_only_group(inner):
+    assert sr.parse_latex(rf"\left[{inner}\right]") == sr.parse_latex(inner)
 
 
 def test_a_declared_count_from_zero_may_be_zero():
