@@ -132,7 +132,7 @@ def slope_of(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
     >>> slope_of(sp.sqrt(sp.Max(0, t - 2)), t)
     Piecewise((0, t < 2), (1/(2*sqrt(t - 2)), True))
     """
-    if formula.has(sp.Min, sp.Max, sp.Abs):
+    if formula.has(*_KINKS):
         (_, intervals), *others = cases([formula], t, lambda x: bool(x.is_positive))
         if not others:
             slopes = [derivative(piece.formulas[0], t) for piece in intervals]

@@ -70,11 +70,22 @@ def at_zero(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | None:
 
 def plainly_at_zero(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | None:
     """The formula with 0 for t, unless it then has no value, or a factor 0 hides a pole."""
+    # SymPy doesn't see that an integral over no range is 0, and would divide by it.
+    nought = sp.Dummy()
+    empty = (part for part in formula.atoms(sp.Integral) if _is_from_zero_to(t, part))
+    masked = formula.xreplace(dict.fromkeys(empty, nought))
+
+    def first(part: sp.Expr) -> sp.Expr:
+        return decided(replaced(part, {t: sp.S.Zero, nought: sp.S.Zero}), signs)
+
     try:
-        value = decided(replaced(formula, {t: sp.S.Zero}), signs)
+        value = first(masked)
     except (TypeError, ValueError):  # SymPy's refusal to compare what has no value.
         return None
     if is_undefined(value) or hides_a_limit(formula, t, value, signs):
+        return None
+    divisors = (part.base for part in masked.atoms(sp.Pow) if part.exp.is_negative)
+    if any(x.is_Add and x.has_free(t) and _is_zero(first(x), signs) for x in divisors):
         return None
     for part in formula.atoms(sp.Pow):
         if part.base.has_free(t) and not part.exp.is_number and not signs.is_positive(part.exp):
@@ -82,6 +93,19 @@ def plainly_at_zero(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | N
             if is_pole and not formula.has(sp.Sum, sp.RootSum):
                 return None
     return value
+
+
+def _is_from_zero_to(t: sp.Symbol, integral: sp.Integral) -> bool:
+    return integral.limits[-1][1:] == (0, t)
+
+
+def _is_zero(value: sp.Expr, signs: Signs) -> bool:
+    """Whether it is 0, perhaps in disguise as Γ(4/3) - Γ(1/3)/3 is."""
+    if value.is_Add and value.has(sp.Function) and fits(value, _MOST_NODES):
+        spans = {x.name: Span(-sp.oo) for x in value.free_symbols if not signs.is_positive(x)}
+        with suppress(LimitError):
+            return identical(value, 0, spans)
+    return bool(value == 0)
 
 
 def is_undefined(value: sp.Expr) -> bool:
@@ -143,6 +167,8 @@ class _Leads:
             return Lead(sp.S.One, sp.S.One)
         if isinstance(formula, sp.Min | sp.Max):
             return self._extreme(formula, tries)
+        if isinstance(formula, sp.Integral) and _is_from_zero_to(self._t, formula):
+            return self._area(formula)
         is_smooth = formula.is_Function and not isinstance(formula, AppliedUndef | sp.Piecewise)
         if not (formula.is_Add or formula.is_Mul or formula.is_Pow or is_smooth):
             return None
@@ -163,6 +189,15 @@ class _Leads:
             return Lead(power(size, formula.exp), sp.expand_mul(order * formula.exp))
         return self._function(formula, parts, tries)
 
+    def _area(self, integral: sp.Integral) -> Lead | None:
+        (x, *_), *others = integral.limits
+        if others or (x != self._t and integral.function.has_free(self._t)):
+            return None
+        height = lead(replaced(integral.function, {x: self._t}), self._t, self._signs)
+        if height is None or not self._signs.is_positive(height.order + 1):
+            return None
+        return Lead(height.size / (height.order + 1), height.order + 1)
+
     def _extreme(self, call: sp.Expr, tries: int) -> Lead | None:
         first, second, *others = call.args
         gap = self.of(first - second, tries)
@@ -179,19 +214,12 @@ class _Leads:
             return None
         (order,) = least
         size = sp.expand_mul(sp.Add(*(part.size for part in parts if part.order == order)))
-        if size.is_Add and size.has(sp.Function) and fits(size, _MOST_NODES):
-            # Such as Γ(4/3) - Γ(1/3)/3.
-            with suppress(LimitError):
-                size = sp.S.Zero if identical(size, 0, self._spans(size)) else size
+        size = sp.S.Zero if _is_zero(size, self._signs) else size
         if order is sp.oo or not (size == 0 or (size.is_number and size.is_zero is not False)):
             return Lead(size, order)
         terms = (sp.powsimp(term * self._t**-order, combine="exp") for term in total.args)
         rest = self._vanishing(sp.Add(*terms), tries) if size == 0 else None
         return rest and Lead(rest.size, rest.order + order)
-
-    def _spans(self, formula: sp.Expr) -> dict[str, Span]:
-        unsure = (x for x in formula.free_symbols if not self._signs.is_positive(x))
-        return {x.name: Span(-sp.oo) for x in unsure}
 
     def _function(self, call: sp.Expr, parts: list[Lead], tries: int) -> Lead | None:
         is_positive = self._signs.is_positive

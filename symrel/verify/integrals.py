@@ -17,7 +17,7 @@ from symrel.algebra.symbols import replaced
 from symrel.errors import SymrelError
 
 _REAL = Span(-sp.oo, sp.oo)
-_SHORT = 200
+_LONGEST_RANGE, _MOST_TERMS = 1000, 20_000
 
 
 def with_integrals_done(formula: sp.Basic, region: Region) -> sp.Basic:
@@ -39,7 +39,7 @@ def with_integrals_done(formula: sp.Basic, region: Region) -> sp.Basic:
             return formula
         low, high = (with_integrals_done(end, region) for end in ends)
         is_integral = isinstance(formula, sp.Integral)
-        if not is_integral and low.is_Integer and high.is_Integer and 0 <= high - low < _SHORT:
+        if not is_integral and _is_short(formula, low, high):
             terms = (replaced(term, {x: sp.Integer(place)}) for place in range(low, high + 1))
             join = sp.Add if isinstance(formula, sp.Sum) else sp.Mul
             # SymPy has no C(-1, j) until j has a value, and then the terms must wait for theirs.
@@ -56,6 +56,13 @@ def with_integrals_done(formula: sp.Basic, region: Region) -> sp.Basic:
     if isinstance(formula, sp.Lambda | sp.RootSum):
         return formula
     return formula.func(*(with_integrals_done(part, region) for part in formula.args))
+
+
+def _is_short(total: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
+    """Whether it has few terms, if each sum inside it is as long as its own range."""
+    depth = sum(len(part.limits) for part in total.atoms(sp.Sum, sp.Product))
+    is_counted = low.is_Integer and high.is_Integer and 0 <= high - low < _LONGEST_RANGE
+    return bool(is_counted and (high - low + 1) ** min(depth, 3) <= _MOST_TERMS)
 
 
 def at_end(formula: sp.Expr, x: sp.Symbol, end: sp.Expr, region: Region) -> sp.Expr | None:

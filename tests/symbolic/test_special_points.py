@@ -187,6 +187,7 @@ def test_the_last_hazard_of_a_gamma_law_is_its_rate(shape):
         ("exp(-t - abs(t - 1)/2 + 1/2)", 0, 0.5),
         ("exp(-(max(t - 100, 0)/500)^0.8)", 0, 0),
         ("exp(-(max(t - 100, 0)/500)^0.8)", 50, 0),
+        ("exp(-t - (t - 1)*Heaviside(t - 1))", 1, 2),
         ("min(1, (2/t)^3)", 2, 1.5),
         ("exp(-max(0, t^2 - t))", 1, 1),
         ("Piecewise((1, t^2 <= 1), (exp(2 - 2*t), true))", 1, 2),
@@ -194,10 +195,11 @@ def test_the_last_hazard_of_a_gamma_law_is_its_rate(shape):
 )
 def test_at_a_kink_the_rates_are_those_just_after_it(curve, time, rate):
     law = sr.Survival(sr.parse(curve))
-    assert float(sr.density(law, time)) == float(sr.hazard(law, time)) == rate
+    density = pytest.approx(rate * float(sr.reliability(law, time)))
+    assert (float(sr.density(law, time)), float(sr.hazard(law, time))) == (density, rate)
     for digits in (None, 20):
         numbers = sr.numeric(law, digits=digits)
-        assert numbers.density(time) == numbers.hazard(time) == pytest.approx(rate)
+        assert (numbers.density(time), numbers.hazard(time)) == (density, pytest.approx(rate))
 
 
 @pytest.mark.parametrize("tail", ["exp(1 - t)", "1/t^2"])
