@@ -62,20 +62,6 @@ _FUNCTIONS: dict[Any, Callable[..., arb]] = {
 }
 
 
-def approximate(formula: sp.Expr, digits: int, point: Point | None = None) -> mpmath.mpf:
-    """A formula's value, right to that many digits however much cancels in it.
-
-    >>> mpmath.nstr(approximate(1 - sp.exp(-sp.Rational(1, 10**40)), 15), 15)
-    '1.0e-40'
-    """
-    if formula in (sp.oo, -sp.oo):
-        return mpmath.mpf(float(formula))
-    ball = tightened(lambda: enclose(formula, point or {}), digits)
-    if not is_tight(ball, digits):
-        raise SymrelError(f"The value of {_brief(formula)} can't be found to {digits} digits.")
-    return midpoint(ball, digits)
-
-
 def tightened(compute: Callable[[], arb], digits: int) -> arb:
     """``compute()`` at rising precision until it holds that many digits, else the last try."""
     for bits in precisions(digits):

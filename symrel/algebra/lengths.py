@@ -11,6 +11,11 @@ def nodes_in(formula: sp.Expr) -> int:
     return sum(1 for _ in sp.preorder_traversal(formula))
 
 
+def ranges_in(formula: sp.Basic) -> int:
+    """The number of ranges that the sums and products in a formula run over."""
+    return sum(len(part.limits) for part in formula.atoms(sp.Sum, sp.Product))
+
+
 def fits(formula: Any, most: int) -> bool:
     """Whether the formula has at most that many, found without counting the rest."""
     return next(islice(sp.preorder_traversal(formula), most, None), None) is None

@@ -35,6 +35,14 @@ class Signs:
         """Whether the formula, in either kind of symbols, is surely positive."""
         return formula in self._known or bool(self.assumed(formula).is_extended_positive)
 
+    def least(self, values: Iterable[sp.Expr]) -> list[sp.Expr]:
+        """Those of the values that aren't seen to exceed another."""
+        found: list[sp.Expr] = []
+        for value in values:
+            if not any(self.is_positive(value - other) for other in found):
+                found = [other for other in found if not self.is_positive(other - value)] + [value]
+        return found
+
 
 def decided(value: sp.Expr, signs: Signs) -> sp.Expr:
     """A formula's value at t = 0, with what the signs of the parameters decide in it."""

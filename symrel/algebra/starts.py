@@ -31,6 +31,10 @@ class Lead(NamedTuple):
     size: sp.Expr
     order: sp.Expr
 
+    def integrated(self) -> "Lead":
+        """The first term of its integral from 0."""
+        return Lead(self.size / (self.order + 1), self.order + 1)
+
     def at_zero(self, signs: Signs) -> sp.Expr:
         """Its limit, with a case for each sign that the order may have."""
         if self.order == 0:
@@ -89,7 +93,7 @@ def plainly_at_zero(formula: sp.Expr, t: sp.Symbol, signs: Signs) -> sp.Expr | N
         return None
     for part in formula.atoms(sp.Pow):
         if part.base.has_free(t) and not part.exp.is_number and not signs.is_positive(part.exp):
-            is_pole = decided(replaced(part.base, {t: sp.S.Zero}), signs) == 0
+            is_pole = first(part.base) == 0
             if is_pole and not formula.has(sp.Sum, sp.RootSum):
                 return None
     return value
@@ -196,7 +200,7 @@ class _Leads:
         height = lead(replaced(integral.function, {x: self._t}), self._t, self._signs)
         if height is None or not self._signs.is_positive(height.order + 1):
             return None
-        return Lead(height.size / (height.order + 1), height.order + 1)
+        return height.integrated()
 
     def _extreme(self, call: sp.Expr, tries: int) -> Lead | None:
         first, second, *others = call.args
@@ -240,4 +244,4 @@ class _Leads:
         if not tries or not fits(formula, _MOST_NODES):
             return None
         slope = self.of(derivative(formula, self._t), tries - 1)
-        return slope and Lead(slope.size / (slope.order + 1), slope.order + 1)
+        return slope and slope.integrated()

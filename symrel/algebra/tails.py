@@ -103,11 +103,7 @@ def final_hazard(terms: Sequence[Term], signs: Signs) -> sp.Expr | None:
         rates = [*term.rates.items(), *((shape, rate) for _, rate, shape in term.gammas)]
         parts = [_hazard_limit(shape, rate, signs) for shape, rate in rates]
         limits.add(sp.oo if term.growths or sp.oo in parts else sp.Add(*parts))
-    slowest: list[sp.Expr] = []
-    for limit in sorted(limits - {sp.oo}, key=sp.default_sort_key):
-        if not any(signs.is_positive(limit - other) for other in slowest):
-            slowest = [other for other in slowest if not signs.is_positive(other - limit)] + [limit]
-    return sp.Min(*slowest)
+    return sp.Min(*signs.least(sorted(limits - {sp.oo}, key=sp.default_sort_key)))
 
 
 def _hazard_limit(shape: sp.Expr, rate: sp.Expr, signs: Signs) -> sp.Expr:

@@ -63,14 +63,19 @@ GREEK = tuple(
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
+def stem(name: str) -> str:
+    """A name without its subscript."""
+    return name.partition("_")[0].rstrip("0123456789")
+
+
 def is_letter(name: str) -> bool:
     """Whether the name is one letter, Latin or Greek, with or without a subscript.
 
     >>> is_letter("p_1"), is_letter("Lambda"), is_letter("rate")
     (True, True, False)
     """
-    stem = name.partition("_")[0].rstrip("0123456789")
-    return len(stem) == 1 or stem[:1].lower() + stem[1:] in GREEK
+    letter = stem(name)
+    return len(letter) == 1 or letter[:1].lower() + letter[1:] in GREEK
 
 
 def is_free(name: str, *, called: bool = False) -> bool:

@@ -14,13 +14,11 @@ from symrel.language.files import Model, open_model
 from symrel.language.interpreter import Interpreter
 from symrel.language.parser import parse
 from symrel.language.scope import Scope
-from symrel.model.laws import Exponential
 from symrel.model.levels import at_level
 from symrel.model.members import Copies
 from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Scalar, is_formula
-from symrel.model.structures import series
 from symrel.model.tree import System, walk
-from symrel.model.values import depends_on_time, parameters, substitute
+from symrel.model.values import depends_on_time, parameters, still_timed, substitute
 
 
 @dataclass(frozen=True)
@@ -59,8 +57,7 @@ class Subject:
     def put_in(self, names: Iterable[str], system: System, *, keep_time: bool) -> System:
         """The system with those values. It may keep time, which a = 0 takes out of exp(-a*t)."""
         valued = substitute(system, {name: self.values[name] for name in names})
-        is_lost = keep_time and self.is_timed and not depends_on_time(valued)
-        return series(valued, Exponential(0)) if is_lost else valued
+        return still_timed(valued, self.system) if keep_time else valued
 
 
 def read_subject(

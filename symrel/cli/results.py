@@ -54,7 +54,8 @@ class Inquiry:
     def _derivation(self, system: System, method: str | None) -> Any:
         """The general steps, unless one of their results doesn't hold at the values."""
         general = symrel.derivation(system, method)
-        values = {n: v for n, v in self.subject.values.items() if n in parameters(system)}
+        own = parameters(system)
+        values = {name: value for name, value in self.subject.values.items() if name in own}
         if not values:
             return general
         # A name that the user has taken gets its first letter doubled.

@@ -110,7 +110,7 @@ def multiply(budget: Budget, factors: Sequence[Any]) -> Any:
     require_digits(sum(digits_of(part) for part in parts if part.is_Rational))
     roots = {part.base for part in parts if part.is_Pow and part.base.is_Rational}
     require_digits(_RADICAND_WEIGHT * sum(map(digits_of, roots)) if len(roots) > 1 else 0)
-    if total == 0 and any(map(_may_diverge, rest)):
+    if total == 0 and any(_may_diverge(factor) for factor in rest if factor.has(sp.Integral)):
         # SymPy would give 0. A check takes this for the limit that it is.
         size = sp.Dummy("c")
         return budget.checked(sp.Subs(sp.Mul(size, *rest), size, 0))
@@ -121,7 +121,7 @@ def _may_diverge(factor: sp.Expr) -> bool:
     from symrel.algebra.improper import may_be_infinite
     from symrel.algebra.signs import Signs
 
-    return factor.has(sp.Integral) and may_be_infinite(factor, Signs())
+    return may_be_infinite(factor, Signs())
 
 
 def _combined(budget: Budget, kind: Any, number: Number, formulas: Sequence[sp.Expr]) -> Any:

@@ -141,9 +141,9 @@ def _with_own_variables(
     from symrel.algebra.symbols import by_name, t
 
     heads = (part.parts[0] if part.kind == "tuple" and part.parts else part for part in parts[1:])
-    own = [head.value for head in heads if head.kind in NAMES][: 1 if name == "Subs" else None]
-    # After a variable may stand its order, as in diff(f, x, n).
-    own = own[:1] if name in ("Derivative", "diff") else own
+    own = [head.value for head in heads if head.kind in NAMES]
+    # After a variable may stand its order or its value, as in diff(f, x, n) and Subs(f, x, y).
+    own = own[:1] if name in ("Derivative", "diff", "Subs") else own
     late = {n: variables[n] for n in own if arithmetic.rational(variables.get(n)) is not None}
     if name in ("Integral", "Derivative", "diff") and _timeless(variables) is not variables:
         late["t"] = variables["t"]

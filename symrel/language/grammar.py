@@ -8,11 +8,11 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedToken
 from lark.lexer import Lexer
 
-from symrel.algebra.vocabulary import CALLABLE
+from symrel.algebra.vocabulary import CALLABLE, stem
 from symrel.errors import SymrelError
 from symrel.language.brackets import marked
 from symrel.language.source import Source, Syntax
-from symrel.language.tokens import FUNCTION_LETTERS, is_derivative, may_be_call, stem, tokens
+from symrel.language.tokens import FUNCTION_LETTERS, is_derivative, may_be_call, tokens
 
 _GRAMMAR = """
 ?start: expression

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from symrel.algebra.vocabulary import GREEK, KEYWORDS, is_letter
+from symrel.algebra.vocabulary import GREEK, KEYWORDS, is_letter, stem
 from symrel.errors import LimitError
 from symrel.language.source import Source, Syntax
 from symrel.limits import require
@@ -108,11 +108,6 @@ def is_name(text: str) -> bool:
     """Whether the text is a single name."""
     match = _TOKEN.fullmatch(text)
     return match is not None and match.lastgroup in ("name", "greek") and text not in KEYWORDS
-
-
-def stem(name: str) -> str:
-    """A name without its subscript."""
-    return name.partition("_")[0].rstrip("0123456789")
 
 
 def may_be_call(name: str, first: str, *, is_sum: bool, is_raised: bool, has_value: bool) -> bool:

@@ -92,14 +92,14 @@ def hazards(law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
     formula = law.formula(_time())
     alive = np.isfinite(total) | np.isinf(t)
     rate = np.full_like(t, np.inf)
-    rate[alive] = _rate(formula, hazard_of(formula), t[alive], at_points(values, alive))
+    rate[alive] = _rate(formula, _hazard_of(formula), t[alive], at_points(values, alive))
     if not np.all(rate >= 0):
         time = t[np.argmin(rate >= 0)]
         raise ModelError(f"The reliability {brief(formula)} has no hazard ≥ 0 at t = {time:g}.")
     return total, rate
 
 
-def hazard_of(works: sp.Expr) -> sp.Expr:
+def _hazard_of(works: sp.Expr) -> sp.Expr:
     """The hazard of a reliability in ``symrel.t``."""
     from symrel.algebra.pieces import from_the_right
 
@@ -111,7 +111,7 @@ def last_hazard(works: sp.Expr) -> sp.Expr:
     from symrel.algebra.tails import final_hazard
 
     known = _by_terms(works, final_hazard)
-    return limit_at(hazard_of(works), sp.oo) if known is None else known
+    return limit_at(_hazard_of(works), sp.oo) if known is None else known
 
 
 def _by_terms(formula: sp.Expr, limit: Callable[..., Any]) -> sp.Expr | None:

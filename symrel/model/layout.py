@@ -176,9 +176,11 @@ def require_nested_levels(system: Any, what: str) -> None:
     It has no state, and so not ``what``.
     """
     top = top_state(system) or 1
-    for u in range(1, top + 1) if top > 1 else ():
+    if top == 1:
+        return
+    for u in range(1, top + 1):
         require_monotone(at_level(system, u), what)
-    for part in walk(as_system(system)) if top > 1 else ():
+    for part in walk(as_system(system)):
         if isinstance(part, Ageing) and part.top > 1 and has_repair(part):
             raise ModelError(
                 f"{what} isn't defined for {brief(part)}: an ageing member only gets worse, so "

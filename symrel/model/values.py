@@ -10,9 +10,10 @@ from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model.batches import Batch
 from symrel.model.components import as_system
-from symrel.model.laws import Law
+from symrel.model.laws import Exponential, Law
 from symrel.model.levels import MultiState
 from symrel.model.scalars import PROBABILITY, Domain, brief, exact, is_formula, scalar, text
+from symrel.model.structures import series
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, System, map_formulas, rewrite, walk
 
@@ -96,6 +97,12 @@ def by_their_names(values: Values | None, system: System) -> dict[str, Any]:
             raise ModelError(f"values gives {name} twice.")
         named[name] = value
     return {name: value for name, value in named.items() if name not in _other_names(system)}
+
+
+def still_timed(system: System, origin: Any) -> System:
+    """The system, in which time plays a part if it did in the one that it was made from."""
+    is_lost = depends_on_time(origin) and not depends_on_time(system)
+    return series(system, Exponential(0)) if is_lost else system
 
 
 def accepted_names(system: System) -> set[str]:

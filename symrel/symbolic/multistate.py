@@ -16,13 +16,11 @@ from symrel.algebra.long_numbers import showable
 from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.model.components import as_system
-from symrel.model.laws import Exponential
 from symrel.model.layout import require_nested_levels
 from symrel.model.levels import at_level, top_state
 from symrel.model.repair import as_available, require_no_repair
-from symrel.model.structures import series
 from symrel.model.tree import System
-from symrel.model.values import depends_on_time
+from symrel.model.values import depends_on_time, still_timed
 from symrel.symbolic.forms import Formulas
 from symrel.symbolic.functions import reliability, unreliability
 from symrel.symbolic.moments import mttf
@@ -116,7 +114,4 @@ def _time(system: Any, t: Any) -> Any:
 
 def _ageing_level(system: Any, u: int) -> System:
     """The system at a level, in which time plays a part if it does at any level."""
-    level = at_level(system, u)
-    if depends_on_time(system) and not depends_on_time(level):
-        return series(level, Exponential(0))
-    return level
+    return still_timed(at_level(system, u), system)

@@ -74,15 +74,10 @@ class Onsets:
                 order = sp.Add(*(orders[x] * n for x, n in growth.as_powers_dict().items()))
                 found.setdefault(order, []).append(size)
         sizes = {order: size for order, parts in found.items() if (size := sp.Add(*parts)) != 0}
-        is_positive = formulas.signs.is_positive
-        least: list[sp.Expr] = []
-        for order in sizes:
-            if not any(is_positive(order - other) for other in least):
-                least = [other for other in least if not is_positive(other - order)] + [order]
         # A rate may be 0, but a shape or a scale can't.
         symbols = parameters(formulas.system)
         strict = Signs(symbols[name] for name, d in domains(formulas.system).items() if d.strict)
-        slopes = (Lead(sp.factor_terms(sizes[k] * k), k - 1) for k in least)
+        slopes = (Lead(sp.factor_terms(sizes[k] * k), k - 1) for k in formulas.signs.least(sizes))
         return sp.Add(*(slope.at_zero(strict) for slope in slopes))
 
     def _start(self, law: Law) -> sp.Expr:
@@ -104,7 +99,7 @@ class Onsets:
             return []
         density = -slope_of(formulas.own(law.formula(t)), t)
         if (first := lead(density, t, formulas.signs)) is not None:
-            return [Lead(first.size / (first.order + 1), first.order + 1)]
+            return [first.integrated()]
         value = at_zero(density, t, formulas.signs)
         if value is None or value.has(sp.oo):
             raise SymrelError(

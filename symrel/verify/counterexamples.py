@@ -15,6 +15,7 @@ from sympy.core.function import AppliedUndef
 from symrel.algebra.balls import Point
 from symrel.algebra.identity import switches, zero_of
 from symrel.algebra.identity_signs import Span
+from symrel.algebra.lengths import ranges_in
 from symrel.algebra.symbols import by_name, plain, t
 from symrel.errors import SymrelError
 from symrel.model.survival import Survival
@@ -57,8 +58,7 @@ class Trial:
         )
         # A sum inside a sum has as many terms as the square of a count.
         sums = pair.atoms(sp.Sum, sp.Product)
-        depths = (sum(len(x.limits) for x in one.atoms(sp.Sum, sp.Product)) for one in sums)
-        most = _MOST_SUMMED ** (1 / max(depths, default=1))
+        most = _MOST_SUMMED ** (1 / max(map(ranges_in, sums), default=1))
         sizes = [name for name, span in spans.items() if span.whole and sums]
         found = (point for point in found if all(abs(point[name]) <= most for name in sizes))
         return chain(

@@ -11,6 +11,7 @@ from symrel.algebra.identity_signs import Region, RegionSigns, Span, factors, pr
 from symrel.algebra.improper import loses_its_weight
 from symrel.algebra.integrals import definite, integral
 from symrel.algebra.kernels import total
+from symrel.algebra.lengths import ranges_in
 from symrel.algebra.powers import power
 from symrel.algebra.starts import at_zero
 from symrel.algebra.symbols import replaced
@@ -60,9 +61,8 @@ def with_integrals_done(formula: sp.Basic, region: Region) -> sp.Basic:
 
 def _is_short(total: sp.Expr, low: sp.Expr, high: sp.Expr) -> bool:
     """Whether it has few terms, if each sum inside it is as long as its own range."""
-    depth = sum(len(part.limits) for part in total.atoms(sp.Sum, sp.Product))
     is_counted = low.is_Integer and high.is_Integer and 0 <= high - low < _LONGEST_RANGE
-    return bool(is_counted and (high - low + 1) ** min(depth, 3) <= _MOST_TERMS)
+    return bool(is_counted and (high - low + 1) ** min(ranges_in(total), 3) <= _MOST_TERMS)
 
 
 def at_end(formula: sp.Expr, x: sp.Symbol, end: sp.Expr, region: Region) -> sp.Expr | None:

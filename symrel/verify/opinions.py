@@ -6,7 +6,6 @@ sweep. So it shares no algebra with the closed forms or with the proofs.
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import islice
 
 import sympy as sp
@@ -16,7 +15,7 @@ from symrel.errors import SymrelError
 from symrel.verify.counterexamples import Trial, trials
 from symrel.verify.domains import Scope
 from symrel.verify.values import spelt, written
-from symrel.verify.verdicts import CONFIRMED, UNDECIDED, Verdict
+from symrel.verify.verdicts import CONFIRMED, Verdict, in_doubt
 
 _SHOWN_DIGITS = 6
 
@@ -29,8 +28,6 @@ def seconded(
     ``others`` are such ways to the quantity, the best first, and ``printed`` is a printed formula
     as it was read. The values of ``at`` hold throughout.
     """
-    if verdict.verdict == UNDECIDED:
-        return verdict
     point = {**at, **{_name(key): x for key, x in (verdict.counterexample or {}).items()}}
     if printed is not None and verdict.verdict == CONFIRMED:
         pairs = [(others, printed)]
@@ -39,9 +36,7 @@ def seconded(
         pairs += [([printed], verdict.printed)] if isinstance(verdict.printed, sp.Expr) else []
     for seconds, first in pairs:
         for doubt in islice(_doubts(seconds, first, scope, point, bool(verdict)), 1):
-            return replace(
-                verdict, verdict=UNDECIDED, counterexample=None, decimals=None, findings=((doubt,),)
-            )
+            return in_doubt(verdict, doubt)
     return verdict
 
 

@@ -1,14 +1,14 @@
 """No claim is wrong for a letter that the page may mean as a function which the claim lacks."""
 
 import re
-from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symrel.language.tokens import FUNCTION_LETTERS, stem
-from symrel.verify.verdicts import UNDECIDED, WRONG, Verdict
+from symrel.algebra.vocabulary import stem
+from symrel.language.tokens import FUNCTION_LETTERS
+from symrel.verify.verdicts import WRONG, Verdict, in_doubt
 
 #: With a cumulative hazard and a derivative.
 _LETTERS = FUNCTION_LETTERS | {"Lambda", "D"}
@@ -34,9 +34,7 @@ def unless_misread(verdict: Verdict, typed: Any) -> Verdict:
                 f"{letter} may stand for a function here, which isn't defined. Define it, or write "
                 "a sign for the product."
             )
-            return replace(
-                verdict, verdict=UNDECIDED, counterexample=None, decimals=None, findings=((doubt,),)
-            )
+            return in_doubt(verdict, doubt)
     return verdict
 
 

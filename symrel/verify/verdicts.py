@@ -1,7 +1,7 @@
 """What a check finds."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
@@ -120,6 +120,13 @@ class Paper:
     title: str | None = None
     citation: str | None = None
     notes: tuple[str, ...] = ()
+
+
+def in_doubt(verdict: Verdict, why: str) -> Verdict:
+    """The verdict as ``undecided``, without what spoke for it."""
+    return replace(
+        verdict, verdict=UNDECIDED, counterexample=None, decimals=None, findings=((why,),)
+    )
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
