@@ -18,6 +18,7 @@ from .model.families import lattice_f as lattice_f
 from .model.families import m_consecutive_f as m_consecutive_f
 from .model.families import r_within_k as r_within_k
 from .model.families import weighted_k_out_of_n as weighted_k_out_of_n
+from .model.indexed import indexed as indexed
 from .model.laws import Exponential as Exponential
 from .model.laws import Gamma as Gamma
 from .model.laws import Gompertz as Gompertz

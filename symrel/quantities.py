@@ -55,7 +55,7 @@ class Quantity(NamedTuple):
     made_of: str = ""
     #: Whether it is that at one level less that at the next.
     is_difference: bool = False
-    #: Whether it takes a symbol for the number of members, and whether it needs one.
+    #: Whether the commands leave a count as a symbol where the file gives it a value.
     in_n: Literal["never", "may", "must"] = "never"
 
     @property

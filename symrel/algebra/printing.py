@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from symrel.algebra.subscripts import IndexedName
 from symrel.algebra.symbols import fresh_symbols
 from symrel.algebra.vocabulary import is_free
 
@@ -71,6 +72,9 @@ class TextPrinter(StrPrinter):
             name = "Beta"
         return self.call(name, expr.args)
 
+    def _print_IndexedName(self, expr: sp.Expr) -> str:
+        return expr._sympystr(self)
+
     def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
         base, exponent = expr.args
         if exponent is sp.S.Half:
@@ -84,7 +88,7 @@ class TextPrinter(StrPrinter):
             below = 'Symbol("e")'
         above = self.parenthesize(exponent, PRECEDENCE["Pow"])
         # R^n(t) would be read as R(t)^n.
-        is_call = isinstance(exponent, sp.core.function.AppliedUndef)
+        is_call = isinstance(exponent, sp.core.function.AppliedUndef | IndexedName)
         return f"{below}^({above})" if is_call else f"{below}^{above}"
 
     def _print_MatPow(self, expr: sp.MatPow) -> str:

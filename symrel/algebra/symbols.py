@@ -143,6 +143,17 @@ def fresh_symbols(
         yield from (sp.Symbol(name, **assumptions) for name in names if name not in taken)
 
 
+def names_of(formula: sp.Basic) -> set[str]:
+    """The names in the formula, bound or free, and their stems and subscripts."""
+    symbols = formula.atoms(sp.Symbol, sp.core.symbol.Str, sp.core.function.AppliedUndef)
+    return {name for symbol in symbols for name in (symbol.name, *symbol.name.split("_"))}
+
+
+def unused(letter: str, taken: Collection[str]) -> sp.Symbol:
+    """A symbol for an index: that letter if it isn't taken, and else another."""
+    return next(fresh_symbols(list(dict.fromkeys([letter, *"ijlhrs"])), taken))
+
+
 def is_arithmetic(formula: sp.Basic) -> bool:
     """Whether the formula's last operation is a sum, a product or a whole power."""
     return bool(formula.is_Add or formula.is_Mul or (formula.is_Pow and formula.exp.is_Integer))

@@ -15,8 +15,9 @@ from symrel.limits import require
 from symrel.model.batches import Batch
 from symrel.model.components import Component, as_system
 from symrel.model.levels import require_two_state
-from symrel.model.members import Copies, Members, Probabilities, concrete
-from symrel.model.structures import Structure
+from symrel.model.members import Copies, Members, Probabilities
+from symrel.model.rules import Structure
+from symrel.model.scalars import concrete
 from symrel.model.tree import Node, System, SystemLike
 
 #: Several components, each with a law of its own.

@@ -14,8 +14,8 @@ from symrel.model.components import as_system
 from symrel.model.levels import Ageing, at_level, require_two_state, states_of, top_state
 from symrel.model.members import Copies
 from symrel.model.repair import has_repair
+from symrel.model.rules import Structure
 from symrel.model.scalars import brief
-from symrel.model.structures import Structure
 from symrel.model.tree import Node, System, SystemLike, rewrite, walk
 from symrel.model.values import depends_on_time
 from symrel.quantities import QUANTITIES
@@ -89,7 +89,7 @@ def _is_long(part: Node) -> bool:
 
 
 def _shortened(size: int, part: Any) -> Node:
-    return Copies(part.member, size) if _is_long(part) else part
+    return part.with_times(size) if _is_long(part) else part
 
 
 def monotone_inventory(system: SystemLike, what: str) -> Inventory:

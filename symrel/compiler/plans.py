@@ -18,9 +18,10 @@ from symrel.model.batches import Batch
 from symrel.model.components import Component, as_system
 from symrel.model.laws import Law
 from symrel.model.levels import Levels, require_two_state
-from symrel.model.members import Copies, Members, Probabilities, concrete
+from symrel.model.members import Copies, Members, Probabilities
 from symrel.model.repair import to_first_failure
-from symrel.model.structures import Rule
+from symrel.model.rules import Rule
+from symrel.model.scalars import concrete
 from symrel.model.tree import Node, System, SystemLike, fold
 
 

@@ -9,6 +9,7 @@ import sympy as sp
 
 from symrel.derivations.blocks import blocks_of
 from symrel.derivations.closing import write_closing
+from symrel.derivations.general import general_page
 from symrel.derivations.in_n import write_general
 from symrel.derivations.methods import products
 from symrel.derivations.methods.imbedding import FEW_RUNS, has_markov, states_of, write_markov
@@ -27,6 +28,7 @@ from symrel.model.scalars import brief
 from symrel.model.structures import NFK, ConsecutiveF, ConsecutiveG
 from symrel.model.tree import System, SystemLike
 from symrel.symbolic.curves import reliability
+from symrel.symbolic.in_n.reliability import is_general
 
 
 class Method(NamedTuple):
@@ -86,7 +88,8 @@ class Derivation:
     - A step uses only names that earlier steps define, or unknowns whose equations are all there.
     - Its two sides agree when each name has its meaning. A general statement, such as a recurrence,
       must agree at every size that the derivation covers. For a symbolic n those are the first
-      sizes: twice the recurrence's order and three more, or six if there is no recurrence.
+      sizes: twice the recurrence's order and three more, or six if there is no recurrence. With a
+      symbol for k, or indexed members, they are up to 40 points of a grid of counts up to 5.
     - The steps reach the system's reliability.
 
     Two kinds of step are no algebra, and are held against ``numeric``, which uses no closed form.
@@ -192,6 +195,10 @@ def derivation(system: SystemLike, method: str | None = None) -> Derivation:
     single probabilities, which ``result`` has. It is itself left out if it needs sums over several
     indices, or a weighted sum over roots.
 
+    With a symbol for k or for a number of spares, the steps lead to the family's general formula,
+    or with ``"recurrence"`` to its recurrence. Over ``indexed`` members they end with the
+    recurrence, and there may be no ``result``.
+
     Examples
     --------
     >>> from sympy import Symbol
@@ -232,6 +239,8 @@ def derivation(system: SystemLike, method: str | None = None) -> Derivation:
 
 
 def _written(system: System, method: str | None) -> Page:
+    if is_general(system):
+        return general_page(system, method)
     page = Page(system)
     if has_symbolic_count(system):
         write_general(page, method)

@@ -16,7 +16,7 @@ from symrel.engine.plan import solve
 from symrel.errors import ModelError
 from symrel.model.members import Copies, growing_rows, grows, has_symbolic_count
 from symrel.model.repair import require_no_repair
-from symrel.model.structures import Structure
+from symrel.model.rules import Structure
 from symrel.model.survival import Survival
 from symrel.model.tree import System
 from symrel.model.values import parameters, substitute
@@ -122,13 +122,15 @@ def _trials(
     for size in sizes:
         given = dict(zip(symbols, map(sp.Integer, size), strict=True))
         with suppress(ModelError):
-            value = _engine(page, substitute(page.formulas.system, given))
+            value = engine_value(page, substitute(page.formulas.system, given))
             page.mean(name := sp.Dummy(), value)
             cases.append({page.goal: name, **given})
     return cases
 
 
-def _engine(page: Page, system: System) -> Value:
+def engine_value(page: Page, system: System) -> Value:
+    """The reliability of a system whose counts are numbers, at the page's point."""
+
     def pair(law: Any) -> tuple[Value, Value]:
         works = page.value(page.formulas.own(law.formula(page.formulas.t)))
         return works, 1 - works

@@ -18,7 +18,7 @@ from symrel.engine.chain import Chain
 from symrel.engine.diagrams.diagram import Diagram
 from symrel.limits import require
 from symrel.model.laws import Law
-from symrel.model.structures import Rule
+from symrel.model.rules import Rule
 from symrel.model.survival import Survival
 from symrel.model.tree import System, walk
 from symrel.model.values import depends_on_time, parameters

@@ -14,18 +14,21 @@ from symrel.engine.diagrams.diagram import Diagram
 from symrel.engine.diagrams.unrolling import diagram_of
 from symrel.errors import ModelError
 from symrel.isolation import isolated
-from symrel.model.members import Members, concrete
+from symrel.model.laws import timeless
+from symrel.model.members import Members
+from symrel.model.rules import Rule, Structure, flag, listed, out_of, structure
 from symrel.model.scalars import (
     NONNEGATIVE,
     POSITIVE,
+    Count,
     Domain,
     Scalar,
     brief,
+    concrete,
+    exact,
     is_formula,
     text,
-    whole,
 )
-from symrel.model.structures import Rule, Structure, flag, listed, out_of, structure
 from symrel.model.tree import Phrase, Pieces, SystemLike, call, separated
 
 _NEVER_FAILS = automata.Dual(automata.FailureCount(0))
@@ -38,7 +41,14 @@ class Weighted(Rule):
     name = "weighted_k_out_of_n"
     positional = True
 
+    def __post_init__(self) -> None:
+        what = f"k in {self.name}"
+        k: Any = timeless(self.k, POSITIVE, what)
+        self.__dict__["k"] = k if is_formula(k) and k.free_symbols else _rational(k, what, POSITIVE)
+
     def automaton(self, size: Scalar) -> Automaton:
+        if is_formula(self.k) and exact(self.k).free_symbols:
+            concrete(self.k, f"k in {self.name}")
         numbers = [Fraction(str(number)) for number in (self.k, *self.weights)]
         unit = lcm(*(number.denominator for number in numbers))
         needed, *weights = (int(number * unit) for number in numbers)
@@ -54,10 +64,11 @@ class Weighted(Rule):
 
 @dataclass(frozen=True)
 class RWithinK(Rule):
-    r: int
-    k: int
+    r: Count
+    k: Count
     circular: bool
     name = "r_within_k"
+    whole_fields = ("r", "k")
 
     def automaton(self, size: Scalar) -> Automaton:
         if self.r > self.k or (isinstance(size, int) and size < self.k):
@@ -72,9 +83,10 @@ class RWithinK(Rule):
 
 @dataclass(frozen=True)
 class MConsecutiveF(Rule):
-    m: int
-    k: int
+    m: Count
+    k: Count
     name = "m_consecutive_f"
+    whole_fields = ("m", "k")
 
     def automaton(self, size: Scalar) -> Automaton:
         return automata.FailureRuns(self.m, self.k)
@@ -85,11 +97,12 @@ class MConsecutiveF(Rule):
 
 @dataclass(frozen=True)
 class LatticeF(Rule):
-    r: int
-    s: int
+    r: Count
+    s: Count
     rows: int
     columns: int
     name = "lattice_f"
+    whole_fields = ("r", "s")
     positional = True
 
     def automaton(self, size: Scalar) -> Automaton:
@@ -101,6 +114,7 @@ class LatticeF(Rule):
 
     @property
     def order(self) -> Sequence[int] | None:
+        self.require_numbers()
         # A sweep by rows keeps a count below r for each window of s columns. Windows that
         # overlap have nearly the same counts.
         by_rows = (self.columns - self.s + 1) * log(self.r) / self.s
@@ -198,7 +212,8 @@ def weighted_k_out_of_n(k: Any, members: Iterable[SystemLike], weights: Iterable
     Parameters
     ----------
     k
-        A positive decimal or fraction. Above the members' whole weight, the system never works.
+        A positive decimal or fraction, or a formula for one. Above the members' whole weight, the
+        system never works.
     members
         The n members.
     weights
@@ -219,7 +234,7 @@ def weighted_k_out_of_n(k: Any, members: Iterable[SystemLike], weights: Iterable
     name = Weighted.name
     given = enumerate(ordered(weights, f"The weights of {name}", "a list of numbers"), start=1)
     checked = tuple(_rational(w, f"Weight {place} of {name}", NONNEGATIVE) for place, w in given)
-    rule = Weighted(_rational(k, f"k in {name}", POSITIVE), checked)
+    rule = Weighted(k, checked)
     system = structure(rule, listed(members, name))
     if system.members.size != len(checked):
         raise ModelError(
@@ -245,13 +260,16 @@ def ordered(given: Any, what: str, expected: str) -> list[Any]:
 
 
 @isolated
-def r_within_k(r: int, k: int, members: Iterable[SystemLike], circular: bool = False) -> Structure:
+def r_within_k(
+    r: Count, k: Count, members: Iterable[SystemLike], circular: bool = False
+) -> Structure:
     """The r-within-k-out-of-n:F system: it fails when some ``k`` neighbours hold ``r`` failures.
 
     Parameters
     ----------
     r, k
-        Positive whole numbers. With r > k, or k > n on a line or on a ring, the system can't fail.
+        Positive whole numbers, or formulas for such. With r > k, or k > n on a line or on a ring,
+        the system can't fail.
     members
         The n members, in their order.
     circular
@@ -270,18 +288,18 @@ def r_within_k(r: int, k: int, members: Iterable[SystemLike], circular: bool = F
     ----------
     Eryilmaz, Mathematical Problems in Engineering (2012), article 106359.
     """
-    r, k = whole(r, "r in r_within_k"), whole(k, "k in r_within_k")
     return structure(RWithinK(r, k, flag(circular, "circular")), listed(members, RWithinK.name))
 
 
 @isolated
-def m_consecutive_f(m: int, k: int, members: Iterable[SystemLike]) -> Structure:
+def m_consecutive_f(m: Count, k: Count, members: Iterable[SystemLike]) -> Structure:
     """The m-consecutive-k-out-of-n:F system: it fails at ``m`` runs of ``k`` failures.
 
     Parameters
     ----------
     m, k
-        Positive whole numbers. Runs don't overlap: 2k failures in a row are two runs.
+        Positive whole numbers, or formulas for such. Runs don't overlap: 2k failures in a row are
+        two runs.
     members
         The n members, in their order along a line.
 
@@ -293,19 +311,19 @@ def m_consecutive_f(m: int, k: int, members: Iterable[SystemLike]) -> Structure:
     >>> unreliability(m_consecutive_f(2, 2, copies(0.9, 4)))
     1/10000
     """
-    rule = MConsecutiveF(whole(m, "m in m_consecutive_f"), whole(k, "k in m_consecutive_f"))
+    rule = MConsecutiveF(m, k)
     return structure(rule, listed(members, rule.name))
 
 
 @isolated
-def lattice_f(r: int, s: int, rows: Iterable[Iterable[SystemLike]]) -> Structure:
+def lattice_f(r: Count, s: Count, rows: Iterable[Iterable[SystemLike]]) -> Structure:
     """The lattice system: it fails when a block of ``r`` rows by ``s`` columns has wholly failed.
 
     Parameters
     ----------
     r, s
-        Positive whole numbers. The block isn't turned, and if it doesn't fit, the system can't
-        fail.
+        Positive whole numbers, or formulas for such. The block isn't turned, and if it doesn't fit,
+        the system can't fail.
     rows
         The members, as rows of equal length or as a two-dimensional NumPy array.
 
@@ -322,7 +340,6 @@ def lattice_f(r: int, s: int, rows: Iterable[Iterable[SystemLike]]) -> Structure
     Yi, Balakrishnan and Li, "Reliability analyses of linear two-dimensional consecutive k-type
     systems" (2023).
     """
-    r, s = whole(r, "r in lattice_f"), whole(s, "s in lattice_f")
     lines = []
     for number, row in enumerate(ordered(rows, "The rows of lattice_f", "a list of rows"), start=1):
         if not isinstance(row, Iterable) or isinstance(row, str):

@@ -10,9 +10,11 @@ from symrel.engine.diagrams.diagram import Diagram
 from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.model.components import Component, as_system
+from symrel.model.lemmas import Lemma, of_dual
 from symrel.model.members import Members
+from symrel.model.rules import Rule, Structure, structure
 from symrel.model.scalars import Scalar, brief
-from symrel.model.structures import KOutOfN, Rule, Structure, parallel, series, structure
+from symrel.model.structures import KOutOfN, parallel, series
 from symrel.model.tree import Node, Phrase, Pieces, System, SystemLike, call, fold
 
 
@@ -48,6 +50,16 @@ class DualOf(Rule):
     def automaton(self, size: Scalar) -> Automaton:
         return Dual(self.rule.automaton(size))
 
+    @property
+    def whole_values(self) -> dict[str, Scalar]:
+        return self.rule.whole_values
+
+    def with_whole_values(self, values: Mapping[str, Any]) -> Rule:
+        return DualOf(self.rule.with_whole_values(values))
+
+    def general_formula(self) -> list[Lemma]:
+        return of_dual(self.rule.general_formula())
+
     def title_for(self, size: Scalar) -> Phrase:
         words, *values = self.rule.title_for(size)
         return f"dual of {words}", *values
@@ -58,8 +70,8 @@ class DualOf(Rule):
 
     def fitted(self, members: Members) -> Rule:
         size = members.size
-        if type(self.rule) is KOutOfN and isinstance(size, int) and self.rule.k <= size:
-            return KOutOfN(size - self.rule.k + 1)
+        if type(self.rule) is KOutOfN and isinstance(k := size - self.rule.k + 1, int) and k > 0:
+            return KOutOfN(k)
         return self
 
     @property

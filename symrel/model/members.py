@@ -12,13 +12,34 @@ import numpy as np
 from symrel.engine.arrays.sweep import Floats
 from symrel.errors import ModelError
 from symrel.isolation import cached_property, isolated
+from symrel.lazy import sp
 from symrel.limits import limit, require
 from symrel.model.batches import Batch, batched
 from symrel.model.components import Component, as_system
 from symrel.model.names import merged_names
-from symrel.model.scalars import PROBABILITY, Scalar, is_formula, scalar, text, whole
+from symrel.model.scalars import (
+    PROBABILITY,
+    Scalar,
+    concrete,
+    count,
+    is_formula,
+    scalar,
+    text,
+)
 from symrel.model.survival import Survival
-from symrel.model.tree import Node, Pieces, System, SystemLike, call, node, rewrite, separated, walk
+from symrel.model.tree import (
+    Node,
+    OpenCount,
+    Pieces,
+    System,
+    SystemLike,
+    call,
+    is_index,
+    node,
+    rewrite,
+    separated,
+    walk,
+)
 
 
 class Row(Node, Sequence[Any]):
@@ -59,16 +80,6 @@ class Row(Node, Sequence[Any]):
         return Members((other, self)) if isinstance(other, Iterable) else NotImplemented
 
 
-def concrete(count: Scalar) -> int:
-    """A number of members, which must not be a formula here."""
-    if not isinstance(count, int):
-        raise ModelError(
-            f"The number of members is the formula {text(count)}, but a number is needed here. "
-            "Give it a value."
-        )
-    return count
-
-
 @node
 class Copies(Row):
     """What :func:`copies` gives."""
@@ -77,20 +88,21 @@ class Copies(Row):
     times: Scalar
 
     def __post_init__(self) -> None:
-        what = "The number of copies"
-        times: Any = self.times
-        if is_formula(times) and times.free_symbols:
-            times = scalar(times, what)
-            if any(symbol.name == "t" for symbol in times.free_symbols):
-                raise ModelError(f"{what} can't depend on time, but it is {text(times)}.")
-        else:
-            times = whole(times, what, least=0)
+        times = count(self.times, "The number of copies", least=0)
         member = as_system(self.member)
         self.settle(member=member, times=times, names=dict.fromkeys(member.names))
 
     @property
     def size(self) -> Scalar:
         return self.times
+
+    @property
+    def open_counts(self) -> list[OpenCount]:
+        return [OpenCount(self.times, 0)] if is_formula(self.times) else []
+
+    def with_times(self, times: Scalar) -> Row:
+        """The same row with another number of members."""
+        return self.assemble((times, *self.own[1:]), self.children)
 
     def member_at(self, place: int) -> System:
         def numbered(part: Node) -> Node:
@@ -297,6 +309,19 @@ def growing_rows(system: Node) -> list[Copies]:
     return [node for node in walk(system) if isinstance(node, Copies) and grows(node)]
 
 
+def open_counts(system: Node) -> list[OpenCount]:
+    """The system's counts that are formulas: its numbers of members, and a rule's k or the like."""
+    return list(
+        dict.fromkeys(one for part in walk(system, batched=True) for one in part.open_counts)
+    )
+
+
+def count_symbols(system: Node) -> dict[str, sp.Symbol]:
+    """The symbols in those counts, by name."""
+    found = {s.name: s for one in open_counts(system) for s in one.formula.free_symbols}
+    return {name: found[name] for name in sorted(found) if not is_index(name)}
+
+
 def has_symbolic_count(system: Node) -> bool:
-    """Whether the number of some copies in the system is a formula."""
-    return any(map(grows, walk(system)))
+    """Whether some count in the system is a formula."""
+    return any(part.open_counts for part in walk(system, batched=True))

@@ -18,8 +18,8 @@ from symrel.isolation import isolated
 from symrel.model.components import as_system
 from symrel.model.families import ordered
 from symrel.model.members import Members
+from symrel.model.rules import Rule, Structure, flag, structure
 from symrel.model.scalars import Scalar, brief, is_formula, label_text, scalar
-from symrel.model.structures import Rule, Structure, flag, structure
 from symrel.model.tree import Pieces, call, separated
 
 

@@ -12,8 +12,8 @@ from symrel.model.laws import Law
 from symrel.model.levels import Levels
 from symrel.model.markov import StateLaw
 from symrel.model.members import Probabilities
+from symrel.model.rules import Structure
 from symrel.model.scalars import brief
-from symrel.model.structures import Structure
 from symrel.model.tree import Node, Pieces, System, node, rewrite, walk
 
 _DEEPEST = 100
@@ -126,6 +126,7 @@ def _joint_process(system: System) -> Process:
             return unit(member)
         require_states(len(member.members) // 10)
         rule, members = member.rule, list(member.members)
+        rule.require_numbers()
         parts = [part(one, depth + 1) for one in members]
         return joint.Group(rule.automaton(len(parts)), rule.symmetry_group, members, parts)
 

@@ -22,6 +22,8 @@ from symrel.isolation import isolated
 from symrel.lazy import sp
 
 Scalar: TypeAlias = "int | float | sp.Expr"
+#: A whole number, or a formula that stands for one.
+Count: TypeAlias = "int | sp.Expr"
 
 #: The parts of SymPy whose expressions don't stand for numbers, and what to give in their place.
 _NOT_NUMBERS = {
@@ -92,10 +94,26 @@ def whole(value: Any, what: str, least: int = 1) -> int:
         number = None
     if not isinstance(number, int) or number < least:
         kind = "a positive whole number" if least else "a whole number, 0 or more"
-        name = brief(value) if is_formula(value) and value.is_Symbol else ""
-        hint = f"Write the number in place or under [define]: --set and [values] can't give {name}."
-        fault = f"{what} must be {kind}, not {brief(value)}."
-        raise ModelError(fault, Advice("", hint if name and least else ""))
+        raise ModelError(f"{what} must be {kind}, not {brief(value)}.")
+    return number
+
+
+def count(value: Any, what: str, least: int = 1) -> Count:
+    """The value as ``whole`` gives it, or a formula that stands for such a number."""
+    if not (is_formula(value) and value.free_symbols):
+        return whole(value, what, least)
+    formula = exact(value, what)
+    if any(symbol.name == "t" for symbol in formula.free_symbols):
+        raise ModelError(f"{what} can't depend on time, but it is {text(formula)}.")
+    return formula
+
+
+def concrete(number: Scalar, what: str = "The number of members") -> int:
+    """A count, which must not be a formula here."""
+    if not isinstance(number, int):
+        raise ModelError(
+            f"{what} is the formula {text(number)}, but a number is needed here. Give it a value."
+        )
     return number
 
 

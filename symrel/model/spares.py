@@ -10,13 +10,24 @@ from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.markov.processes import Process, require_states, stopped
-from symrel.model.laws import ColdSpares, Law, timeless
+from symrel.model.indexed import has_indexed_rows
+from symrel.model.laws import ColdSpares, Exponential, Law, timeless
+from symrel.model.lemmas import Lemma, inlined, letters
 from symrel.model.markov import StateLaw
-from symrel.model.members import Members, concrete
+from symrel.model.members import Copies, Members, open_counts
 from symrel.model.repair import FirstFailure, has_repair, is_markov, not_markov
-from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Domain, Scalar, brief, exact, text
-from symrel.model.structures import listed
-from symrel.model.tree import Phrase, Pieces, System, SystemLike, call, node, separated
+from symrel.model.rules import listed
+from symrel.model.scalars import (
+    NONNEGATIVE,
+    PROBABILITY,
+    Domain,
+    Scalar,
+    brief,
+    exact,
+    is_formula,
+    text,
+)
+from symrel.model.tree import OpenCount, Phrase, Pieces, System, SystemLike, call, node, separated
 
 _MOST_CONVOLVED = 30
 
@@ -53,16 +64,8 @@ class Standby(Law):
         return unit
 
     def pieces(self) -> Pieces:
-        options: list[Pieces] = [
-            [f"{name}={text(getattr(self, name))}"]
-            for name, default in (("switch", 1), ("dormant_rate", 0))
-            if getattr(self, name) != default
-        ]
-        return call(
-            "standby",
-            ["[", *separated(", ", (part.as_member() for part in self.members)), "]"],
-            *options,
-        )
+        members = separated(", ", (part.as_member() for part in self.members))
+        return call("standby", ["[", *members, "]"], *_options(self))
 
 
 class MarkovStandby(Standby, StateLaw):
@@ -139,14 +142,82 @@ class ColdStandby(Standby):
         return total
 
 
+@node
+class OpenStandby(Law):
+    """What :func:`standby` gives while the number of its members is a formula."""
+
+    members: Members
+    switch: Scalar
+    dormant_rate: Scalar
+
+    def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
+        yield from ((self.switch, PROBABILITY), (self.dormant_rate, NONNEGATIVE))
+
+    @property
+    def inner(self) -> Sequence[System]:
+        return [part.member if isinstance(part, Copies) else part for part in self.members.parts]
+
+    @property
+    def open_counts(self) -> list[OpenCount]:
+        return [OpenCount(self.members.size, 1), *open_counts(self.members)]
+
+    def general_formula(self) -> list[Lemma]:
+        """R(n) for exponential copies of the rate a, with the switch c and the dormant rate d."""
+        R, P, n, j, a, c, d, t = letters("R() P() n j a c d t")
+        if self.dormant_rate == 0:
+            chance = (c * a * t) ** j
+            reason = "The chance that j members have failed, with each switch-over a success. The "
+            reason += "failures are a Poisson process."
+        else:
+            chance = sp.RisingFactorial(c * a / d, j) * (1 - sp.exp(-d * t)) ** j
+            reason = "The chance that j members have failed, running or waiting, with each switch-"
+            reason += "over a success. Each spare adds its dormant rate to the rate of one stage, "
+            reason += "so the life is the sum of stages whose rates rise in equal steps."
+        return [
+            Lemma(P(j), chance * sp.exp(-a * t) / sp.factorial(j), reason),
+            Lemma(R(n), sp.Sum(P(j), (j, 0, n - 1)), "It works while fewer than {n} have failed."),
+        ]
+
+    def letters_at(self, t: sp.Expr) -> dict[str, sp.Expr]:
+        """What the letters of that formula stand for."""
+        member, *others = dict.fromkeys(self.inner)
+        if others or type(member) is not Exponential or has_indexed_rows(self.members):
+            raise ModelError(
+                f"A standby of {text(self.members.size)} members has a formula only if they are "
+                "copies of one Exponential. Give the number a value."
+            )
+        values = (self.members.size, member.rate, self.switch, self.dormant_rate)
+        return {**dict(zip("nacd", map(exact, values), strict=True)), "t": t}
+
+    def formula(self, t: sp.Expr) -> sp.Expr:
+        letters = self.letters_at(t)
+        return sp.S.One if t == 0 else inlined(self.general_formula(), letters)
+
+    @property
+    def legend_lines(self) -> list[Phrase]:
+        return [("standby",), ("{} members", self.members.size)]
+
+    @classmethod
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Law:
+        return standby(*own)
+
+    def pieces(self) -> Pieces:
+        return call("standby", [self.members], *_options(self))
+
+
+def _options(unit: Standby | OpenStandby) -> list[Pieces]:
+    defaults = (("switch", 1), ("dormant_rate", 0))
+    return [[f"{x}={text(getattr(unit, x))}"] for x, usual in defaults if getattr(unit, x) != usual]
+
+
 @isolated
-def standby(members: Iterable[SystemLike], switch: Any = 1, dormant_rate: Any = 0) -> Standby:
+def standby(members: Iterable[SystemLike], switch: Any = 1, dormant_rate: Any = 0) -> Law:
     """A unit whose members run one at a time, while the others wait as spares.
 
     Parameters
     ----------
     members
-        The members, in the order in which they run.
+        The members, in the order in which they run. Their number may be a symbol.
     switch
         The probability that a switch-over succeeds. The unit fails if it doesn't.
     dormant_rate
@@ -160,6 +231,9 @@ def standby(members: Iterable[SystemLike], switch: Any = 1, dormant_rate: Any = 
     ``Gamma`` of a whole shape up to 100, ``Markov``, ``Repairable``, and a ``standby`` of Markov
     laws. For up to 30 cold members of any other laws, R(t) is an ``Integral``, its numbers come
     by convolution, and the moments from the members' own. Moments are exact in each case.
+
+    With a symbol for the number of members, copies of an ``Exponential`` have R(t) and its moments
+    as finite sums, and any other cold members have their mean.
 
     A convolution takes about a second for each member to prepare, and has no ``digits``.
     Probabilities below 1e-217 count as 0, and within 1e-11 of the ends of a bounded life the
@@ -180,12 +254,17 @@ def standby(members: Iterable[SystemLike], switch: Any = 1, dormant_rate: Any = 
     14
     """
     row = Members((listed(members, "standby"),))
-    if not concrete(row.size):
+    if row.size == 0:
         raise ModelError("standby needs at least one member.")
-    require_states(len(row))
-    units = tuple(row)
     switch = timeless(switch, PROBABILITY, "The switch of standby")
     dormant_rate = timeless(dormant_rate, NONNEGATIVE, "The dormant_rate of standby")
+    if is_formula(row.size):
+        unit: Any = OpenStandby(row, switch, dormant_rate)
+        for member in unit.inner:
+            _check(member)
+        return unit
+    require_states(len(row))
+    units = tuple(row)
     for member in dict.fromkeys(units):
         _check(member)
     others = [member for member in dict.fromkeys(units) if not is_markov(member)]

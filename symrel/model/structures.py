@@ -1,147 +1,22 @@
-"""Structures: a rule that says when a row of members works."""
+"""The classic families: series, parallel, k-out-of-n and the consecutive ones."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
-from typing import Any, ClassVar
-
-import numpy as np
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
 
 from symrel.engine.automata import Automaton, Both, Dual, FailureCount, FailureRun, RingFailureRun
-from symrel.engine.chain import Chain, chain_of
-from symrel.engine.diagrams.diagram import Diagram
-from symrel.engine.diagrams.unrolling import diagram_of
-from symrel.errors import ModelError
 from symrel.isolation import isolated
+from symrel.lazy import sp
 from symrel.markov.joint import Symmetry
-from symrel.model.members import Members, concrete
-from symrel.model.scalars import Scalar, brief, text, whole
-from symrel.model.tree import Node, Phrase, Pieces, System, SystemLike, call, forget_facts, node
+from symrel.model.lemmas import Lemma, letters, of_dual
+from symrel.model.rules import Rule, Structure, flag, listed, out_of, structure
+from symrel.model.scalars import Count, Scalar
+from symrel.model.tree import Phrase, SystemLike
 
 
-@dataclass(frozen=True)
-class Rule:
-    """A family of structures with its parameters. ``name`` is the function that builds it."""
-
-    name: ClassVar[str]
-    #: Whether some members can be replaced by the same structure over just those.
-    associative: ClassVar[bool] = False
-    #: Whether it is known that repairing a member never makes the structure fail.
-    monotone: ClassVar[bool] = True
-    #: Whether the automaton's state holds the member's place, so that no state comes back.
-    positional: ClassVar[bool] = False
-    #: Whether its automaton's states were named for a reader.
-    names_its_states: ClassVar[bool] = False
-
-    def __init_subclass__(cls) -> None:
-        facts = ("associative", "symmetry_group", "named_dual", "title_for", "meaning_of_states")
-        forget_facts(cls, Rule, "automaton", facts)
-
-    def automaton(self, size: Scalar) -> Automaton:
-        """The automaton for that many members."""
-        raise NotImplementedError
-
-    def title_for(self, size: Scalar) -> Phrase:
-        """The name that the literature has for the structure."""
-        return self.name.removeprefix("from_") + " of {}", size
-
-    def meaning_of_states(self, size: Scalar) -> str:
-        """A sentence for a derivation that says what the automaton's states count."""
-        return ""
-
-    @property
-    def symmetry_group(self) -> Symmetry:
-        """Which orders of the members give the same structure. A joint chain merges those."""
-        return "any order" if self.associative else "none"
-
-    @property
-    def named_dual(self) -> Rule | None:
-        """The dual, if that is a family of its own."""
-        return None
-
-    def fitted(self, members: Members) -> Rule:
-        """The rule over these members, in the one spelling that equal structures share."""
-        return self
-
-    @property
-    def order(self) -> Sequence[int] | None:
-        """The members' places in the order in which ``graph`` reads them, unless it is theirs."""
-        return None
-
-    def graph(self, size: Scalar) -> Chain | Diagram:
-        """What is swept for that many members."""
-        if self.positional:
-            return diagram_of(self.automaton(size), concrete(size))
-        return chain_of(self.automaton(size), size if isinstance(size, int) else None)
-
-    def pieces(self, members: Members) -> Pieces:
-        """The call that builds the structure: parameters, members, then the flags that are set."""
-        if self.associative:
-            return call(self.name, *(part.as_member() for part in members.parts))
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        before: list[Pieces] = [[text(v)] for v in values.values() if not isinstance(v, bool)]
-        flags: list[Pieces] = [[f"{name}=true"] for name, v in values.items() if v is True]
-        return call(self.name, *before, [members], *flags)
-
-
-@node
-class Structure(System):
-    """A system that works when its rule accepts the states of its members."""
-
-    rule: Rule
-    members: Members
-
-    def __post_init__(self) -> None:
-        self.settle(rule=self.rule.fitted(self.members), names=self.members.names)
-
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return (self.members,)
-
-    @property
-    def own(self) -> tuple[Any, ...]:
-        return (self.rule,)
-
-    def pieces(self) -> Pieces:
-        return self.rule.pieces(self.members)
-
-
-def structure(rule: Rule, *groups: Any) -> Structure:
-    """The rule over the members in ``groups``, each of them a member or an iterable of members."""
-    try:
-        members = Members(groups)
-    except ModelError as error:
-        raise ModelError(f"In {rule.name}: {error}") from None
-    if not members.parts:
-        raise ModelError(f"{rule.name} needs at least one member.")
-    return Structure(rule, members)
-
-
-def listed(members: Any, name: str) -> Iterable[Any]:
-    """The ``members`` argument of the function ``name``, which must be an iterable."""
-    if not isinstance(members, Iterable) or isinstance(members, str):
-        raise ModelError(
-            f"The members of {name} must be a list, not {brief(members)}. "
-            "For n alike, write copies(member, n)."
-        )
-    return members
-
-
-def flag(value: Any, name: str) -> bool:
-    """The argument ``name``, which must be true or false."""
-    if not isinstance(value, bool | np.bool_):
-        raise ModelError(f"{name} must be true or false, not {brief(value)}.")
-    return bool(value)
-
-
-def out_of(size: Scalar, kind: str = "", circular: bool = False) -> str:
-    """The end of a title, with a ``{}`` for the size, as in "-out-of-{}:F on a ring"."""
-    place = "({})" if getattr(size, "is_Add", False) else "{}"
-    return f"-out-of-{place}{kind}{' on a ring' * circular}"
-
-
-def _failure_run(k: int, circular: bool) -> Automaton:
+def _failure_run(k: Count, circular: bool) -> Automaton:
     return RingFailureRun(k) if circular else FailureRun(k)
 
 
@@ -177,8 +52,9 @@ class Parallel(Rule):
 
 @dataclass(frozen=True)
 class KOutOfN(Rule):
-    k: int
+    k: Count
     name = "k_out_of_n"
+    whole_fields = ("k",)
     symmetry_group = "any order"
 
     def automaton(self, size: Scalar) -> Automaton:
@@ -186,6 +62,21 @@ class KOutOfN(Rule):
         if isinstance(size, int) and size - self.k + 1 < self.k:
             return FailureCount(size - self.k + 1)
         return Dual(FailureCount(self.k))
+
+    def general_formula(self) -> list[Lemma]:
+        R, p, q, n, k, j = letters("R() p q n k j")
+        total = sp.Sum(sp.binomial(n, j) * p**j * q ** (n - j), (j, k, n))
+        reason = "At least {k} members must work, and j of {n} can be chosen in C({n}, j) ways."
+        return [Lemma(R(n), sp.Piecewise((0, n < k), (total, True)), reason)]
+
+    def recursion(self) -> Lemma:
+        R, p, n, k, i = letters("R() p() n k i")
+        formula = sp.Piecewise(
+            (0, n < k),
+            (1 - sp.Product(1 - p(i), (i, 1, n)), sp.Eq(k, 1)),
+            (p(n) * R(n - 1, k - 1) + (1 - p(n)) * R(n - 1, k), True),
+        )
+        return Lemma(R(n, k), formula, "If member {n} works, one fewer of those before it must.")
 
     def title_for(self, size: Scalar) -> Phrase:
         return "{}" + out_of(size), self.k, size
@@ -197,13 +88,44 @@ class KOutOfN(Rule):
 
 @dataclass(frozen=True)
 class ConsecutiveF(Rule):
-    k: int
+    k: Count
     circular: bool
     name = "consecutive_f"
+    whole_fields = ("k",)
     symmetry_group = property(_line_or_ring)
 
     def automaton(self, size: Scalar) -> Automaton:
         return _failure_run(self.k, self.circular)
+
+    def general_formula(self) -> list[Lemma]:
+        R, B, p, q, n, k, j = letters("R() B() p q n k j")
+        ways = sp.binomial(n - j * k, j) * (n / (n - j * k) if self.circular else 1)
+        blocks = Lemma(
+            B(n),
+            sp.Sum((-1) ** j * ways * p**j * q ** (j * k), (j, 0, sp.floor(n / (k + 1)))),
+            "The chance that no working member is followed by {k} failed ones, by inclusion and "
+            "exclusion. Such blocks can't overlap, and the binomial's term counts the ways to "
+            f"place j of them {'on the ring' if self.circular else 'in the line'}.",
+        )
+        if self.circular:
+            run, reason = q**n, "Without such a block the ring works, unless all members fail."
+        else:
+            run, reason = (
+                q**k * B(n - k),
+                "Without such a block it works, unless the first {k} fail.",
+            )
+        return [blocks, Lemma(R(n), sp.Piecewise((1, n < k), (B(n) - run, True)), reason)]
+
+    def recursion(self) -> Lemma | None:
+        R, p, n, k, i, j = letters("R() p() n k i j")
+        last = p(n - j) * R(n - j - 1) * sp.Product(1 - p(i), (i, n - j + 1, n))
+        formula = sp.Piecewise(
+            (1, n < k),
+            (1 - sp.Product(1 - p(i), (i, 1, k)), sp.Eq(n, k)),
+            (p(n) * R(n - 1) + sp.Sum(last, (j, 1, k - 1)), True),
+        )
+        reason = "The last working member is followed by fewer than {k} failed ones."
+        return None if self.circular else Lemma(R(n), formula, reason)
 
     def title_for(self, size: Scalar) -> Phrase:
         return "consecutive {}" + out_of(size, ":F", self.circular), self.k, size
@@ -218,13 +140,28 @@ class ConsecutiveF(Rule):
 
 @dataclass(frozen=True)
 class ConsecutiveG(Rule):
-    k: int
+    k: Count
     circular: bool
     name = "consecutive_g"
+    whole_fields = ("k",)
     symmetry_group = property(_line_or_ring)
 
     def automaton(self, size: Scalar) -> Automaton:
         return Dual(_failure_run(self.k, self.circular))
+
+    def general_formula(self) -> list[Lemma]:
+        return of_dual(self.named_dual.general_formula())
+
+    def recursion(self) -> Lemma | None:
+        R, p, n, k, i = letters("R() p() n k i")
+        run = sp.Product(p(i), (i, n - k + 1, n))
+        formula = sp.Piecewise(
+            (0, n < k),
+            (sp.Product(p(i), (i, 1, k)), sp.Eq(n, k)),
+            (R(n - 1) + (1 - R(n - k - 1)) * (1 - p(n - k)) * run, True),
+        )
+        reason = "The first run of {k} working members ends either earlier or at member {n}."
+        return None if self.circular else Lemma(R(n), formula, reason)
 
     def title_for(self, size: Scalar) -> Phrase:
         return "consecutive {}" + out_of(size, ":G", self.circular), self.k, size
@@ -239,14 +176,31 @@ class ConsecutiveG(Rule):
 
 @dataclass(frozen=True)
 class NFK(Rule):
-    f: int
-    k: int
+    f: Count
+    k: Count
     circular: bool
     name = "nfk"
+    whole_fields = ("f", "k")
     symmetry_group = property(_line_or_ring)
 
     def automaton(self, size: Scalar) -> Automaton:
         return Both(_failure_run(self.k, self.circular), FailureCount(self.f))
+
+    def general_formula(self) -> list[Lemma]:
+        R, N, p, q, n, f, k, i, j = letters("R() N() p q n f k i j")
+        gaps = n - j + int(not self.circular)
+        term = (-1) ** i * sp.binomial(gaps, i) * sp.binomial(j - k * i + gaps - 1, gaps - 1)
+        ways = Lemma(
+            N(j),
+            sp.Sum(term, (i, 0, sp.floor((n - 1) / k))) * (n / gaps if self.circular else 1),
+            "The ways to put j failed members into the gaps that the working ones leave, with "
+            "fewer than {k} in each, by inclusion and exclusion over the i gaps that hold more."
+            + " The ring has {n} rotations, and any working member may be the first."
+            * self.circular,
+        )
+        total = sp.Sum(N(j) * p ** (n - j) * q**j, (j, 0, sp.Min(f, n) - 1))
+        formula = sp.Piecewise((1, (n < f) & (n < k)), (total, True))
+        return [ways, Lemma(R(n), formula, "It works in those ways, if fewer than {f} fail.")]
 
     def title_for(self, size: Scalar) -> Phrase:
         return "($n$, $f$, $k$) = ({}, {}, {})" + " on a ring" * self.circular, size, self.f, self.k
@@ -305,13 +259,13 @@ def parallel(*members: SystemLike | Iterable[SystemLike]) -> Structure:
 
 
 @isolated
-def k_out_of_n(k: int, members: Iterable[SystemLike]) -> Structure:
+def k_out_of_n(k: Count, members: Iterable[SystemLike]) -> Structure:
     """The k-out-of-n:G system: it works when at least ``k`` members work.
 
     Parameters
     ----------
     k
-        A positive whole number. Above n, the system never works.
+        A positive whole number, or a formula for one. Above n, the system never works.
     members
         The n members.
 
@@ -326,17 +280,18 @@ def k_out_of_n(k: int, members: Iterable[SystemLike]) -> Structure:
     ----------
     Barlow and Proschan, Statistical Theory of Reliability and Life Testing (1975).
     """
-    return structure(KOutOfN(whole(k, "k in k_out_of_n")), listed(members, "k_out_of_n"))
+    return structure(KOutOfN(k), listed(members, "k_out_of_n"))
 
 
 @isolated
-def consecutive_f(k: int, members: Iterable[SystemLike], circular: bool = False) -> Structure:
+def consecutive_f(k: Count, members: Iterable[SystemLike], circular: bool = False) -> Structure:
     """The consecutive k-out-of-n:F system: it fails when some ``k`` neighbours have all failed.
 
     Parameters
     ----------
     k
-        A positive whole number. Above n, the system can't fail, on a line or on a ring.
+        A positive whole number, or a formula for one. Above n, the system can't fail, on a line or
+        on a ring.
     members
         The n members, in their order.
     circular
@@ -357,18 +312,19 @@ def consecutive_f(k: int, members: Iterable[SystemLike], circular: bool = False)
 
     Guze, "Reliability analysis of two-state series-consecutive m out of k: F systems".
     """
-    rule = ConsecutiveF(whole(k, "k in consecutive_f"), flag(circular, "circular"))
+    rule = ConsecutiveF(k, flag(circular, "circular"))
     return structure(rule, listed(members, rule.name))
 
 
 @isolated
-def consecutive_g(k: int, members: Iterable[SystemLike], circular: bool = False) -> Structure:
+def consecutive_g(k: Count, members: Iterable[SystemLike], circular: bool = False) -> Structure:
     """The consecutive k-out-of-n:G system: it works when some ``k`` neighbours all work.
 
     Parameters
     ----------
     k
-        A positive whole number. Above n, the system can't work, on a line or on a ring.
+        A positive whole number, or a formula for one. Above n, the system can't work, on a line or
+        on a ring.
     members
         The n members, in their order.
     circular
@@ -387,18 +343,18 @@ def consecutive_g(k: int, members: Iterable[SystemLike], circular: bool = False)
     Bouloudene and Belaloui, "Reliability of multi-state consecutive k-out-of-n series and parallel
     systems", Afrika Statistika (2017).
     """
-    rule = ConsecutiveG(whole(k, "k in consecutive_g"), flag(circular, "circular"))
+    rule = ConsecutiveG(k, flag(circular, "circular"))
     return structure(rule, listed(members, rule.name))
 
 
 @isolated
-def nfk(f: int, k: int, members: Iterable[SystemLike], circular: bool = False) -> Structure:
+def nfk(f: Count, k: Count, members: Iterable[SystemLike], circular: bool = False) -> Structure:
     """The (n, f, k) system: it fails at ``f`` failures in all, or at ``k`` neighbouring ones.
 
     Parameters
     ----------
     f, k
-        Positive whole numbers. With f ≤ k, only ``f`` matters.
+        Positive whole numbers, or formulas for such. With f ≤ k, only ``f`` matters.
     members
         The n members, in their order.
     circular
@@ -415,5 +371,5 @@ def nfk(f: int, k: int, members: Iterable[SystemLike], circular: bool = False) -
     ----------
     Chang, Cui and Hwang, Statistics & Probability Letters 43 (1999), 237-242.
     """
-    rule = NFK(whole(f, "f in nfk"), whole(k, "k in nfk"), flag(circular, "circular"))
+    rule = NFK(f, k, flag(circular, "circular"))
     return structure(rule, listed(members, rule.name))

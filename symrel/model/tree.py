@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from types import MappingProxyType
-from typing import Any, Self, SupportsFloat, TypeAlias, TypeVar, dataclass_transform
+from typing import Any, NamedTuple, SupportsFloat, TypeAlias, TypeVar, dataclass_transform
 
 from symrel.display import in_notebook
 from symrel.isolation import cached_property, isolated
@@ -27,6 +27,18 @@ Phrase = tuple[Any, ...]
 def node(cls: type[T]) -> type[T]:
     """Makes a kind of node a frozen dataclass that keeps :class:`Node`'s comparison and repr."""
     return dataclass(frozen=True, eq=False, repr=False)(cls)
+
+
+class OpenCount(NamedTuple):
+    """A formula that stands for a whole number of at least ``least``."""
+
+    formula: Any
+    least: int
+
+
+def is_index(name: str) -> bool:
+    """Whether that is the name of a row's own index, which is no symbol of the system."""
+    return name.endswith("#")
 
 
 class Node:
@@ -53,8 +65,13 @@ class Node:
         """All that is not a child: by default, every field."""
         return tuple([getattr(self, field.name) for field in fields(self)])  # type: ignore[arg-type]
 
+    @property
+    def open_counts(self) -> list[OpenCount]:
+        """Its own counts that are formulas."""
+        return []
+
     @classmethod
-    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
+    def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Any:
         """The node with this data and these children, checked as any new node is."""
         return cls(*own, *children)
 

@@ -10,10 +10,12 @@ from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model.batches import Batch
 from symrel.model.components import as_system
+from symrel.model.indexed import has_indexed_rows
 from symrel.model.laws import Exponential, Law
+from symrel.model.members import count_symbols
 from symrel.model.scalars import Domain, brief, exact, is_formula, scalar, text
 from symrel.model.structures import series
-from symrel.model.tree import Node, System, SystemLike, map_formulas, rewrite, walk
+from symrel.model.tree import Node, System, SystemLike, is_index, map_formulas, rewrite, walk
 
 Values = Mapping[Any, Any]
 
@@ -43,8 +45,9 @@ def domains(system: SystemLike) -> dict[str, Domain]:
     found: dict[str, Domain] = {}
     for part in walk(as_system(system), batched=True):
         for value, domain in _constrained(part):
-            if is_formula(value) and value.is_Symbol and value.name != "t":
-                found[value.name] = max(found.get(value.name, domain), domain, key=_narrowness)
+            name = value.name if is_formula(value) and value.is_Symbol else "t"
+            if name != "t" and not is_index(name):
+                found[name] = max(found.get(name, domain), domain, key=_narrowness)
     return found
 
 
@@ -73,8 +76,26 @@ def substitute(system: SystemLike, values: Values | None) -> System:
     >>> mttf(substitute(series(Exponential(a), Exponential(b)), {a: 0.01, "b": 0.04}))
     20
     """
-    system = as_system(system)
-    named = by_their_names(values, system)
+    system, values = written_out(as_system(system), values)
+    return _with_values(system, by_their_names(values, system))
+
+
+def written_out(system: System, values: Values | None) -> tuple[System, Values | None]:
+    """The system with the indexed members that the values give a number, and the other values.
+
+    Only then does it have their symbols, such as lambda_1.
+    """
+    while isinstance(values, Mapping) and values and has_indexed_rows(system):
+        counts = count_symbols(system)
+        given = {key: value for key, value in values.items() if name_of(key) in counts}
+        if not given:
+            break
+        system = _with_values(system, by_their_names(given, system))
+        values = {key: value for key, value in values.items() if key not in given}
+    return system, values
+
+
+def _with_values(system: System, named: Mapping[str, Any]) -> System:
     if not named:
         return system
     from symrel.algebra.symbols import by_name
@@ -111,6 +132,13 @@ def by_their_names(values: Values | None, system: System) -> dict[str, Any]:
             raise ModelError(f"values gives {name} twice.")
         named[name] = value
     return {name: value for name, value in named.items() if name not in _other_names(system)}
+
+
+def own_values(system: System, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the values that are for the system's symbols, or for its indexed members'."""
+    whole, others = written_out(system, values)
+    known = parameters(whole) if values else {}
+    return {name: x for name, x in values.items() if name in known or name not in (others or ())}
 
 
 def still_timed(system: System, origin: Any) -> System:
@@ -172,7 +200,8 @@ def own_symbols(part: Node) -> dict[str, sp.Symbol]:
         return formula
 
     map_formulas(part.own, noted)
-    return {s.name: s for f in formulas for s in sorted(f.free_symbols, key=lambda s: s.name)}
+    found = (s for f in formulas for s in sorted(f.free_symbols, key=lambda s: s.name))
+    return {symbol.name: symbol for symbol in found if not is_index(symbol.name)}
 
 
 def _constrained(part: Node) -> Iterator[tuple[Any, Domain]]:

@@ -25,6 +25,7 @@ from symrel.model.values import (
     name_of,
     parameters,
     substitute,
+    written_out,
 )
 from symrel.numerics import arguments
 from symrel.numerics.curves import Curves
@@ -233,6 +234,7 @@ def numeric(
     if digits is not None:
         digits = whole(digits, "digits")
         require("digits", digits, "Too many digits were asked for")
+    system, values = written_out(system, values)
     named = by_their_names(values, system)
     _require_values(system, named)
     given = {

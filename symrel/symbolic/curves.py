@@ -17,7 +17,7 @@ from symrel.markov.resolvents import resolvent
 from symrel.model.laws import Law
 from symrel.model.members import has_symbolic_count
 from symrel.model.repair import has_repair
-from symrel.model.structures import Structure
+from symrel.model.rules import Structure
 from symrel.model.survival import Survival
 from symrel.model.tree import SystemLike, rewrite
 from symrel.model.values import depends_on_time

@@ -24,6 +24,7 @@ from symrel.isolation import isolated
 from symrel.limits import require
 from symrel.markov.resolvents import resolvent
 from symrel.model.components import as_system
+from symrel.model.members import has_symbolic_count
 from symrel.model.scalars import NONNEGATIVE, brief, exact
 from symrel.model.tree import SystemLike
 from symrel.model.values import time_symbol
@@ -69,7 +70,7 @@ def moment(system: SystemLike, r: Any) -> sp.Expr:
     Parameters
     ----------
     system
-        A monotone two-state system in which time plays a part. Its counts must be numbers.
+        A monotone two-state system in which time plays a part.
     r
         The order, 0 or more. It may be a fraction or a symbol.
 
@@ -99,6 +100,10 @@ def moment(system: SystemLike, r: Any) -> sp.Expr:
     named laws, spares, Markov units and Fréchet's 1 − exp(−(s/t)ᵏ). For a ``Survival`` of another
     kind it is decided only if the formula is short and elementary, and its symbols are known to be
     positive. Otherwise its ``Integral`` may diverge; ``numeric`` then gives infinity or an error.
+
+    Counts may be symbols, and the result then holds for counts from 1 on. It is made of harmonic
+    numbers and finite sums if the members are exponential, or Weibull of one shape, and otherwise
+    it is an ``Integral``.
 
     A probability of 0 or 1 gets a case of its own where the result jumps there, in a system with
     up to three symbolic probabilities.
@@ -178,7 +183,7 @@ def mean_residual_life(system: SystemLike, t: Any = symbols.t) -> sp.Expr:
     Parameters
     ----------
     system
-        As for ``moment``.
+        As for ``moment``, but its counts must be numbers.
     t
         As for ``reliability``.
 
@@ -278,6 +283,10 @@ class _Lifetime:
         return self._by_cases(lambda case: self._area(case, order).formula())
 
     def _unit_moment(self, order: sp.Expr) -> sp.Expr | None:
+        if has_symbolic_count(self.formulas.system):
+            from symrel.symbolic.in_n.moments import moment_in_n
+
+            return moment_in_n(self.formulas, order, moment)
         known = unit_moment(self.formulas.system, order, moment)
         return None if known is None else self.formulas.own(known)
 
@@ -384,17 +393,20 @@ def _by_branches(mean: sp.Expr, square: sp.Expr, shape: Callable[[sp.Expr], sp.E
     if not choices:
         return sp.oo if sp.oo in (mean, square) else shape(_less_square(square, mean))
     choice = max(choices, key=sp.default_sort_key)
+    alike = [x for x in choices if [y.cond for y in x.args] == [y.cond for y in choice.args]]
 
-    def given(value: sp.Expr) -> sp.Expr:
-        if value is sp.oo:
-            return value
-        return _by_branches(mean.xreplace({choice: value}), square.xreplace({choice: value}), shape)
+    def given(place: int) -> sp.Expr:
+        values = {one: one.args[place].expr for one in alike}
+        if sp.oo in values.values():
+            return sp.oo
+        return _by_branches(mean.xreplace(values), square.xreplace(values), shape)
 
-    return sp.Piecewise(*((given(value), test) for value, test in choice.args))
+    return sp.Piecewise(*((given(place), case.cond) for place, case in enumerate(choice.args)))
 
 
 def _less_square(second: sp.Expr, first: sp.Expr) -> sp.Expr:
     difference = second - first**2
+    difference = sp.expand_mul(difference) if difference.has(sp.harmonic) else difference
     return min(drawn_out(difference), factored(difference), key=nodes_in)
 
 

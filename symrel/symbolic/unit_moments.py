@@ -9,7 +9,6 @@ from symrel.markov.resolvents import resolvent
 from symrel.model import repair
 from symrel.model.components import Component
 from symrel.model.laws import Law
-from symrel.model.members import has_symbolic_count
 from symrel.model.scalars import exact
 from symrel.model.tree import System
 
@@ -30,8 +29,6 @@ def unit_moment(
     if isinstance(system, Law) and system.cold_spares:
         return _cold_moment(system.inner, exact(system.cold_spares.switch), int(r), moment)
     if not repair.has_chains(system) or not repair.is_markov(system):
-        return None
-    if has_symbolic_count(system):
         return None
     try:
         return resolvent(repair.FirstFailure(system).watched).moment(int(r))

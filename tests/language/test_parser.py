@@ -145,7 +145,7 @@ def test_two_readings_are_shown_and_neither_is_taken(text, readings):
         ("p[1 - q]", "index of p"),
         ("1..n", "whole number"),
         ("[j for j in 1..2 if x < 1]", "neither true nor false"),
-        ("sum(p[j] for j in 1..n)", "wouldn't change with j"),
+        ("sum(p_j for j in 1..n)", "wouldn't change in this loop"),
         ("3!!", "factorial2"),
         ("plot(p, q)", "plot is for Python only"),
     ],

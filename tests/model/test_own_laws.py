@@ -8,8 +8,9 @@ import sympy as sp
 import symrel as sr
 from symrel.engine.automata import WorkingWeight
 from symrel.model.laws import NamedLaw
+from symrel.model.rules import structure
 from symrel.model.scalars import NONNEGATIVE, Scalar
-from symrel.model.structures import ConsecutiveF, KOutOfN, Parallel, Series, structure
+from symrel.model.structures import ConsecutiveF, KOutOfN, Parallel, Series
 from symrel.model.tree import node
 
 

@@ -134,7 +134,7 @@ def test_a_symbolic_count_has_its_limits():
     assert sr.reliability(series(copies(Exponential(a), n))).subs(n, 3) == sp.exp(-3 * a * t)
     assert sr.reliability(parallel(copies(Exponential(a), n)), sp.oo) == 0
     with pytest.raises(sr.ModelError, match="number of members"):
-        sr.mttf(parallel(copies(Exponential(a), n)))
+        sr.mean_residual_life(parallel(copies(Exponential(a), n)))
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -52,6 +52,7 @@ _FUNCTIONS: dict[Any, Callable[..., arb]] = {
     sp.gamma: arb.gamma,
     sp.loggamma: arb.lgamma,
     sp.factorial: arb.fac,
+    sp.RisingFactorial: arb.rising,
     sp.binomial: lambda n, k: _binomial(n, k),
     sp.beta: lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(),
     sp.uppergamma: lambda a, x: x.gamma_upper(a),

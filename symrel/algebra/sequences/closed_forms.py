@@ -8,7 +8,7 @@ from flint import fmpq_poly
 from symrel.algebra.bounded import real_roots
 from symrel.algebra.conversions import to_flint
 from symrel.algebra.sequences.binomial_sums import by_sums, indices_needed
-from symrel.algebra.sequences.in_y import FIRST, Polynomial
+from symrel.algebra.sequences.in_y import FIRST, Polynomial, degree
 from symrel.algebra.sequences.radicals import ClosedForm, by_radicals
 from symrel.algebra.sequences.recurrent import Recurrent
 from symrel.algebra.sequences.root_sums import by_roots
@@ -17,12 +17,19 @@ from symrel.algebra.sequences.root_sums import by_roots
 _MOST_INDICES = 2
 
 
-def closed_form(sequence: Recurrent, n: sp.Expr, taken: Collection[str]) -> sp.Expr:
+def closed_form(
+    sequence: Recurrent, n: sp.Expr, taken: Collection[str], in_sums: bool = False
+) -> sp.Expr:
     """The n-th term. The roots must depend on the ring's first formula alone.
 
     The first terms, and the probabilities at which roots coincide, get cases of their own.
+    ``in_sums``, it is made of polynomials and their powers alone.
     """
-    cases = _radical_cases(sequence, n) or [(_in_one_piece(sequence, n, taken), sp.true)]
+    cases = _radical_cases(sequence, n)
+    is_rational = all(degree(factor) == 1 for factor, _ in sequence.roots)
+    if in_sums and not (cases and is_rational and len(cases) == 1):
+        cases = [(by_sums(sequence, n, taken), sp.true)]
+    cases = cases or [(_in_one_piece(sequence, n, taken), sp.true)]
     start = max(form.start for form, _ in cases)
     first = [(value, _below(n, end)) for value, end in _first_terms(sequence, start)]
     return sp.Piecewise(*first, *((form.formula, condition) for form, condition in cases))

@@ -17,8 +17,9 @@ from symrel.engine.automata import Outcome
 from symrel.engine.chain import WORKS, Chain
 from symrel.engine.sweep import sweep
 from symrel.errors import SymrelError
+from symrel.model.rules import Rule
 from symrel.model.scalars import Scalar
-from symrel.model.structures import NFK, ConsecutiveF, Rule
+from symrel.model.structures import NFK, ConsecutiveF
 from symrel.symbolic.in_n.chains import endless_chain, minimal
 
 # With no more runs of like members than this, each run is a power of a matrix of its own.

@@ -23,7 +23,8 @@ from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.components import Component
 from symrel.model.logic import DualOf, negation
-from symrel.model.structures import KOutOfN, k_out_of_n, parallel, series, structure
+from symrel.model.rules import structure
+from symrel.model.structures import KOutOfN, k_out_of_n, parallel, series
 from symrel.model.tree import System
 
 Event: TypeAlias = System | bool

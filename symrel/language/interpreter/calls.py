@@ -8,8 +8,8 @@ from typing import Any
 
 from symrel.algebra.vocabulary import BUILDERS, CALLABLE, READERS, RESULTS, is_free
 from symrel.errors import ModelError, SymrelError
-from symrel.language.interpreter import arithmetic, functions
-from symrel.language.interpreter.containers import subscripted
+from symrel.language.interpreter import arithmetic, functions, loops
+from symrel.language.interpreter.containers import subscripted, whole_numbers
 from symrel.language.interpreter.machine import Machine
 from symrel.language.interpreter.scope import LOOP_OVER_T, Task, Variables
 from symrel.language.syntax.grammar import NAMES
@@ -41,9 +41,13 @@ def call(run: Machine, node: Syntax, variables: Variables) -> Task:
     arguments = yield from run.values(parts, variables)
     if is_defined:
         return (yield from run.expand(name, arguments, variables))
+    from symrel.algebra.subscripts import IndexedName
+
     function = sp.Symbol(name) if name and name not in variables else (yield head, variables)
     if is_formula(function) and function.is_Symbol:
         function = sp.Function(function.name)
+    if isinstance(function, IndexedName) and not function.args[2]:
+        return function.func(*function.args[:2], list(map(arithmetic.formula, arguments)))
     if not isinstance(function, sp.core.function.UndefinedFunction):
         raise ModelError(
             f"{head.text} isn't a function. For a product, write * before the bracket."
@@ -113,7 +117,7 @@ def _timeless(variables: Variables) -> Variables:
 def _mathematical(run: Machine, name: str, parts: Sequence[Syntax], variables: Variables) -> Task:
     if name == "Piecewise" and all(p.kind == "tuple" and len(p.parts) == 2 for p in parts):
         return (yield from _piecewise(run, parts, variables))
-    if name in ("sum", "product") and len(parts) == 1 and _is_over_one_range(parts[0]):
+    if name in ("sum", "product") and len(parts) == 1 and parts[0].kind == "comprehension":
         return (yield from _over_range(run, name, parts[0], variables))
     if name in ("Integral", "Derivative", "diff", "Sum", "Product", "Subs"):
         return (yield from _with_own_variables(run, name, parts, variables))
@@ -137,6 +141,7 @@ def _with_own_variables(
         late["t"] = variables["t"]
     early = {n: value for n, value in variables.items() if n not in late}
     value = functions.call_mathematical(run.budget, name, (yield from run.values(parts, early)))
+    value = yield from _written_out(run, value, variables)
     if isinstance(value, sp.Subs) and name == "Subs":
         value = _in_the_systems_first(run, value, parts[0], early)
     values = {n: arithmetic.formula(given) for n, given in late.items()}
@@ -179,24 +184,38 @@ def _piecewise(run: Machine, pairs: Sequence[Syntax], variables: Variables) -> T
     return functions.call_mathematical(run.budget, "Piecewise", pieces)
 
 
-def _is_over_one_range(node: Syntax) -> bool:
-    if node.kind != "comprehension" or len(node.parts) != 2:
-        return False
-    loop = node.parts[1]
-    return len(loop.value) == 1 and loop.parts[0].kind == "range"
-
-
 def _over_range(run: Machine, name: str, node: Syntax, variables: Variables) -> Task:
     """A sum or a product, which stays a ``Sum`` or ``Product`` if an end isn't a number."""
-    term, loop = node.parts
-    ends = yield from run.values(loop.parts[0].parts, variables)
-    if all(arithmetic.rational(end) is not None for end in ends):
+    if not (opened := (yield from loops.opened(run, node, variables))):
         return functions.call_mathematical(run.budget, name, [(yield node, variables)])
-    # The index mustn't capture a symbol of its name that a variable holds.
-    held = [*ends, *variables.values()]
-    taken = {s.name for value in held if is_formula(value) for s in value.free_symbols}
-    index = loop.value[0]
-    while index in taken or index == "t":
-        index += "1"
-    value = yield term, {**variables, loop.value[0]: sp.Symbol(index)}
-    return functions.call_mathematical(run.budget, name.title(), [value, (sp.Symbol(index), *ends)])
+    from symrel.algebra.subscripts import running
+    from symrel.algebra.symbols import names_of, unused
+
+    value, index, letter, *ends = opened
+    term = running(arithmetic.formula(value), index)
+    own = unused(letter, names_of(sp.Tuple(term, *ends)))
+    limits = (own, *ends)
+    return functions.call_mathematical(
+        run.budget, name.title(), [term.xreplace({index: own}), limits]
+    )
+
+
+def _written_out(run: Machine, whole: sp.Expr, variables: Variables) -> Task:
+    """A ``Sum`` or ``Product`` of indexed names between numbers, which may each have a value."""
+    from symrel.algebra.subscripts import IndexedName
+    from symrel.algebra.symbols import replaced
+
+    if not (isinstance(whole, sp.Sum | sp.Product) and whole.has(IndexedName)):
+        return whole
+    *inner, (index, first, last) = whole.limits
+    if not (first.is_Integer and last.is_Integer):
+        return whole
+    term, terms = whole.func(whole.function, *inner) if inner else whole.function, []
+    for place in whole_numbers(run.budget, first, last):
+        one = run.budget.watched(replaced, term, {index: sp.Integer(place)})
+        one, known = (yield from _written_out(run, one, variables)), {}
+        for symbol in one.free_symbols - term.free_symbols:
+            known[symbol] = arithmetic.formula((yield from run.named(symbol.name, variables)))
+        terms.append(replaced(one, known))
+    join = arithmetic.add if isinstance(whole, sp.Sum) else arithmetic.multiply
+    return arithmetic.formula(join(run.budget, terms))

@@ -14,8 +14,8 @@ from symrel.language.interpreter.budget import Budget, is_symbolic
 from symrel.lazy import sp
 from symrel.limits import limit, require
 from symrel.model.components import Component
-from symrel.model.members import Members, Row, concrete
-from symrel.model.scalars import brief, is_formula
+from symrel.model.members import Members, Row
+from symrel.model.scalars import brief, concrete, is_formula
 
 
 def whole_numbers(budget: Budget, first: Any, last: Any) -> list[int]:
@@ -78,6 +78,15 @@ def subscripted(name: str, indices: Sequence[Any]) -> str:
             )
     require("range", 100 * len(name), "The name is too long")
     return name
+
+
+def with_gaps(name: str, indices: Sequence[Any]) -> sp.Expr:
+    """The name that indices make of a name, where some are formulas such as n - 1."""
+    from symrel.algebra.subscripts import IndexedName
+
+    gaps = [index for index in indices if is_symbolic(index) and index.args]
+    pattern = subscripted(name, ["{}" if index in gaps else index for index in indices])
+    return IndexedName(pattern, gaps, [])
 
 
 def indexed(budget: Budget, value: Any, indices: Sequence[Any]) -> Any:

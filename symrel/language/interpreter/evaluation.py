@@ -8,10 +8,13 @@ from symrel.errors import ModelError
 from symrel.language.interpreter import arithmetic, containers, loops
 from symrel.language.interpreter.calls import call
 from symrel.language.interpreter.functions import call_mathematical, condition
-from symrel.language.interpreter.machine import Located, Machine
+from symrel.language.interpreter.machine import Machine
 from symrel.language.interpreter.scope import Task, Variables
 from symrel.language.syntax.grammar import NAMES
 from symrel.language.syntax.source import Syntax
+from symrel.lazy import sp
+from symrel.model.indexed import over_range
+from symrel.model.members import Members, Row
 from symrel.model.scalars import is_formula
 
 
@@ -32,9 +35,14 @@ class Interpreter(Machine):
 
     def _list(self, node: Syntax, variables: Variables) -> Task:
         found: list[Any] = []
+        is_open = False
         for part in node.parts:
             value = yield part, variables
-            found += value if part.kind in ("range", "comprehension") else [value]
+            is_loop = part.kind in ("range", "comprehension")
+            is_open |= is_loop and isinstance(value, Row)
+            found += value if is_loop and isinstance(value, list) else [value]
+        if is_open:
+            return found[0] if len(found) == 1 else Members(tuple(found))
         return self.budget.checked(found)
 
     def _dict(self, node: Syntax, variables: Variables) -> Task:
@@ -52,12 +60,8 @@ class Interpreter(Machine):
 
     def _comprehension(self, node: Syntax, variables: Variables) -> Task:
         element, *clauses = node.parts
-        if node not in self._loops:
-            self._loops.add(node)
-            self.budget.spend(node.end - node.start)
-            for name, fault in loops.fixed_subscripts(node):
-                if not self.is_bound(name.value, variables):
-                    raise Located(name.error(fault))
+        if opened := (yield from loops.opened(self, node, variables)):
+            return over_range(*opened)
         # After a condition, the first turns say nothing about the cost of the rest.
         is_even = all(clause.kind == "loop" for clause in clauses)
         found, pending = [], [iter([variables])]
@@ -145,7 +149,10 @@ class Interpreter(Machine):
 
     def _index(self, node: Syntax, variables: Variables) -> Task:
         head, *rest = node.parts
-        indices = yield from self.values(rest, variables)
+        if len(rest) == 1 and (ends := (yield from loops.open_ends(self, rest[0], variables))):
+            indices = [place := sp.Symbol("i'")]
+        else:
+            indices, ends = (yield from self.values(rest, variables)), None
         if (
             head.kind in NAMES
             and is_letter(head.value)
@@ -157,6 +164,10 @@ class Interpreter(Machine):
             if not (is_formula(value) and value.is_Symbol):
                 return containers.indexed(self.budget, value, indices)
             stem = value.name
+        if ends:
+            return over_range(sp.Symbol(f"{stem}_{place}"), place, "i", *ends)
+        if any(loops.is_place(index, variables) for index in indices):
+            return containers.with_gaps(stem, indices)
         if len(indices) > 1 or not isinstance(indices[0], list):
             return (yield from self.named(containers.subscripted(stem, indices), variables))
         found = []

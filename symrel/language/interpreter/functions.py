@@ -219,17 +219,13 @@ def binder(kind: str, term: sp.Expr, limits: Sequence[Any]) -> sp.Expr:
 
 
 def _over_range(kind: str, term: Any, limits: Sequence[Any]) -> sp.Expr:
+    from symrel.algebra.subscripts import running
+
     term = formula(term)
     for bounds in limits:
         if not isinstance(bounds, tuple) or len(bounds) != 3:
             raise ModelError(f"{kind} takes its range as (j, first, last).")
-        index = _variable(bounds[0]).name
-        for name in (part.name for part in term.atoms(sp.Symbol, sp.core.function.AppliedUndef)):
-            if index in name.split("_")[1:]:
-                raise ModelError(
-                    f"{name} is one name, and wouldn't change with {index}. "
-                    "Write sum(... for j in 1..5), with numbers as the ends."
-                )
+        term = running(term, _variable(bounds[0]))
     return binder(kind, term, _nested(limits))
 
 

@@ -3,10 +3,16 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from symrel.algebra.vocabulary import RESERVED
-from symrel.language.interpreter.scope import LOOP_OVER_T, Variables
+from symrel.algebra.vocabulary import RESERVED, stem
+from symrel.language.interpreter.arithmetic import formula
+from symrel.language.interpreter.budget import is_symbolic
+from symrel.language.interpreter.machine import Located, Machine
+from symrel.language.interpreter.scope import LOOP_OVER_T, Task, Variables
 from symrel.language.syntax.grammar import NAMES
 from symrel.language.syntax.source import Syntax
+from symrel.lazy import sp
+
+_COUNTS = frozenset("fhijklmnrsuv")
 
 
 def turns(loop: Syntax, rows: Iterable[Any], variables: Variables) -> Iterator[Variables]:
@@ -18,7 +24,48 @@ def turns(loop: Syntax, rows: Iterable[Any], variables: Variables) -> Iterator[V
     return ({**outer, **dict(zip(names, row, strict=True))} for row in rows)
 
 
-def fixed_subscripts(comprehension: Syntax) -> Iterator[tuple[Syntax, str]]:
+def open_ends(run: Machine, node: Syntax, variables: Variables) -> Task:
+    """The two ends, if the node is a range of which an end is a symbol or ∞."""
+    if node.kind != "range" or all(part.kind == "NUMBER" for part in node.parts):
+        return None
+    ends = yield from run.values(node.parts, variables)
+    is_open = any(is_symbolic(end) and (end.free_symbols or end.is_infinite) for end in ends)
+    return list(map(formula, ends)) if is_open else None
+
+
+def opened(run: Machine, comprehension: Syntax, variables: Variables) -> Task:
+    """For one loop over such a range: the element, its index, the index's letter and the ends.
+
+    The index has a name that no text can give, so that it captures no other symbol.
+    """
+    if comprehension not in run.loops:
+        run.loops.add(comprehension)
+        run.budget.spend(comprehension.end - comprehension.start)
+        for name, fault in _fixed_subscripts(comprehension):
+            if not run.is_bound(name.value, variables):
+                raise Located(name.error(fault))
+    element, loop, *others = comprehension.parts
+    if others or len(loop.value) > 1:
+        return None
+    if not (ends := (yield from open_ends(run, loop.parts[0], variables))):
+        return None
+    (letter,) = loop.value
+    run.open_loops += 1
+    index = sp.Symbol(f"{letter.replace('_', '')}'{run.open_loops}")
+    value = yield element, next(turns(loop, [index], variables))
+    run.open_loops -= 1
+    return value, index, "j" if letter == "t" else letter, *ends
+
+
+def is_place(index: Any, variables: Variables) -> bool:
+    """Whether an index is a formula in counts, such as n - 1, and no factor, such as 1 - q."""
+    if not is_symbolic(index) or not index.args or not index.free_symbols:
+        return False
+    held = {x for value in variables.values() if is_symbolic(value) for x in value.free_symbols}
+    return all(x in held or stem(x.name).lower() in _COUNTS for x in index.free_symbols)
+
+
+def _fixed_subscripts(comprehension: Syntax) -> Iterator[tuple[Syntax, str]]:
     """Each name that only seems to be indexed by the loop, with a message for it.
 
     ``lambda_j for j in 1..4`` would give one rate four times.
@@ -32,7 +79,7 @@ def fixed_subscripts(comprehension: Syntax) -> Iterator[tuple[Syntax, str]]:
         if node.kind == "loop":
             names.update(node.value)
         elif node.kind in NAMES and node.value not in RESERVED and node.value not in names:
-            stem, *subscripts = node.value.split("_")
+            name, *subscripts = node.value.split("_")
             if indices.intersection(subscripts):
-                advice = f'Write {stem}[{", ".join(subscripts)}], or Symbol("{node.value}").'
+                advice = f'Write {name}[{", ".join(subscripts)}], or Symbol("{node.value}").'
                 yield node, f"{node.text} is one name, and wouldn't change in this loop. {advice}"

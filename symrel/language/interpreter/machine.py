@@ -43,7 +43,9 @@ class Machine:
         #: The systems reported so far, for the whole and for each definition that is at work.
         self._reported: list[dict[Any, None]] = [{}]
         self._active: dict[Hashable, str] = {}
-        self._loops: set[Syntax] = set()
+        #: The comprehensions that were checked, and how many are at work with a symbol as an end.
+        self.loops: set[Syntax] = set()
+        self.open_loops = 0
 
     def run(self, root: Syntax, variables: Variables) -> Any:
         """The value of the tree. An error points at the innermost node that was at work."""
@@ -57,7 +59,7 @@ class Machine:
     def aside(self, root: Syntax, variables: Variables) -> Any:
         """The value of a tree within the same budget, whose error doesn't end this evaluation."""
         other = type(self)(self.scope, None, self._known, self.result)
-        other.budget = self.budget
+        other.budget, other.open_loops = self.budget, self.open_loops
         return other.run(root, variables)
 
     @property

@@ -8,13 +8,13 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symrel.algebra.subscripts import IndexedName, filled
 from symrel.errors import LimitError, ModelError, SymrelError
 from symrel.isolation import isolated
 from symrel.language.interpreter import arithmetic
 from symrel.language.interpreter.arithmetic import formula, rational
 from symrel.language.interpreter.budget import Budget, digits_of, require_digits
 from symrel.language.interpreter.functions import binder, call_mathematical
-from symrel.language.latex.indexed import IndexedName, filled
 from symrel.language.latex.stream import LOOPS, Branch
 from symrel.language.latex.syntax import Parser
 from symrel.language.syntax.source import Source

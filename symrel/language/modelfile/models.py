@@ -29,7 +29,7 @@ from symrel.model.components import as_system
 from symrel.model.levels import at_level
 from symrel.model.scalars import PROBABILITY, Scalar, whole
 from symrel.model.tree import System
-from symrel.model.values import name_of, parameters, substitute
+from symrel.model.values import name_of, own_values, substitute
 
 FORMAT = 1
 _KEYS = (
@@ -91,8 +91,7 @@ class Model:
     @property
     def system_values(self) -> dict[str, Scalar]:
         """The values of the system's symbols, without those that only claims use."""
-        known = parameters(self.system) if self.values and self.system is not None else {}
-        return {name: value for name, value in self.values.items() if name in known}
+        return {} if self.system is None else own_values(self.system, self.values)
 
     @isolated
     def evaluate(
@@ -133,8 +132,7 @@ class Model:
     def _variables(self, bindings: Mapping[Any, Any] | None) -> dict[str, Any]:
         variables = {name_of(name): value for name, value in (bindings or {}).items()}
         if self.system is not None and "system" not in {**self.scope.definitions, **variables}:
-            own = variables.keys() & parameters(self.system)
-            variables["system"] = substitute(self.system, {name: variables[name] for name in own})
+            variables["system"] = substitute(self.system, own_values(self.system, variables))
         return variables
 
 

@@ -11,13 +11,16 @@ from symrel.limits import limit, with_limits
 from symrel.markov.processes import Process
 from symrel.model.components import Component
 from symrel.model.families import LatticeF, Weighted
+from symrel.model.indexed import IndexedRow
 from symrel.model.laws import Law
 from symrel.model.logic import DualOf, Negation
 from symrel.model.members import Copies, Members, Row
 from symrel.model.networks import Network
 from symrel.model.repair import has_repair, to_first_failure
+from symrel.model.rules import Structure
+from symrel.model.scalars import exact
 from symrel.model.spares import Standby
-from symrel.model.structures import Parallel, Series, Structure
+from symrel.model.structures import Parallel, Series
 from symrel.model.tree import Node, System
 from symrel.render.diagrams import arrangements, labels, networks
 from symrel.render.diagrams.pictures import (
@@ -253,6 +256,11 @@ def _places(size: int, most: int) -> Sequence[int | None]:
     return range(size) if size <= most else [*range(most - 2), None, size - 1]
 
 
+def _member(row: Any, place: Any) -> System:
+    """A member of a row whose length is a formula."""
+    return row.member_for(exact(place)) if isinstance(row, IndexedRow) else row.member
+
+
 def _shown(row: Members, most: int) -> list[tuple[Any, System] | None]:
     """The members to draw, each after its place counted from 1. None stands for a gap."""
     if isinstance(row.size, int):
@@ -271,8 +279,8 @@ def _shown(row: Members, most: int) -> list[tuple[Any, System] | None]:
             places = _places(size, 4)
             shown += [None if i is None else (before + i + 1, part.member_at(i)) for i in places]
         else:
-            member: Any = part.children[0]
-            shown += [(before + 1, member), (before + 2, member), None, (before + size, member)]
+            first, second, last = ((before + i, _member(part, i)) for i in (1, 2, size))
+            shown += [first, second, None, last]
         before += size
     kept = [None if i is None else shown[i] for i in _places(len(shown), most)]
     return [one for one, _ in groupby(kept)]

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from symrel.algebra import printing
+from symrel.algebra.subscripts import IndexedName
 from symrel.render.escaping import GREEK, GREEK_IN_TEX, tex_text
 from symrel.render.notation import layout
 
@@ -173,6 +174,7 @@ class TexPrinter(LatexPrinter):
             return self._print_Function(base, self.raised(exponent))
         written = self._print(base)
         is_bare = base.is_Symbol or base.is_NumberSymbol or re.fullmatch(r"[0-9.]+", written)
+        is_bare = is_bare or isinstance(base, IndexedName | sp.binomial)
         return f"{written if is_bare else bracketed(written)}^{{{self.raised(exponent)}}}"
 
     def _print_ExpBase(self, power: sp.exp, exp: str | None = None) -> str:
@@ -197,11 +199,17 @@ class TexPrinter(LatexPrinter):
         # SymPy picks a method by the class's name, which for an undefined function is the user's.
         if isinstance(formula, AppliedUndef):
             return self._print_Function(formula, **options)
+        if isinstance(formula, IndexedName):
+            subscript, call = formula.parts(self.raised)
+            return f"{symbol_name(formula.stem)}_{{{subscript}}}{call}"
         if isinstance(formula, sp.Indexed):
             base = self._print(formula.base.label)
             indices = ",".join(map(self.raised, formula.indices))
             return f"{{{base}}}_{{{indices}}}" if "_" in base else f"{base}_{{{indices}}}"
         return super()._print(formula, **options)
+
+    def _print_Relational(self, test: sp.Rel) -> str:
+        return super()._print_Relational(layout.size_first(test))
 
     def _print_Derivative(self, derivative: sp.Derivative) -> str:
         if runs_on(derivative):

@@ -9,11 +9,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra import printing
+from symrel.algebra.subscripts import IndexedName
 
 #: Nobody reads the digits of a numerator or a denominator past this.
 LARGEST_READ = 10**45
 
-_COUNTS = frozenset("ijkmnru")
+_COUNTS = frozenset("fhijklmnru")
 # The terms of a recurrence, such as CR_3 and R_n-1, which follow their coefficients.
 _RECURRING = re.compile(r"[A-Z]{2,}_.+|[A-Z]_n-[0-9]+")
 _LONGEST_DECIMAL = 9
@@ -144,6 +145,12 @@ def as_typed(number: sp.Expr) -> sp.Expr:
     return Numeral(digits) if digits else number
 
 
+def size_first(test: sp.Rel) -> sp.Rel:
+    """A condition between counts with n on its left, as in n < k."""
+    is_turned = str(test.rhs) == "n" and test.lhs.free_symbols and _is_count(test.lhs)
+    return test.reversed if is_turned else test
+
+
 def first_used(
     meanings: dict[sp.Symbol, sp.Expr], statements: Sequence[Statement]
 ) -> dict[sp.Symbol, sp.Expr]:
@@ -202,6 +209,7 @@ def _term_key(term: sp.Expr) -> tuple[Any, ...]:
     names = sorted(natural(name) for name in _names(term))
     rest = [_size(factor) for factor in factors if not factor.is_Rational]
     return (
+        term.has(sp.Sum),
         round(math.log(decay), 9) if decay else -math.inf,
         _degree(term),
         len(names),
@@ -214,6 +222,7 @@ def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     names = sorted(_names(base), key=natural)
     timed = any(symbol.name == "t" for symbol in base.free_symbols)
+    rank: float
     if factor.is_Number or isinstance(factor, Numeral):
         rank = 0
     elif isinstance(base, sp.Sum | sp.Product | sp.Integral | sp.Piecewise):
@@ -224,6 +233,10 @@ def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
         rank = 8
     elif base.is_Symbol and _RECURRING.fullmatch(base.name):
         rank = 7 if base.name[1] != "_" else 4
+    elif isinstance(base, IndexedName):
+        rank = 7 if len(base.stem) > 1 or (base.stem in "BR" and not timed) else 5 if timed else 2
+    elif isinstance(base, sp.binomial):
+        rank = 1.5
     elif base.is_Symbol or base.is_Indexed:
         rank = 4 if timed else 2
     elif base.is_Add:

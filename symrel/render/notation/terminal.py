@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE
 
 from symrel.algebra.printing import TextPrinter
+from symrel.algebra.subscripts import IndexedName
 from symrel.render.escaping import GREEK, printable
 from symrel.render.notation import layout
 from symrel.render.notation.abbreviations import grouped_steps
@@ -102,8 +103,9 @@ def _best_break(window: str) -> int:
     room, depth, choices = len(window) - 2, 0, []
     for place, character in enumerate(window[: room + 1]):
         depth += (character in "([{") - (character in ")]}")
-        if window.startswith((" + ", " - "), place) or window.endswith(", ", 0, place + 1):
+        if window.startswith((" + ", " - ", " for "), place) or window.endswith(", ", 0, place + 1):
             cost = 0.0
+            cost -= window.startswith(" for ", place) / 2
         elif window.endswith(")/", 0, place + 1):
             cost = 0.5
         elif place > 1 and character in " */·" and window[place - 1] not in "+-":
@@ -157,6 +159,27 @@ class _Printer(TextPrinter):
         if isinstance(expr, AppliedUndef):
             return self.call(self.name(expr.name), expr.args)
         return super()._print(expr, **options)
+
+    def _print_IndexedName(self, name: IndexedName) -> str:
+        subscript, call = name.parts(lambda part: formula(part, self._unicode))
+        subscript = subscript if len(subscript) == 1 else f"{{{subscript.replace(' ', '')}}}"
+        return f"{self.name(name.stem)}_{subscript}{call}"
+
+    def _print_Sum(self, whole: sp.Sum | sp.Product) -> str:
+        ranges = (
+            f" for {self._print(x)} in {self._print(first)}..{self._print(last)}"
+            for x, first, last in reversed(whole.limits)
+        )
+        return f"{type(whole).__name__.lower()}({self._print(whole.function)}{''.join(ranges)})"
+
+    def _print_Product(self, whole: sp.Product) -> str:
+        return self._print_Sum(whole)
+
+    def _print_Relational(self, test: sp.Rel) -> str:
+        return super()._print_Relational(layout.size_first(test))
+
+    def _print_And(self, tests: sp.And) -> str:
+        return " and ".join(self.parenthesize(test, PRECEDENCE["And"]) for test in tests.args)
 
     def _print_Add(self, total: sp.Expr, order: Any = None) -> str:
         terms = [self._print_Mul(term) for term in layout.terms(total)]
@@ -212,7 +235,7 @@ class _Printer(TextPrinter):
         return "∞" if self._unicode else "oo"
 
     def _print_Equality(self, equality: sp.Eq) -> str:
-        return " = ".join(map(self._print, equality.args))
+        return " = ".join(map(self._print, layout.size_first(equality).args))
 
     def _print_RootSum(self, total: sp.RootSum) -> str:
         root = layout.root_symbol(total)

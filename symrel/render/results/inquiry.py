@@ -12,6 +12,7 @@ import symrel
 from symrel.compiler.needs import levels_for
 from symrel.errors import LimitError, ModelError, SymrelError, require_known
 from symrel.limits import require
+from symrel.model.indexed import has_indexed_rows
 from symrel.model.levels import at_level, two_state
 from symrel.model.repair import has_repair
 from symrel.model.scalars import exact
@@ -95,7 +96,7 @@ class Inquiry:
             yield "unreliability"
         if has_repair(subject.system):
             yield "steady_availability"
-        if subject.is_timed and subject.counts <= set(subject.values):
+        if subject.is_timed:
             yield "mttf"
         if subject.critical is not None and self.level in (None, subject.critical):
             yield "risk"
@@ -139,9 +140,10 @@ class Inquiry:
         has_value = not lacks_time and quantity.in_n != "must"
         stay = subject.is_valued and (has_value or subject.settings != subject.values.keys())
         names = set() if stay else subject.settings - subject.counts
+        has_formula = not has_indexed_rows(subject.system)
         if quantity.in_n != "must":
             names |= subject.counts & set(
-                subject.settings if quantity.in_n == "may" else subject.values
+                subject.settings if quantity.in_n == "may" and has_formula else subject.values
             )
         return subject.put_in(names, subject.system, keep_time=quantity.is_of_life)
 

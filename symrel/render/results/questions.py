@@ -128,7 +128,7 @@ class Question:
 
     def _valued(self, system: System) -> System:
         """With all the values. The structure's own results need none, and those in n need n."""
-        names = parameters(system).keys() & self.subject.values.keys()
+        names = set(self.subject.values)
         if self._quantity.in_n == "must":
             names -= self.subject.counts
         elif not self._quantity.has_numbers:

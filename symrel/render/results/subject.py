@@ -11,10 +11,17 @@ from symrel.errors import ModelError
 from symrel.language.modelfile.models import Model
 from symrel.language.parser import parse
 from symrel.model.levels import at_level
-from symrel.model.members import Copies
-from symrel.model.scalars import PROBABILITY, Scalar, is_formula
-from symrel.model.tree import System, walk
-from symrel.model.values import depends_on_time, parameters, still_timed, substitute
+from symrel.model.members import count_symbols
+from symrel.model.scalars import PROBABILITY, Scalar
+from symrel.model.tree import System
+from symrel.model.values import (
+    depends_on_time,
+    own_values,
+    parameters,
+    still_timed,
+    substitute,
+    written_out,
+)
 
 
 @dataclass(frozen=True)
@@ -38,17 +45,14 @@ class Subject:
     @cached_property
     def is_valued(self) -> bool:
         """Whether every symbol has a value."""
-        return parameters(self.system).keys() <= self.values.keys()
+        return parameters(written_out(self.system, self.values)[0]).keys() <= self.values.keys()
 
     @cached_property
     def counts(self) -> set[str]:
-        """The symbols in numbers of copies."""
-        return {
-            symbol.name
-            for part in walk(self.system)
-            if isinstance(part, Copies) and is_formula(part.times)
-            for symbol in part.own[0].free_symbols
-        }
+        """The symbols in counts, those that indexed members bring included."""
+        indexed = own_values(self.system, self.values).keys() - parameters(self.system).keys()
+        known = {name: value for name, value in self.values.items() if name not in indexed}
+        return {*count_symbols(self.system), *count_symbols(written_out(self.system, known)[0])}
 
     def usual_curves(self, level: int | None) -> list[str]:
         """What a table or a plot shows if no quantity is asked for."""
@@ -57,7 +61,7 @@ class Subject:
 
     def put_in(self, names: Iterable[str], system: System, *, keep_time: bool) -> System:
         """The system with those values. It may keep time, which a = 0 takes out of exp(-a*t)."""
-        valued = substitute(system, {name: self.values[name] for name in names})
+        valued = substitute(system, own_values(system, {x: self.values[x] for x in names}))
         return still_timed(valued, self.system) if keep_time else valued
 
 

@@ -4,8 +4,8 @@ from symrel.algebra.sequences.spectra import INSTEAD
 from symrel.engine.chain import Chain, chain_of
 from symrel.errors import LimitError, ModelError
 from symrel.limits import limit, raising, require, with_limits
+from symrel.model.rules import Rule
 from symrel.model.scalars import Scalar, text
-from symrel.model.structures import Rule
 
 # A state of a chain for every size costs as much as this many nodes of a diagram.
 _NODES_IN_A_STATE = 500
@@ -13,6 +13,7 @@ _NODES_IN_A_STATE = 500
 
 def endless_chain(rule: Rule, size: Scalar) -> Chain:
     """The rule's chain for any number of members."""
+    rule.require_numbers()
     if rule.positional:
         raise ModelError(f"{rule.name} has no formula for {text(size)} members. {INSTEAD}")
     most = max(limit("nodes") // _NODES_IN_A_STATE, 1)

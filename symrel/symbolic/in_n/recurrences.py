@@ -7,14 +7,18 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.sequences.in_y import coefficients, reversal
-from symrel.algebra.symbols import fresh_symbols
+from symrel.algebra.sequences.spectra import require_order
+from symrel.algebra.symbols import fresh_symbols, names_of, unused
 from symrel.display import in_notebook
 from symrel.errors import ModelError
 from symrel.isolation import isolated
+from symrel.model.components import as_system
 from symrel.model.scalars import brief, exact
-from symrel.model.tree import SystemLike
-from symrel.model.values import parameters
+from symrel.model.tree import System, SystemLike
+from symrel.model.values import parameters, time_symbol
+from symrel.symbolic.in_n.reliability import is_general, reliability_in_n
 from symrel.symbolic.in_n.systems import Sizes
+from symrel.symbolic.in_n.unsolved import Unsolved, with_closed_forms
 
 
 @dataclass(frozen=True)
@@ -91,13 +95,21 @@ def recurrence(system: SystemLike) -> Recurrence:
     ----------
     system
         A two-state system without repair. It has one symbol n in its counts, each count is of the
-        form a·n + b, and its members don't depend on n.
+        form a·n + b, and its members don't depend on n. Or one structure over a row of n members,
+        with ``indexed`` members or a symbol for its k: see the notes.
 
     Returns
     -------
     Recurrence
         Its ``equation`` is homogeneous, has constant coefficients and holds for n ≥ ``valid_from``.
         ``initial`` maps each earlier n to R.
+
+    Notes
+    -----
+    With ``indexed`` members or a symbol for k, it is the family's own recurrence.
+    ``consecutive_f`` and ``consecutive_g`` on a line have one, and ``k_out_of_n`` has one for
+    R(n, k). That of ``consecutive_f`` is Guze's Lemma 1, and over series blocks Lemma 3.
+    Where k is a symbol, the first sizes are cases of the equation, which holds from n = 0.
 
     Examples
     --------
@@ -109,7 +121,14 @@ def recurrence(system: SystemLike) -> Recurrence:
     >>> found = recurrence(consecutive_f(2, copies(p, n)))
     >>> found.equation, found.initial, found.valid_from
     (Eq(R(n), p*(1 - p)*R(n - 2) + p*R(n - 1)), {0: 1, 1: 1}, 2)
+
+    >>> from symrel import parse
+    >>> recurrence(parse("consecutive_f(2, p[1..n])")).equation
+    Eq(R(n), (1 - p[n])*R(n - 2)*p[n - 1] + R(n - 1)*p[n])
     """
+    system = as_system(system)
+    if is_general(system):
+        return _of_family(system)
     sizes = Sizes(system, "recurrence")
     ring, sequence, n = sizes.ring, sizes.sequence, sizes.n
     taken = {call.name for formula in ring.formulas for call in formula.atoms(AppliedUndef)}
@@ -122,3 +141,36 @@ def recurrence(system: SystemLike) -> Recurrence:
         dict(enumerate(initial, start=sizes.first)),
         sizes.first + sequence.spectrum.order,
     )
+
+
+def _of_family(system: System) -> Recurrence:
+    whole = reliability_in_n(system, time_symbol(system), "unsolved")
+    lemma = whole.rule.recursion() if isinstance(whole, Unsolved) else None
+    if not lemma or not whole.size.is_Symbol or sp.Tuple(*whole.args[2:]).has(whole.size):
+        raise ModelError(
+            "With members that differ, or a symbol for k, recurrence needs k_out_of_n, or "
+            "consecutive_f or consecutive_g on a line, over one row whose length is a symbol of "
+            f"its own. It can't take {brief(system)}."
+        )
+    taken = names_of(whole)
+    name = sp.Function(next(fresh_symbols(["R", "CR"], taken)).name)
+    if len(lemma.name.args) > 1 and not whole.values["k"].is_Symbol:
+        whole = whole.at(whole.size, unused("k", taken))
+
+    def named(formula: sp.Expr) -> sp.Expr:
+        def call(term: Unsolved) -> sp.Expr:
+            return name(*[term.size, *term.values.values()][: len(lemma.name.args)])
+
+        return formula.replace(lambda x: isinstance(x, Unsolved) and x.family == whole.family, call)
+
+    def solved(formula: sp.Expr) -> sp.Expr:
+        return with_closed_forms(named(formula))
+
+    right, initial = whole.unfolded(), list[sp.Expr]()
+    if not whole.args[2].free_symbols:
+        require_order(sum(whole.args[2]) // 10)
+        while (first := whole.at(sp.Integer(len(initial))).unfolded()) == named(first):
+            initial.append(solved(first))
+        right = right.args[-1].expr
+    equation = sp.Eq(named(whole), solved(right), evaluate=False)
+    return Recurrence(equation, dict(enumerate(initial)), len(initial))

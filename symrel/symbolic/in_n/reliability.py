@@ -1,36 +1,35 @@
-"""The reliability of a system in which some numbers of copies are formulas."""
+"""The reliability of a system in which some counts are formulas."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 import sympy as sp
 
-from symrel.algebra.sequences.closed_forms import closed_form
-from symrel.algebra.sequences.in_y import Polynomial, Variables
-from symrel.algebra.sequences.recurrent import Recurrent
-from symrel.algebra.sequences.spectra import INSTEAD, spectrum_of
-from symrel.algebra.symbols import replaced
-from symrel.engine.chain import Chain
+from symrel.algebra.ranges import over
+from symrel.algebra.sequences.spectra import INSTEAD
+from symrel.algebra.symbols import names_of, replaced, unused
+from symrel.errors import ModelError
 from symrel.limits import require
 from symrel.model.components import Component
+from symrel.model.indexed import IndexedRow
+from symrel.model.laws import Law
 from symrel.model.members import Copies, Probabilities, grows, has_symbolic_count
-from symrel.model.scalars import exact
-from symrel.model.structures import Structure
+from symrel.model.rules import Structure
+from symrel.model.scalars import brief, exact, is_formula, text
+from symrel.model.structures import Parallel, Series
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, System, SystemLike, rewrite, walk
 from symrel.model.values import parameters
-from symrel.symbolic.in_n.chains import endless_chain, minimal
+from symrel.symbolic.in_n.runs import TERMS_IN_A_FORM, Run, along_chain
 from symrel.symbolic.in_n.stand_ins import Parts, uses
+from symrel.symbolic.in_n.unsolved import Unsolved
 
-#: A member's reliability, and how many such members stand in a row.
-Run = tuple[sp.Expr, Any]
-
-# Working out one closed form costs about as much as this many terms of a polynomial.
-_TERMS_IN_A_FORM = 1000
+#: Closed forms; those without radicals or division; or an ``Unsolved`` where one will do.
+Form = Literal["closed", "sums", "unsolved"]
 
 
-def reliability_in_n(system: SystemLike, t: sp.Expr) -> sp.Expr:
+def reliability_in_n(system: SystemLike, t: sp.Expr, form: Form = "closed") -> sp.Expr:
     """The reliability at the time ``t``, right for every whole n ≥ 0 that the counts allow.
 
     >>> from symrel import copies, k_out_of_n
@@ -39,26 +38,44 @@ def reliability_in_n(system: SystemLike, t: sp.Expr) -> sp.Expr:
     Piecewise((0, n < 2), (-n*p*(1 - p)**(n - 1) - (1 - p)**n + 1, True))
     """
     parts = Parts(system)
+    _require_private_names(parts.system)
 
     def solved_inside(node: Node) -> Node:
         """What is inside a component or a copy shares nothing with the rest."""
+        if isinstance(node, Law) and node.open_counts:
+            return parts.stand_in(parts.formulas.own(node.formula(parts.formulas.t)))
         if isinstance(node, Copies | Component) and has_symbolic_count(inner := node.children[0]):
-            return node.assemble(node.own, [parts.stand_in(_conditioned(parts, inner))])
+            return node.assemble(node.own, [parts.stand_in(_conditioned(parts, inner, form))])
         return node
 
-    formula = _conditioned(parts, rewrite(parts.system, solved_inside))
+    formula = _conditioned(parts, rewrite(parts.system, solved_inside), form)
     return formula if t == parts.formulas.t else replaced(formula, {parts.formulas.t: t})
 
 
-def _conditioned(parts: Parts, system: Any) -> sp.Expr:
+def is_general(system: System) -> bool:
+    """Whether it has a count that is a formula, and no plain number of copies."""
+    return any(part.open_counts and type(part) is not Copies for part in walk(system))
+
+
+def _require_private_names(system: System) -> None:
+    """Refuse named components that an indexed row may turn out to hold too, as c_i holds c_1."""
+    for row in walk(system):
+        if isinstance(row, IndexedRow) and row.names and len(system.names) > len(row.names):
+            raise ModelError(
+                f"Other components may be among those of {brief(row)}. Leave out its names.",
+                INSTEAD,
+            )
+
+
+def _conditioned(parts: Parts, system: Any, form: Form) -> sp.Expr:
     """By total probability over the components that tie a growing structure to anything else."""
     everywhere = uses(system)
-    growing = [node for node in walk(system) if _is_growing(node)]
+    growing = [node for node in walk(system) if is_growing(node)]
     members = [member for node in growing for member in node.children[0].children]
     shared = sorted({name for m in members for name, i in uses(m).items() if i < everywhere[name]})
     require(
         "terms",
-        _TERMS_IN_A_FORM * 2 ** len(shared),
+        TERMS_IN_A_FORM * 2 ** len(shared),
         "Too many shared components stand beside the copies for a formula in n",
         INSTEAD,
     )
@@ -67,87 +84,75 @@ def _conditioned(parts: Parts, system: Any) -> sp.Expr:
     for states in product((1, 0), repeat=len(shared)):
         weights = (r if works else 1 - r for r, works in zip(chances, states, strict=True))
         given = dict(zip(shared, states, strict=True))
-        terms.append(sp.Mul(*weights, _given(parts, system, given)))
+        terms.append(sp.Mul(*weights, _given(parts, system, given, form)))
     return sp.Add(*terms)
 
 
-def _is_growing(node: Node) -> bool:
-    return isinstance(node, Structure) and any(map(grows, node.members.parts))
+def is_growing(node: Node) -> bool:
+    """Whether the node is a structure whose own size, k or the like is a formula."""
+    return isinstance(node, Structure) and any(
+        part.open_counts for part in (node, *node.members.parts)
+    )
 
 
-def _given(parts: Parts, system: System, states: dict[str, int]) -> sp.Expr:
+def _given(parts: Parts, system: System, states: dict[str, int], form: Form) -> sp.Expr:
     def solved(node: Any) -> Node:
         if isinstance(node, Component) and node.name in states:
             return Survival(states[node.name])
-        return parts.stand_in(_structure(parts, node)) if _is_growing(node) else node
+        return parts.stand_in(_structure(parts, node, form)) if is_growing(node) else node
 
     return parts.reliability(rewrite(system, solved))
 
 
-def _structure(parts: Parts, structure: Structure) -> sp.Expr:
-    """From the last members to the first: the chance of working, from each state of the chain."""
-    chain = minimal(endless_chain(structure.rule, structure.members.size))
-    runs = list(_runs(parts, structure))
-    growing = [place for place, (_, times) in enumerate(runs) if not isinstance(times, int)]
-    forms = len(chain) * (len(growing) - 1)
-    require("terms", _TERMS_IN_A_FORM * forms, "The formula in n would be too long", INSTEAD)
-    values = [sp.Integer(int(works)) for works in chain.accepting]
-    for place in reversed(growing):
-        is_first = place == growing[0]
-        before, middle, after = runs[:place] if is_first else [], runs[place], runs[place + 1 :]
-        starts = [chain.start] if is_first else range(len(chain))
-        values = _stretch(parts, chain, (before, middle, after), starts, values)
-        runs = runs[:place]
-    return values[0]
+def _structure(parts: Parts, structure: Structure, form: Form) -> sp.Expr:
+    rule, runs = structure.rule, list(_runs(parts, structure))
+    members = {member for member, _ in runs}
+    is_indexed = any(isinstance(member, sp.Lambda) for member in members)
+    if is_indexed and type(rule) in (Series, Parallel):
+        return _product(runs, parameters(parts.system), is_dual=type(rule) is Parallel)
+    is_row = len(members) == 1 and not (is_indexed and len(runs) > 1)
+    is_open = bool(structure.open_counts)
+    if is_row and (is_indexed or is_open or (form == "unsolved" and not rule.associative)):
+        whole = parts.formulas.own(Unsolved.of(rule, structure.members.size, runs[0][0]))
+        if (found := whole if form == "unsolved" else whole.solved()) is not None:
+            return found
+    if is_indexed:
+        has_recurrence = is_row and rule.recursion() is not None
+        raise ModelError(
+            f"{rule.name} has no formula for {text(structure.members.size)} members that differ. "
+            + (
+                "Use recurrence or derivation, or give their number a value."
+                if has_recurrence
+                else INSTEAD
+            )
+        )
+    if is_open:
+        names = " and ".join(x for x, value in rule.whole_values.items() if is_formula(value))
+        where = " unless its members are identical" if rule.general_formula() else ""
+        raise ModelError(f"{rule.name} has no formula for any {names}{where}. Give a value.")
+    return along_chain(rule, runs, parameters(parts.system), form == "sums")
 
 
 def _runs(parts: Parts, structure: Structure) -> Iterator[Run]:
+    """The member of an indexed row is a ``Lambda`` of its place."""
     for part in structure.members.parts:
         if isinstance(part, Probabilities):
             yield from ((exact(p), 1) for p in part.array)
         elif isinstance(part, Copies):
             times = parts.formulas.own(part.times) if grows(part) else part.times
-            yield parts.reliability(part.member), times
+            member = parts.reliability(part.member)
+            is_indexed = isinstance(part, IndexedRow) and part.index in member.free_symbols
+            yield sp.Lambda(part.index, member) if is_indexed else member, times
         else:
             yield parts.reliability(part), 1
 
 
-def _stretch(
-    parts: Parts,
-    chain: Chain,
-    stretch: tuple[list[Run], Run, list[Run]],
-    starts: Sequence[int],
-    ends: list[sp.Expr],
-) -> list[sp.Expr]:
-    """The mean of ``ends`` after one growing run and the fixed ones around it, from each start."""
-    before, (x, times), after = stretch
-    others = [*(r for r, _ in before + after), *ends]
-    # Even a number is a variable here: the formula's own cases see to roots that coincide.
-    ring = Variables([x, *(formula for formula in others if not formula.is_Rational)])
-    spectrum = spectrum_of(chain, ring.element(x))
-    values = _back(ring, chain, after, [ring.element(end) for end in ends])
-    rows = []
-    for _ in range(spectrum.order):
-        rows.append(_back(ring, chain, before, values))
-        values = _back(ring, chain, [(x, 1)], values)
-    taken = {
-        *parameters(parts.system),
-        *(s.name for f in ring.formulas for s in f.atoms(sp.Symbol)),
-    }
-    sequences = (Recurrent(ring, spectrum, (row[start] for row in rows)) for start in starts)
-    return [closed_form(sequence, times, taken) for sequence in sequences]
-
-
-def _back(
-    ring: Variables, chain: Chain, runs: list[Run], values: list[Polynomial]
-) -> list[Polynomial]:
-    """The mean of the values after these members, from each state before them."""
-    work = 0
-    for formula, times in reversed(runs):
-        p = ring.element(formula)
-        for _ in range(times):
-            sides = zip(chain.high, chain.low, strict=True)
-            values = [values[low] + p * (values[high] - values[low]) for high, low in sides]
-            work += sum(map(len, values)) + 1
-            require("terms", work, "Too many members stand beside the copies", INSTEAD)
-    return values
+def _product(runs: list[Run], taken: Collection[str], is_dual: bool) -> sp.Expr:
+    """The chance that all work or, for the dual, that not all fail."""
+    factors = []
+    for member, times in runs:
+        index = member.variables[0] if isinstance(member, sp.Lambda) else sp.Dummy()
+        letter = unused(index.name.rstrip("#"), {*taken, *names_of(sp.Tuple(member, times))})
+        works = replaced(member.expr, {index: letter}) if isinstance(member, sp.Lambda) else member
+        factors.append(over(sp.Product, 1 - works if is_dual else works, letter, 1, times))
+    return 1 - sp.Mul(*factors) if is_dual else sp.Mul(*factors)

@@ -9,7 +9,7 @@ from symrel.model.levels import require_two_state
 from symrel.model.members import Copies
 from symrel.model.repair import require_no_repair
 from symrel.model.survival import Survival
-from symrel.model.tree import Node, System, SystemLike, fold
+from symrel.model.tree import Node, System, SystemLike, fold, is_index
 from symrel.symbolic.forms.formulas import Formulas
 
 
@@ -32,11 +32,13 @@ class Parts:
         require_two_state(self.system)
         require_no_repair(self.system, "A formula in n")
         self.formulas = Formulas(self.system)
-        self._known: dict[sp.Symbol, sp.Expr] = {}
+        self._known: dict[sp.Expr, sp.Expr] = {}
 
     def stand_in(self, formula: sp.Expr) -> Survival:
         """A member with that reliability, which nothing will look into or expand."""
-        symbol = sp.Symbol(f"#{len(self._known)}")
+        name = f"#{len(self._known)}"
+        indices = sorted((x for x in formula.free_symbols if is_index(x.name)), key=str)
+        symbol = sp.Function(name)(*indices) if indices else sp.Symbol(name)
         self._known[symbol] = formula
         return Survival(symbol)
 

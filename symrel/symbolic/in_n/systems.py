@@ -20,15 +20,15 @@ from symrel.model.members import (
     Copies,
     Members,
     Probabilities,
-    concrete,
     growing_rows,
     grows,
     has_symbolic_count,
 )
-from symrel.model.scalars import brief
-from symrel.model.structures import Structure
+from symrel.model.rules import Structure
+from symrel.model.scalars import brief, concrete
 from symrel.model.tree import Node, System, SystemLike, fold, rewrite
 from symrel.symbolic.in_n.chains import endless_chain, minimal
+from symrel.symbolic.in_n.reliability import is_general
 from symrel.symbolic.in_n.stand_ins import Parts, uses
 
 
@@ -43,6 +43,11 @@ class Sizes:
         self._what = what
         self.system = self._parts.system
         rows = growing_rows(self.system)
+        if is_general(self.system):
+            raise ModelError(
+                f"{what} needs copies(x, n), and numbers for all other counts. It can't take "
+                f"{brief(self.system)}."
+            )
         self.n = self._symbol(rows)
         self.first = max(0, *(-(offset // slope) for slope, offset in map(self._line, rows)))
         self._uses = uses(self.system)

@@ -256,7 +256,7 @@ def test_steps_show_each_reason(format):
     [
         (["radr"], "radar"),
         (["series(p,"], "^"),
-        (["k_out_of_n(k, [p, q])", "--set", "k=2"], "under [define]"),
+        (["k_out_of_n(k, [p, q])"], "no formula for any k unless its members are identical"),
         (["series(nan)"], "NaN"),
         (["radar", "--top", "g1"], "no fault tree"),
         (["series(1.5)"], "between 0 and 1"),

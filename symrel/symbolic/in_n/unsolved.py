@@ -1,0 +1,128 @@
+"""The reliability of one structure over one row, before it is written out."""
+
+from collections.abc import Hashable
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra.sequences import in_y
+from symrel.algebra.sequences.spectra import INSTEAD
+from symrel.algebra.sequences.terms import SequenceTerm, Weights
+from symrel.algebra.symbols import names_of, replaced
+from symrel.errors import ModelError
+from symrel.model.lemmas import inlined, stated
+from symrel.model.rules import Rule
+from symrel.symbolic.in_n.runs import along_chain, of_copies
+
+
+class _Family(sp.Atom):
+    """A rule, with 1 for each of its whole values."""
+
+    rule: Rule
+
+    def __new__(cls, rule: Rule) -> "_Family":
+        family = super().__new__(cls)
+        family.rule = rule
+        return family
+
+    def _hashable_content(self) -> tuple[str, str]:
+        return type(self.rule).__module__, repr(self.rule)
+
+    def _sympystr(self, printer: Any) -> str:
+        return self.rule.name
+
+
+class Unsolved(SequenceTerm):
+    """Its arguments are the family, the number of members, the rule's values and the member.
+
+    The member is its reliability, or a ``Lambda`` of its place if they differ.
+    """
+
+    @classmethod
+    def of(cls, rule: Rule, size: Any, member: sp.Expr) -> "Unsolved":
+        """The reliability of that many members."""
+        family = _Family(rule.with_whole_values(dict.fromkeys(rule.whole_values, 1)))
+        return cls(family, sp.S(size), sp.Tuple(*rule.whole_values.values()), member)
+
+    @property
+    def size(self) -> sp.Expr:
+        return self.args[1]
+
+    @property
+    def member(self) -> sp.Expr:
+        """The last argument."""
+        return self.args[3]
+
+    @property
+    def family(self) -> Hashable:
+        return self.args[0], self.member
+
+    @property
+    def values(self) -> dict[str, sp.Expr]:
+        """The rule's whole values, by their letters."""
+        return dict(zip(self.args[0].rule.whole_values, self.args[2], strict=True))
+
+    @property
+    def rule(self) -> Rule:
+        """The rule with them."""
+        return self.args[0].rule.with_whole_values(self.values)
+
+    @property
+    def is_alike(self) -> bool:
+        """Whether the members are identical."""
+        return not isinstance(self.member, sp.Lambda)
+
+    def member_at(self, place: sp.Expr) -> sp.Expr:
+        """The reliability of the member at that place."""
+        if self.is_alike:
+            return self.member
+        return replaced(self.member.expr, {self.member.variables[0]: place})
+
+    def at(self, size: sp.Expr, *values: sp.Expr) -> "Unsolved":
+        """The same family at another size, and perhaps with other values."""
+        return self.func(self.args[0], size, sp.Tuple(*values or self.args[2]), self.member)
+
+    def recurrence(self) -> Weights | None:
+        if (
+            not self.is_alike
+            or self.args[2].free_symbols
+            or self.member.has(*self.size.free_symbols)
+        ):
+            return None
+        return _weights(self.rule, self.member)
+
+    def unfolded(self) -> sp.Expr | None:
+        lemma = self.args[0].rule.recursion()
+        values = {**self.values, "n": self.size, "p": self.member_at, "R": self.at}
+        return lemma and stated(lemma.formula, values, names_of(self.member))
+
+    def solved(self) -> sp.Expr | None:
+        if not self.is_alike:
+            return None
+        if not self.args[2].free_symbols:
+            return along_chain(self.rule, [(self.member, self.size)], names_of(self), False)
+        values = {**self.values, "n": self.size, "p": self.member, "q": 1 - self.member}
+        lemmas = self.args[0].rule.general_formula()
+        return inlined(lemmas, values) if lemmas else None
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"R({', '.join(map(printer._print, [self.size, *self.args[2]]))})"
+
+
+def with_closed_forms(formula: sp.Expr) -> sp.Expr:
+    """The formula with each ``Unsolved`` in it solved."""
+
+    def solved(term: Unsolved) -> sp.Expr:
+        if (found := term.solved()) is None:
+            raise ModelError(f"The {term.rule.name} inside it has no general formula. {INSTEAD}")
+        return found
+
+    return formula.replace(lambda part: isinstance(part, Unsolved), solved)
+
+
+@lru_cache(maxsize=32)
+def _weights(rule: Rule, member: sp.Expr) -> Weights:
+    sequence = of_copies(rule, member)
+    *weights, _ = in_y.coefficients(sequence.denominator)[sequence.lag :]
+    return Weights([sequence.ring.factored(-weight) for weight in weights], sequence.lag)
