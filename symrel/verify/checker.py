@@ -14,6 +14,7 @@ from symrel.formats.sheets.cells import Cell
 from symrel.isolation import isolated
 from symrel.language.interpreter.binomials import coefficient
 from symrel.language.interpreter.functions import Caller
+from symrel.language.modelfile.claims import read_relation
 from symrel.language.modelfile.models import Model
 from symrel.language.parser import parse
 from symrel.model.scalars import brief, exact
@@ -30,7 +31,7 @@ from symrel.workers import Unfinished, timed
 _MOST_TYPED_DIGITS = 12
 
 
-def check(computed: Any, printed: Any, *, domain: Any = None) -> Verdict:
+def check(computed: Any, printed: Any, *, domain: Any = None, relation: str = "=") -> Verdict:
     """The ``Verdict`` on whether what a paper printed is the computed formula or number.
 
     A formula is ``confirmed`` only by a proof, and ``wrong`` only by a counterexample. A number
@@ -50,6 +51,9 @@ def check(computed: Any, printed: Any, *, domain: Any = None) -> Verdict:
         A pair, an ``Interval`` or a ``range`` for each symbol, as in ``{"p": (0, 1)}``. Other
         symbols are positive, unless SymPy's assumptions say otherwise: one that is declared real
         may be negative.
+    relation
+        ``"="``, ``"<="``, ``">="``, ``"<"`` or ``">"``. It reads: the computed quantity, this
+        relation, the printed formula. With any but the first, a printed number is exact.
 
     Notes
     -----
@@ -102,33 +106,40 @@ def check(computed: Any, printed: Any, *, domain: Any = None) -> Verdict:
     >>> check("Sum(1/mttf(Markov([(1, 0, 2), (1, 2, b)], start=1, up=[1, 2])), (b, 0, 1))", "0")
     Verdict('undecided', diagnosis='Two methods disagree: the formulas give 0, and numbers ... 2.')
     """
+    relation = read_relation(relation, "relation")
     try:
-        return timed(_checked, *_read(computed, printed, domain))
+        return timed(_checked, *_read(computed, printed, domain, relation))
     except Unfinished as error:
-        return Verdict(UNDECIDED, findings=((str(error),),), error=error)
+        return Verdict(UNDECIDED, findings=((str(error),),), error=error, relation=relation)
 
 
 @isolated
-def _read(computed: Any, printed: Any, domain: Any) -> tuple[Any, Any, dict[str, Span], Any]:
+def _read(computed: Any, printed: Any, domain: Any, relation: str) -> tuple[Any, ...]:
     """The arguments, checked as far as that is quick, and a float as the decimal that it shows."""
+    if relation != "=" and isinstance(printed, int | float | sp.Float):
+        printed = exact(printed, "The bound")
     return (
         computed if isinstance(computed, str) else as_quantity(computed),
         numeral(printed) or printed if isinstance(printed, str) else as_printed(printed),
         read_spans(domain),
         exact(computed) if isinstance(computed, float) and math.isfinite(computed) else None,
+        relation,
     )
 
 
 @isolated
-def _checked(computed: Any, printed: Any, spans: dict[str, Span], typed: Any) -> Verdict:
-    verdict = under_either(lambda: _judged(computed, printed, spans))
-    if verdict.verdict == UNDECIDED and typed is not None and isinstance(printed, PrintedNumber):
+def _checked(
+    computed: Any, printed: Any, spans: dict[str, Span], typed: Any, relation: str
+) -> Verdict:
+    verdict = under_either(lambda: _judged(computed, printed, spans, relation))
+    is_rounded = relation == "=" and isinstance(printed, PrintedNumber)
+    if verdict.verdict == UNDECIDED and typed is not None and is_rounded:
         # A long float is uncertain in its last digits, unless they are the very ones printed.
-        return _judged(typed, printed, {}) or verdict
+        return _judged(typed, printed, {}, relation) or verdict
     return verdict
 
 
-def _judged(computed: Any, printed: Any, spans: dict[str, Span]) -> Verdict:
+def _judged(computed: Any, printed: Any, spans: dict[str, Span], relation: str) -> Verdict:
     typed = printed
     computed, printed = (
         side.replace(sp.binomial, coefficient) if isinstance(side, sp.Expr) else side
@@ -148,7 +159,7 @@ def _judged(computed: Any, printed: Any, spans: dict[str, Span]) -> Verdict:
                 raise ModelError(f"domain names {name}, which is in neither formula.{hint}")
         return true, setting_of(systems, spans)
 
-    return unless_misread(judge(quantity, printed, {}), typed)
+    return unless_misread(judge(quantity, printed, {}, relation=relation), typed)
 
 
 def as_quantity(value: Any, what: str = "The computed quantity") -> sp.Expr:

@@ -107,6 +107,7 @@ def _summed_up(claim: Claim, cells: Sequence[Verdict]) -> Verdict:
         typed=typed if isinstance(typed, str) else None,
         expect=claim.expect,
         note=claim.note,
+        relation=claim.relation,
     )
 
 
@@ -238,6 +239,7 @@ class _Check:
 
     def _judged(self, quantity: Callable[..., Any], printed: Any, bindings: Bindings) -> Verdict:
         point = {name: x for name, x in _timeless(bindings).items() if isinstance(x, sp.Rational)}
+        judged = partial(judge, explain=self._explain, relation=self._claim.relation)
         time = bindings.get("t")
         if time is not None:
             time = by_name(as_quantity(time, "The time"), point)
@@ -245,7 +247,7 @@ class _Check:
                 raise ModelError("The time can't be negative.")
         if time is None or time.is_Rational:
             point |= {} if time is None else {"t": time}
-            return judge(partial(quantity, _timeless(bindings)), printed, point, self._explain)
+            return judged(partial(quantity, _timeless(bindings)), printed, point)
 
         def at_that_time(result: Caller) -> tuple[sp.Expr, Setting]:
             with suppress(SymrelError):  # A system's results know their own limits.
@@ -258,7 +260,7 @@ class _Check:
 
         if isinstance(printed, sp.Expr) and _has_time(printed):
             printed = _at(printed, time, at_that_time(call_public)[1])
-        return judge(at_that_time, printed, point, self._explain)
+        return judged(at_that_time, printed, point)
 
     def _evaluated(
         self,

@@ -26,9 +26,9 @@ def judge_formula(
     known = {name for system in setting.systems for name in parameters(system)} | {"t"}
     findings = list(strays(true, printed, known if setting.systems else ()))
     verdict = Verdict(UNDECIDED, true, printed)
-    doubt = _doubt(true, printed, setting)
+    doubt = doubt_of(true, printed, setting)
     narrow = where_real(setting, true) if doubt else {}
-    if narrow and not _doubt(true, printed, replace(setting, spans={**setting.spans, **narrow})):
+    if narrow and not doubt_of(true, printed, replace(setting, spans={**setting.spans, **narrow})):
         below = " and ".join(f"{name} < 1" for name in sorted(narrow))
         doubt, findings = None, [*findings, (f"The quantity is real only for {below}.",)]
     if doubt is None:
@@ -40,7 +40,7 @@ def judge_formula(
                 verdict,
                 verdict=WRONG,
                 counterexample=trial.assignment(point, [true, printed]),
-                decimals=_told_apart(trial, point),
+                decimals=told_apart(trial, point),
                 findings=tuple(findings),
             )
     except SymrelError as error:
@@ -48,7 +48,7 @@ def judge_formula(
     return replace(verdict, findings=(*findings, doubt))
 
 
-def _doubt(true: sp.Expr, printed: sp.Expr, setting: Setting) -> Finding | None:
+def doubt_of(true: sp.Expr, printed: sp.Expr, setting: Setting) -> Finding | None:
     """Why the formulas aren't confirmed, if they aren't."""
     if true.has(sp.nan, sp.zoo) or printed.has(sp.nan, sp.zoo):
         side = "quantity" if true.has(sp.nan, sp.zoo) else "printed formula"
@@ -99,7 +99,7 @@ def _counterexamples(
             yield from ((trial, x) for x in islice(points, 2) if trial.differs(x, tries=None))
 
 
-def _told_apart(trial: Trial, point: Point) -> tuple[str, str] | None:
+def told_apart(trial: Trial, point: Point) -> tuple[str, str] | None:
     """Both values at the point, to enough digits to show a difference that isn't minute."""
     for digits in (6, 12, 24):
         true, printed = (decimal(side, point, digits) for side in (trial.true, trial.printed))

@@ -17,9 +17,10 @@ from symrel.model.values import parameters
 from symrel.verify.domains import Setting, with_assumptions
 from symrel.verify.formulas import judge_formula
 from symrel.verify.integrals import at_end, with_integrals_done
-from symrel.verify.numbers import judge_number
+from symrel.verify.numbers import judge_number, judge_order
 from symrel.verify.numerals import PrintedNumber
 from symrel.verify.opinions import seconded
+from symrel.verify.relations import judge_relation
 from symrel.verify.sweeps import Swept, in_balls, in_floats
 from symrel.verify.values import put_in
 from symrel.verify.verdicts import CONFIRMED, UNDECIDED, Verdict
@@ -29,8 +30,13 @@ Quantity = Callable[[Caller], tuple[sp.Expr, Setting]]
 Printed: TypeAlias = PrintedNumber | sp.Expr
 
 
-def judge(quantity: Quantity, printed: Printed, point: Point, explain: bool = True) -> Verdict:
+def judge(
+    quantity: Quantity, printed: Printed, point: Point, explain: bool = True, relation: str = "="
+) -> Verdict:
     """The verdict on a printed number or formula, with the values of ``point`` put into both."""
+    if isinstance(printed, PrintedNumber) and relation != "=":
+        verdict = judge(quantity, printed.exactly(), point, explain, relation)
+        return replace(verdict, printed=printed.text) if verdict.is_number else verdict
     if isinstance(printed, sp.Expr) and "e" in _unknowns(printed, point):
         true, setting = quantity(call_public)
         if "e" not in {*_unknowns(true, {}), *(x for s in setting.systems for x in parameters(s))}:
@@ -39,10 +45,10 @@ def judge(quantity: Quantity, printed: Printed, point: Point, explain: bool = Tr
     if isinstance(printed, PrintedNumber) or not _unknowns(printed, point):
         with suppress(SymrelError):  # The closed form says what is amiss.
             true, setting = quantity(in_balls)
-            verdict = _first_opinion(true, printed, setting, point, explain)
+            verdict = _first_opinion(true, printed, setting, point, explain, relation)
     if verdict is None or (verdict.verdict == UNDECIDED and true.has(Swept)):
         true, setting = quantity(call_public)
-        verdict = _first_opinion(true, printed, setting, point, explain)
+        verdict = _first_opinion(true, printed, setting, point, explain, relation)
     if verdict.verdict == UNDECIDED:
         return verdict
     others = [true]
@@ -58,7 +64,7 @@ def judge(quantity: Quantity, printed: Printed, point: Point, explain: bool = Tr
 
 
 def _first_opinion(
-    true: sp.Expr, printed: Printed, setting: Setting, point: Point, explain: bool
+    true: sp.Expr, printed: Printed, setting: Setting, point: Point, explain: bool, relation: str
 ) -> Verdict:
     setting = with_assumptions(
         setting, [true] if isinstance(printed, PrintedNumber) else [true, printed]
@@ -67,10 +73,14 @@ def _first_opinion(
     if isinstance(printed, PrintedNumber):
         return _judge_numeral(closed, printed, setting, point, explain)
     simpler = _with_values(_closed(printed, setting, point), point)
-    if simpler.is_Rational and not _unknowns(closed, point):
+    if relation != "=" and not _unknowns(sp.Tuple(closed, simpler), point):
+        verdict = judge_order(closed, relation, simpler, point)
+    elif simpler.is_Rational and not _unknowns(closed, point):
         verdict = judge_number(closed, point, PrintedNumber(to_text(simpler), simpler))
     elif closed.has(Swept):
         verdict = Verdict(UNDECIDED)
+    elif relation != "=":
+        verdict = judge_relation(_with_values(closed, point), relation, simpler, setting)
     else:
         verdict = judge_formula(_with_values(closed, point), simpler, setting, explain)
     return replace(verdict, printed=simpler if point.get("t") == 0 else put_in(printed, point))

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import sympy as sp
@@ -15,7 +16,7 @@ from symrel.algebra.prove.identity import identical
 from symrel.errors import LimitError, SymrelError
 from symrel.verify.numerals import PrintedNumber, numeral
 from symrel.verify.values import NUMERICAL, balls, decimal, put_in, tightest, written
-from symrel.verify.verdicts import CONFIRMED, LAST_DIGIT, UNDECIDED, WRONG, Finding, Verdict
+from symrel.verify.verdicts import CONFIRMED, LAST_DIGIT, SIGNS, UNDECIDED, WRONG, Finding, Verdict
 
 _SHOWN_DIGITS = 15
 _FARTHEST_EXPONENT = 20_000
@@ -40,6 +41,36 @@ def judge_number(formula: sp.Expr, point: Point, printed: PrintedNumber) -> Verd
         verdict = UNDECIDED if findings == [_GROUPED] and verdict == WRONG else verdict
     decimals = (shown, printed.text) if shown else None
     return Verdict(verdict, formula, printed.text, decimals=decimals, findings=tuple(findings))
+
+
+def judge_order(formula: sp.Expr, relation: str, bound: sp.Expr, point: Point) -> Verdict:
+    """The verdict on whether the formula has that relation to the bound, at the point."""
+    verdict = Verdict(UNDECIDED, formula, bound, relation=relation)
+    try:
+        sides = [tightest(side, point, _SHOWN_DIGITS) for side in (formula, bound)]
+        sign = order_of(formula, bound, point, *sides)
+    except SymrelError as error:
+        return replace(verdict, findings=((str(error),),))
+    true, printed = (written(side, _SHOWN_DIGITS) for side in sides)
+    if sign is None:
+        return replace(verdict, findings=((_doubt(formula - bound, true and printed),),))
+    fact = f"The quantity is {('equal to', 'above', 'below')[sign]} the bound"
+    gap = decimal(sign * (formula - bound), point, 2) if sign else None
+    return replace(
+        verdict,
+        verdict=CONFIRMED if sign in SIGNS[relation] else WRONG,
+        decimals=(true, printed) if true and printed else None,
+        findings=((f"{fact} by {gap}." if gap and gap != "oo" else f"{fact}.",),),
+    )
+
+
+def order_of(first: sp.Expr, second: sp.Expr, point: Point, one: arb, other: arb) -> int | None:
+    """The sign of the first formula less the second, given a ball around each, if it is sure."""
+    if one < other or one > other:
+        return 1 if one > other else -1
+    if one.is_finite() and other.is_finite():
+        return _sign(first, second, point, _SHOWN_DIGITS)
+    return 0 if one == other else None
 
 
 def _verdict(ball: arb, formula: sp.Expr, point: Point, printed: PrintedNumber, digits: int) -> str:
@@ -67,8 +98,8 @@ def _order(ball: arb, number: sp.Rational) -> int:
     return (ball > end) - (ball < end)
 
 
-def _sign(formula: sp.Expr, end: sp.Rational, point: Point, digits: int) -> int | None:
-    """The sign of the formula less a number, if more digits or a proof can settle it."""
+def _sign(formula: sp.Expr, end: sp.Expr, point: Point, digits: int) -> int | None:
+    """The sign of the formula less another, if more digits or a proof can settle it."""
     if formula.has(sp.Float):
         return None  # It has no more digits, and SymPy would round the difference to 0.
     gap = formula - end
@@ -79,7 +110,7 @@ def _sign(formula: sp.Expr, end: sp.Rational, point: Point, digits: int) -> int 
             return (ball > 0) - (ball < 0)
         if attempt == 1 and ball.is_finite():
             with suppress(LimitError):  # More digits may still tell.
-                if identical(put_in(formula, point), end):
+                if identical(put_in(formula, point), put_in(end, point)):
                     return 0
     return None
 
@@ -176,7 +207,8 @@ def column_factor(cells: Sequence[Verdict]) -> tuple[sp.Expr, list[int]] | None:
     """A simple factor, such as 2t, by which several wrong cells are off, and their places."""
     fitting: dict[sp.Expr, list[int]] = defaultdict(list)
     for place, cell in enumerate(cells):
-        if cell.verdict == WRONG and cell.counterexample is None and cell.decimals:
+        is_misprint = cell.verdict == WRONG and cell.relation == "="
+        if is_misprint and cell.counterexample is None and cell.decimals:
             for factor in _factors(cell, *cell.decimals):
                 fitting[factor].append(place)
     best = max(fitting.items(), key=lambda item: len(item[1]), default=None)

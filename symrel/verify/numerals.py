@@ -36,6 +36,14 @@ class PrintedNumber:
         """The significant digits."""
         return str(abs(self.value / self.unit)).lstrip("0") if self.unit else ""
 
+    def exactly(self) -> sp.Rational:
+        """The value, where no digits are there to tell which reading of a comma is meant."""
+        if self.grouped is not None:
+            raise ModelError(
+                f"The bound {self.text} can be read in two ways. Write it without a comma."
+            )
+        return self.value
+
 
 def numeral(text: str) -> PrintedNumber | None:
     """The number that the text is, if it is one. A lone comma is a decimal comma.

@@ -15,7 +15,7 @@ from symrel.errors import SymrelError
 from symrel.verify.counterexamples import Trial, trials
 from symrel.verify.domains import Setting
 from symrel.verify.values import spelt, written
-from symrel.verify.verdicts import CONFIRMED, Verdict, in_doubt
+from symrel.verify.verdicts import CONFIRMED, SIGNS, Verdict, in_doubt
 
 _SHOWN_DIGITS = 6
 
@@ -33,13 +33,13 @@ def seconded(
     as it was read. The values of ``at`` hold throughout.
     """
     point = {**at, **{_name(key): x for key, x in (verdict.counterexample or {}).items()}}
-    if printed is not None and verdict.verdict == CONFIRMED:
-        pairs = [(others, printed)]
-    else:
-        pairs = [(others, verdict.computed)]
-        pairs += [([printed], verdict.printed)] if isinstance(verdict.printed, sp.Expr) else []
-    for seconds, first in pairs:
-        for doubt in islice(_doubts(seconds, first, setting, point, bool(verdict)), 1):
+    is_proved = printed is not None and verdict.verdict == CONFIRMED
+    tests = [(others, verdict.relation, printed)] * is_proved
+    if not is_proved or verdict.relation != "=":
+        tests.append((others, "=", verdict.computed))
+        tests += [([printed], "=", verdict.printed)] * isinstance(verdict.printed, sp.Expr)
+    for test in tests:
+        for doubt in islice(_doubts(*test, setting, point, bool(verdict)), 1):
             return in_doubt(verdict, doubt)
     return verdict
 
@@ -49,9 +49,15 @@ def _name(key: sp.Expr) -> str:
 
 
 def _doubts(
-    seconds: Sequence[sp.Expr], first: sp.Expr, setting: Setting, at: Point, everywhere: bool
+    seconds: Sequence[sp.Expr],
+    relation: str,
+    first: sp.Expr,
+    setting: Setting,
+    at: Point,
+    everywhere: bool,
 ) -> Iterator[str]:
-    """The disagreements of the first of the ``seconds`` that has values."""
+    """Where the first of the ``seconds`` that has values lacks that relation to ``first``."""
+    said = {"=": "", "<=": "at most ", ">=": "at least ", "<": "under ", ">": "over "}[relation]
     for second in seconds:
         was_tried = second == first
         for trial in islice(trials(second, first, setting), 0 if was_tried else 1):
@@ -59,11 +65,11 @@ def _doubts(
                 with suppress(SymrelError):
                     ours, theirs = trial.values(point)
                     was_tried |= not ours.is_nan()
-                    if ours < theirs or ours > theirs:
+                    if (ours > theirs) - (ours < theirs) not in (0, *SIGNS[relation]):
                         place = ", ".join(f"{name} = {spelt(x)}" for name, x in point.items())
                         yield (
                             f"Two methods disagree{f' at {place}' * bool(place)}: the formulas "
-                            f"give {written(theirs, _SHOWN_DIGITS)}, and numbers alone "
+                            f"give {said}{written(theirs, _SHOWN_DIGITS)}, and numbers alone "
                             f"{written(ours, _SHOWN_DIGITS)}."
                         )
         if was_tried:

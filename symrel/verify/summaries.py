@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from symrel.model.scalars import brief
 from symrel.verify.numbers import column_factor
 from symrel.verify.verdicts import WRONG, Assignment, Verdict, worst
 
@@ -16,6 +17,11 @@ def summary(cells: Sequence[Verdict], tried: str | None) -> Verdict:
     first = worst(cells)
     verdict = replace(first, counterexample=_member(first))
     checked = [cell for cell in cells if cell.error is None]
+    if first and first.relation != "=" and len(checked) > 1:
+        last = checked[-1]
+        place = ", ".join(f"{name} = {brief(value)}" for name, value in last.at.items())
+        opening = (f"Each has a proof of its own. This is the one for {place}.",)
+        verdict = replace(verdict, findings=(opening, *last.findings))
     if tried:
         verdict = replace(verdict, tried=tried)
     else:

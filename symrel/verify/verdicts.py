@@ -18,6 +18,9 @@ CONFIRMED, LAST_DIGIT, UNDECIDED, WRONG = VERDICTS = (
     "wrong",
 )
 
+#: For each relation, the signs that the quantity less the printed formula may have.
+SIGNS = {"=": (0,), "<=": (-1, 0), ">=": (1, 0), "<": (-1,), ">": (1,)}
+
 #: A sentence whose formulas are kept apart from its words, so that they can be typeset.
 Finding = tuple[str | sp.Expr, ...]
 
@@ -43,11 +46,14 @@ class Verdict:
     computed, printed
         The true formula or exact number; the printed formula as it was read, or a number's text.
     counterexample
-        Values at which a wrong formula differs from the true one, by symbol or by name.
+        Values at which a wrong formula or bound fails, by symbol or by name.
     decimals
         The true and the printed value as text: of a number, or at the counterexample.
     diagnosis, findings
-        What is known of the fault: in words, and as sentences whose formulas are kept apart.
+        What is known of the fault, or the proof of a bound: in words, and as sentences whose
+        formulas are kept apart.
+    relation
+        What the quantity is said to be to the printed formula: ``"="``, ``"<="`` and so on.
     cells, at, tried
         A table or a theorem has a verdict in ``cells`` for each place, and takes their worst. A
         cell's ``at`` is its place, and a theorem's ``tried`` names its ranges.
@@ -104,6 +110,7 @@ class Verdict:
     note: str | None = None
     #: Why the claim couldn't be computed.
     error: SymrelError | None = None
+    relation: str = "="
 
     @property
     @isolated

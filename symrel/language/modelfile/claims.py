@@ -8,7 +8,11 @@ from typing import Any
 from symrel.errors import ModelError, suggestion
 from symrel.language.modelfile.toml import Decimals, by_name, expression, shown, string, table
 
-_KEYS = ("label", "quantity", "printed", "printed_latex", "at", "for", "domain", "expect", "note")
+_KEYS = (
+    *("label", "quantity", "relation", "printed", "printed_latex"),
+    *("at", "for", "domain", "expect", "note"),
+)
+_RELATIONS = ("=", "<=", ">=", "<", ">")
 _VERDICTS = ("confirmed", "last-digit", "undecided", "wrong")
 
 #: An expression that gives a list, or the items of a list, each a whole number or an expression.
@@ -28,6 +32,7 @@ class Claim:
     expect: str | None = None
     note: str | None = None
     domain: Mapping[str, tuple[int | str, ...]] = field(default_factory=dict)
+    relation: str = "="
 
 
 def read_claims(tables: Any, source: str) -> tuple[Claim, ...]:
@@ -35,6 +40,14 @@ def read_claims(tables: Any, source: str) -> tuple[Claim, ...]:
     if not isinstance(tables, list):
         raise ModelError(f"{source}: each claim starts with [[claim]], in double brackets.")
     return tuple(_claim(entry, source, number) for number, entry in enumerate(tables, 1))
+
+
+def read_relation(value: Any, where: str) -> str:
+    """One of =, <=, >=, < and >, which may be written with ≤ or ≥."""
+    text = string(value, where).strip().replace("≤", "<=").replace("≥", ">=")
+    if text not in _RELATIONS:
+        raise ModelError(f"{where} must be one of {', '.join(_RELATIONS)}, not {shown(value)}.")
+    return text
 
 
 def _claim(entry: Any, source: str, number: int) -> Claim:
@@ -57,6 +70,7 @@ def _claim(entry: Any, source: str, number: int) -> Claim:
         _expected(entry.get("expect"), f"{where}: expect"),
         string(entry["note"], f"{where}: note") if "note" in entry else None,
         _domain(entry.get("domain", {}), f"{where}: domain"),
+        read_relation(entry.get("relation", "="), f"{where}: relation"),
     )
     if both := sorted(claim.at.keys() & claim.ranges.keys()):
         raise ModelError(f"{where}: {both[0]} is in both at and for. Keep one.")

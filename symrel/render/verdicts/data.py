@@ -32,6 +32,7 @@ def _claim(verdict: Verdict, source: str) -> dict[str, Any]:
     if len(cells) > 1 and not verdict.tried:
         claim |= {side: [cell[side] for cell in cells] for side in ("printed", "computed")}
     return claim | {
+        "relation": verdict.relation,
         "typed": verdict.typed,
         "tried": verdict.tried,
         "expect": verdict.expect,

@@ -21,6 +21,8 @@ from symrel.verify.verdicts import VERDICTS, WRONG, Finding, Paper, Verdict
 _LONGEST_FORMULA = 1500
 _LONGEST_IN_PASSING = 150
 _MOST_CELLS = 200
+#: What stands before a printed bound.
+_SIGNS = {"=": "", "<=": "≤ ", ">=": "≥ ", "<": "< ", ">": "> "}
 
 
 @dataclass
@@ -92,16 +94,20 @@ def _entry(verdict: Verdict, number: int) -> Entry:
 
 
 def _single(entry: Entry, verdict: Verdict, at: dict[str, Any]) -> None:
-    printed = verdict.printed
+    printed, sign = verdict.printed, _SIGNS[verdict.relation]
     if verdict.is_number and printed is not None:
         shown = printed if isinstance(printed, str) else to_text(printed)
         true = f", true {_true_value(verdict)}" if verdict.decimals and not verdict else ""
-        entry.remark = (*_place(at, "at ", ": "), f"printed {shown}{true}")
+        entry.remark = (*_place(at, "at ", ": "), f"printed {sign}{shown}{true}")
     elif printed is not None and verdict:
         is_short = fits(printed, _LONGEST_IN_PASSING) or not verdict.typed
-        read = ("read as ", _shown(printed)) if is_short else (_one_line(verdict.typed or ""),)
+        typed = _one_line(verdict.typed or "")
+        read = (f"read as {sign}", _shown(printed)) if is_short else (sign, typed)
         entry.remark = (*_place(at, "at ", ": "), *read)
     else:
+        entry.remark = (*_place(at, "at ", ": "), f"said to be {sign}the printed formula") * bool(
+            sign
+        )
         _formulas(entry, verdict)
     entry.sentences += verdict.findings
 
@@ -118,6 +124,8 @@ def _formulas(entry: Entry, verdict: Verdict) -> None:
         values = f"the printed formula gives {printed}, and the true one {true}."
         if true == printed:
             values = f"both are close to {true}, but they differ."
+        if true == printed and verdict.relation != "=":
+            values = f"both are {true}, to these digits."
         opening = _place(point, "At ", " ")
         entry.sentences.append((*opening, values if opening else values.capitalize()))
 
@@ -125,7 +133,7 @@ def _formulas(entry: Entry, verdict: Verdict) -> None:
 def _theorem(entry: Entry, verdict: Verdict) -> None:
     cells, tried = verdict.cells, f"{verdict.tried} ({len(verdict.cells)} tried)"
     if verdict.typed and not (verdict.error and not cells):
-        entry.opening.append(("Printed as ", _one_line(verdict.typed)))
+        entry.opening.append((f"Printed as {_SIGNS[verdict.relation]}", _one_line(verdict.typed)))
     if verdict:
         entry.remark = (f"for {tried}",)
         entry.sentences += _example(cells)
@@ -147,14 +155,15 @@ def _theorem(entry: Entry, verdict: Verdict) -> None:
 
 def _example(cells: Sequence[Verdict]) -> Iterator[Finding]:
     """How a theorem was read, shown on the largest of its first members that is short."""
-    formulas = (cell for cell in cells if not cell.is_number)
+    formulas = (cell for cell in cells if not cell.is_number and cell.printed is not None)
     short = [cell for cell in islice(formulas, 50) if fits(cell.printed, 30)]
     for cell in sorted(short, key=lambda cell: -sp.count_ops(cell.printed))[:1]:
-        yield (*_place(cell.at, "At ", " it reads "), cell.printed, ".")
+        yield (*_place(cell.at, "At ", f" it reads {_SIGNS[cell.relation]}"), cell.printed, ".")
 
 
 def _table(entry: Entry, verdict: Verdict) -> None:
-    entry.remark = (_tally(verdict.cells, "cell"),)
+    sign = _SIGNS[verdict.relation]
+    entry.remark = (f"each {sign}what is printed, " * bool(sign) + _tally(verdict.cells, "cell"),)
     # A formula is always shown as it was read.
     listed = [cell for cell in verdict.cells if not cell or not cell.is_number]
     if listed:
