@@ -1,6 +1,8 @@
 """Checking one printed formula or number against the true one."""
 
 import math
+from collections.abc import Set
+from dataclasses import replace
 from decimal import Decimal
 from numbers import Rational
 from typing import Any
@@ -9,14 +11,15 @@ import mpmath
 import sympy as sp
 
 from symrel.algebra.prove.regions import Span
+from symrel.algebra.subscripts import IndexedName, from_sympy, running
+from symrel.algebra.symbols import by_name
 from symrel.errors import ModelError, suggestion
 from symrel.formats.sheets.cells import Cell
 from symrel.isolation import isolated
 from symrel.language.interpreter.binomials import coefficient
-from symrel.language.interpreter.functions import Caller
+from symrel.language.interpreter.functions import Caller, call_public
 from symrel.language.modelfile.claims import read_relation
 from symrel.language.modelfile.models import Model
-from symrel.language.parser import parse
 from symrel.model.scalars import brief, exact
 from symrel.model.tree import System
 from symrel.verify.conventions import under_either
@@ -24,6 +27,7 @@ from symrel.verify.domains import Setting, read_spans, setting_of
 from symrel.verify.judging import judge
 from symrel.verify.numerals import PrintedNumber, numeral
 from symrel.verify.readings import unless_misread
+from symrel.verify.theorems import Member, Sides, Theorem, for_free_counts
 from symrel.verify.verdicts import UNDECIDED, Verdict
 from symrel.workers import Unfinished, timed
 
@@ -140,26 +144,52 @@ def _checked(
 
 
 def _judged(computed: Any, printed: Any, spans: dict[str, Span], relation: str) -> Verdict:
-    typed = printed
     computed, printed = (
         side.replace(sp.binomial, coefficient) if isinstance(side, sp.Expr) else side
         for side in (computed, printed)
     )
-    if isinstance(printed, str):
-        printed = as_printed(parse(printed))
+    if any(isinstance(side, sp.Expr) and _has_running_index(side) for side in (computed, printed)):
+        computed, printed = (
+            from_sympy(side) if isinstance(side, sp.Expr) else side for side in (computed, printed)
+        )
 
-    def quantity(result: Caller) -> tuple[sp.Expr, Setting]:
-        true, systems = computed, list[System]()
-        if isinstance(computed, str):
-            true = as_quantity(Model(None).evaluate(computed, None, systems.append, result=result))
-        names = {x.name for side in (true, printed) for x in getattr(side, "free_symbols", ())}
-        for name in spans.keys() - names:
-            # An unused name is harmless, unless it is a slip for one that then stays positive.
-            if hint := suggestion(name, names - spans.keys()):
-                raise ModelError(f"domain names {name}, which is in neither formula.{hint}")
-        return true, setting_of(systems, spans)
+    def read(side: Any, member: Member, result: Caller, systems: list[System]) -> Any:
+        if isinstance(side, str):
+            return Model(None).evaluate(side, member, systems.append, result=result)
+        for name in member if isinstance(side, sp.Expr) else ():
+            side = by_name(running(side, sp.Symbol(name)), {name: member[name]})
+        return side
 
-    return unless_misread(judge(quantity, printed, {}, relation=relation), typed)
+    def verdict_at(member: Member) -> Verdict:
+        said = as_printed(read(printed, member, call_public, []))
+
+        def quantity(result: Caller) -> tuple[sp.Expr, Setting]:
+            true = as_quantity(read(computed, member, result, systems := list[System]()))
+            _require_known(spans.keys() - member.keys(), spans, true, said)
+            return true, setting_of(systems, spans)
+
+        found = unless_misread(judge(quantity, said, {}, relation=relation), printed)
+        return replace(found, at=member)
+
+    def sides(result: Caller) -> list[Sides]:
+        true = as_quantity(read(computed, {}, result, systems := list[System]()))
+        said = as_printed(read(printed, {}, result, systems))
+        return [Sides(true, getattr(said, "value", said), setting_of(systems, spans))]
+
+    return for_free_counts(lambda: verdict_at({}), Theorem(sides, verdict_at, {}, relation == "="))
+
+
+def _has_running_index(formula: sp.Expr) -> bool:
+    places = (sp.Tuple(*name.indices) for name in formula.atoms(sp.Indexed))
+    return formula.has(IndexedName) or any(place.free_symbols for place in places)
+
+
+def _require_known(given: Set[str], spans: dict[str, Span], *sides: Any) -> None:
+    """An unused name is harmless, unless it is a slip for one that then stays positive."""
+    names = {x.name for side in sides for x in getattr(side, "free_symbols", ())}
+    for name in given - names:
+        if hint := suggestion(name, names - spans.keys()):
+            raise ModelError(f"domain names {name}, which is in neither formula.{hint}")
 
 
 def as_quantity(value: Any, what: str = "The computed quantity") -> sp.Expr:

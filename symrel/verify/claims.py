@@ -1,8 +1,7 @@
 """The claims of a model file: formulas, numbers, tables and theorems."""
 
-import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -11,6 +10,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symrel.algebra.prove.regions import Span
 from symrel.algebra.symbols import by_name, t
 from symrel.errors import ModelError, SymrelError
 from symrel.isolation import isolated
@@ -19,17 +19,19 @@ from symrel.language.latex.reader import parse_latex
 from symrel.language.modelfile.claims import Claim
 from symrel.language.modelfile.models import Model, Observer
 from symrel.limits import require
-from symrel.model.scalars import exact
+from symrel.model.scalars import exact, is_formula
 from symrel.verify.checker import as_printed, as_quantity
 from symrel.verify.conventions import under_either
 from symrel.verify.domains import Setting, read_spans, setting_of
 from symrel.verify.integrals import at_end
 from symrel.verify.judging import judge
 from symrel.verify.numerals import PrintedNumber, numeral
+from symrel.verify.ranges import in_order, open_ranges
 from symrel.verify.readings import unless_misread
 from symrel.verify.summaries import summary
 from symrel.verify.sweeps import Swept, in_balls, in_floats
-from symrel.verify.verdicts import UNDECIDED, WRONG, Paper, Verdict, Verdicts
+from symrel.verify.theorems import Member, Sides, Theorem, for_free_counts
+from symrel.verify.verdicts import UNDECIDED, WRONG, Paper, Verdict, Verdicts, worst
 from symrel.workers import Unfinished, each_timed
 
 Bindings = dict[str, Any]
@@ -123,8 +125,9 @@ class _Check:
     def verdict(self) -> Verdict:
         claim, cells, error = self._claim, [], None
         try:
-            for member in self._members():
-                for cell in self._cells(member):
+            ends = open_ranges(claim.ranges, self._model.scope)
+            for member in self._members(ends):
+                for cell in [self._for_all(member, ends)] if ends else self._cells(member):
                     cells.append(cell)
                     # A theorem is diagnosed at its smallest failure only.
                     self._explain &= not (claim.ranges and cell.verdict == WRONG)
@@ -138,10 +141,29 @@ class _Check:
             cells.append(Verdict(UNDECIDED, error=error))
         return _summed_up(claim, cells)
 
-    def _members(self) -> list[Bindings]:
-        """Every combination that the ranges allow, the smallest first."""
+    def _for_all(self, member: Bindings, ends: Mapping[str, tuple[str, str]]) -> Verdict:
+        """The verdict on all values of the ranges that have no end."""
+        general = member | {name: sp.Symbol(name) for name in ends}
+        ranges = {
+            general[name]: tuple(
+                as_quantity(self._evaluated(end, general), "An end") for end in pair
+            )
+            for name, pair in ends.items()
+        }
+
+        def sides(result: Caller) -> list[Sides]:
+            return [x for row in self._rows(general, result) for x in self._sides(*row, result)]
+
+        def verdict_at(point: Member) -> Verdict:
+            return worst(self._cells(member | point))
+
+        found = Theorem(sides, verdict_at, ranges, self._claim.relation == "=").verdict()
+        return found if found.at else replace(found, at=member)
+
+    def _members(self, left_out: Collection[str]) -> list[Bindings]:
+        """Every combination that the other ranges allow, the smallest first."""
         members: list[Bindings] = [{}]
-        for name in _in_order(self._claim.ranges):
+        for name in (x for x in in_order(self._claim.ranges) if x not in left_out):
             longer: list[Bindings] = []
             for member in members:
                 values = self._values(self._claim.ranges[name], member)
@@ -168,9 +190,47 @@ class _Check:
         return number.value if number else self._evaluated(given, _timeless(bindings))
 
     def _cells(self, member: Bindings) -> Iterator[Verdict]:
+        for printed, at in self._rows(member, call_public):
+            try:
+                yield from self._row(printed, at)
+            except SymrelError as error:
+                place = ", ".join(f"{name} = {value}" for name, value in at.items())
+                raise type(error)(f"At {place}: {error}" if at else str(error)) from None
+
+    def _row(self, printed: Any, at: Bindings) -> list[Verdict]:
+        """The verdict on each item, or one on all of them for all values of a free count."""
+        cells: list[Verdict] = []
+
+        def as_it_stands() -> Verdict:
+            cells.extend(self._compared(printed, at))
+            return worst(cells) if cells else Verdict(WRONG)
+
+        def verdict_at(point: Member) -> Verdict:
+            return worst(self._compared(printed, at | point))
+
+        sides = partial(self._sides, printed, at)
+        theorem = Theorem(sides, verdict_at, {}, self._claim.relation == "=")
+        found = for_free_counts(as_it_stands, theorem)
+        return [replace(found, at=at)] if found.for_all else cells
+
+    def _sides(self, printed: Any, at: Bindings, result: Caller) -> list[Sides]:
+        systems: list[Any] = []
+        found = []
+        for quantity, item, bindings, _ in self._items(printed, at, result, systems.append):
+            true, setting = quantity(_timeless(bindings), result)
+            both = setting_of([*setting.systems, *systems], self._spans(bindings))
+            point = {x: value for x, value in bindings.items() if is_formula(value)}
+            sides = true, getattr(item, "value", item)
+            if point.get("t") in (0, sp.oo) and any(map(_has_time, sides)):
+                raise SymrelError("For all counts, give a result its time as an argument.")
+            found.append(Sides(by_name(sides[0], point), by_name(sides[1], point), both))
+        return found
+
+    def _rows(self, member: Bindings, result: Caller) -> Iterator[tuple[Any, Bindings]]:
+        """What is printed in each row of the table, and the row's values."""
         columns = {name: self._values(given, member) for name, given in self._claim.at.items()}
         length = _common_length(columns)
-        column = self._printed_column(member) if columns else None
+        column = self._printed_column(member, result) if columns else None
         if column is not None and length == 1 and self._is_list_at(member, columns):
             column = None
         if column is not None and len(column) != length:
@@ -179,46 +239,47 @@ class _Check:
             )
         for row in range(length):
             at = member | {name: values[row % len(values)] for name, values in columns.items()}
-            try:
-                yield from self._compared(self._typed if column is None else column[row], at)
-            except SymrelError as error:
-                place = ", ".join(f"{name} = {value}" for name, value in at.items())
-                raise type(error)(f"At {place}: {error}" if at else str(error)) from None
+            yield self._typed if column is None else column[row], at
 
     def _is_list_at(self, member: Bindings, columns: Mapping[str, Sequence[Any]]) -> bool:
         at = member | {name: values[0] for name, values in columns.items()}
         true, _ = self._quantity(_timeless(self._with_values(at)), in_balls)
         return isinstance(true, list | tuple)
 
-    def _printed_column(self, member: Bindings) -> Sequence[Any] | None:
+    def _printed_column(self, member: Bindings, result: Caller) -> Sequence[Any] | None:
         """What is printed in each row, unless one formula is printed for all of them."""
         if not isinstance(self._typed, str):
             return self._typed
         try:
-            value = self._read(self._typed, member)
+            value = self._read(self._typed, member, result)
         except SymrelError:
             return None  # It may need the row's values, and is read again with them.
         return value if isinstance(value, list | tuple) else None
 
-    def _read(self, printed: Any, at: Bindings) -> Any:
+    def _read(
+        self, printed: Any, at: Bindings, result: Caller, on_system: Observer | None = None
+    ) -> Any:
         """A printed number or formula, or a list of them."""
         if isinstance(printed, str) and (number := numeral(printed)):
             return number
         if isinstance(printed, str) and self._claim.printed is None:
-            names = self._model.definitions(_timeless(at), memo=self._memos[call_public])
+            names = self._model.definitions(_timeless(at), on_system, self._memos[result], result)
             return parse_latex(printed, bindings=names)
         if isinstance(printed, str):
-            printed = self._evaluated(printed, _timeless(at))
+            printed = self._evaluated(printed, _timeless(at), on_system, result)
             if isinstance(printed, str):
-                return self._read(printed, at) if numeral(printed) else as_printed(printed)
+                return self._read(printed, at, result) if numeral(printed) else as_printed(printed)
         if isinstance(printed, list | tuple):
             return printed
         return printed if isinstance(printed, sp.Expr) else as_printed(printed)
 
-    def _compared(self, printed: Any, at: Bindings) -> Iterator[Verdict]:
-        read = self._read(printed, at)
+    def _items(
+        self, printed: Any, at: Bindings, result: Caller, on_system: Observer | None = None
+    ) -> Iterator[tuple[Callable[..., Any], Any, Bindings, Bindings]]:
+        """For each item: its quantity, what is printed, the values that apply, and its place."""
+        read = self._read(printed, at, result, on_system)
         is_list = isinstance(read, list | tuple)
-        items = [self._read(item, at) for item in read] if is_list else [read]
+        items = [self._read(item, at, result, on_system) for item in read] if is_list else [read]
         for place, item in enumerate(items):
             if isinstance(item, list | tuple):
                 raise ModelError(
@@ -226,8 +287,11 @@ class _Check:
                 )
             bindings = self._with_values(at) if _is_number(item, at) else at
             quantity = partial(self._item, place, len(items) if is_list else None)
-            cell = unless_misread(self._judged(quantity, item, bindings), printed)
-            yield replace(cell, at=at | {"item": sp.Integer(place + 1)} if is_list else at)
+            yield quantity, item, bindings, at | {"item": sp.Integer(place + 1)} if is_list else at
+
+    def _compared(self, printed: Any, at: Bindings) -> Iterator[Verdict]:
+        for quantity, item, bindings, place in self._items(printed, at, call_public):
+            yield replace(unless_misread(self._judged(quantity, item, bindings), printed), at=place)
 
     def _item(
         self, place: int, count: int | None, bindings: Bindings, result: Caller
@@ -281,11 +345,12 @@ class _Check:
         if result not in self._last or self._last[result][0] != bindings:
             systems: list[Any] = []
             value = self._evaluated(self._claim.quantity, bindings, systems.append, result)
-            given = {
-                name: self._values(ends, bindings) for name, ends in self._claim.domain.items()
-            }
-            self._last[result] = bindings, value, setting_of(systems, read_spans(given))
+            self._last[result] = bindings, value, setting_of(systems, self._spans(bindings))
         return self._last[result][1:]
+
+    def _spans(self, bindings: Bindings) -> dict[str, Span]:
+        domain = self._claim.domain
+        return read_spans({name: self._values(ends, bindings) for name, ends in domain.items()})
 
 
 def _timeless(bindings: Bindings) -> Bindings:
@@ -321,23 +386,6 @@ def _is_number(printed: PrintedNumber | sp.Expr, at: Bindings) -> bool:
         return True
     names = {symbol.name for symbol in printed.free_symbols}
     return names <= at.keys() and not printed.has(AppliedUndef)
-
-
-def _in_order(ranges: Mapping[str, Any]) -> list[str]:
-    """The names, each after those that its range depends on."""
-    ordered: list[str] = []
-    while waiting := [name for name in ranges if name not in ordered]:
-        for name in waiting:
-            if not any(_mentions(str(ranges[name]), other) for other in waiting if other != name):
-                ordered.append(name)
-                break
-        else:
-            raise ModelError(f"The ranges of {' and '.join(waiting)} need each other in a circle.")
-    return ordered
-
-
-def _mentions(text: str, name: str) -> bool:
-    return name in re.findall(r"[^\W\d]\w*", text)
 
 
 def _common_length(columns: Mapping[str, Sequence[Any]]) -> int:

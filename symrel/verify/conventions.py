@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
+
+import sympy as sp
 
 from symrel.language.interpreter.binomials import convention
 from symrel.verify.verdicts import VERDICTS, WRONG, Verdict
@@ -33,9 +36,13 @@ def under_either(
     return _noted(cut, _CUT) if is_cut else _noted(general, _GENERAL)
 
 
-def _first_failure(verdict: Verdict) -> int:
+def _first_failure(verdict: Verdict) -> list[Any]:
     """Up to the later of the two, the claim holds under one convention."""
-    return next((place for place, cell in enumerate(verdict.cells) if cell.verdict == WRONG), 0)
+    place = next((place for place, cell in enumerate(verdict.cells) if cell.verdict == WRONG), 0)
+    return [
+        place,
+        *(x for x in verdict.at.values() if verdict.for_all and isinstance(x, sp.Integer)),
+    ]
 
 
 def _noted(verdict: Verdict, taken: str | None) -> Verdict:

@@ -15,8 +15,8 @@ from symrel.algebra.prove.regions import Region, Span, primitive
 from symrel.algebra.symbols import by_name, plain
 from symrel.errors import ModelError, SymrelError
 from symrel.model.levels import MultiState
-from symrel.model.members import Copies
-from symrel.model.scalars import brief, exact, is_formula
+from symrel.model.members import count_symbols
+from symrel.model.scalars import brief, exact
 from symrel.model.tree import System, walk
 from symrel.model.values import domains, name_of, parameters, substitute
 from symrel.symbolic.forms.formulas import Formulas
@@ -73,12 +73,9 @@ def setting_of(systems: Iterable[System], given: Mapping[str, Span]) -> Setting:
             low, high = _end(domain.low, name), _end(domain.high, name)
             old = spans.get(name, Span(low, high))
             spans[name] = Span(max(low, old.low), min(high, old.high), old.whole)
+        spans |= dict.fromkeys(count_symbols(system), Span(whole=True))
         for part in walk(system):
-            if isinstance(part, Copies) and is_formula(part.times):
-                spans |= {
-                    symbol.name: Span(whole=True) for symbol in exact(part.times).free_symbols
-                }
-            elif isinstance(part, MultiState):
+            if isinstance(part, MultiState):
                 ties = _with_tie(ties, plain(sp.Add(*map(exact, part.probabilities))) - 1)
     for name, span in given.items():
         spans[name] = _counted(span) if spans.get(name, span).whole else span

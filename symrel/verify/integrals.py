@@ -6,6 +6,7 @@ from math import prod
 
 import sympy as sp
 
+from symrel.algebra.induction.tails import summed_to_infinity
 from symrel.algebra.integrate.improper import loses_its_weight
 from symrel.algebra.integrate.integrals import definite, integral
 from symrel.algebra.integrate.kernels import total
@@ -47,6 +48,9 @@ def with_integrals_done(formula: sp.Basic, region: Region) -> sp.Basic:
             if not (whole := join(*terms)).has(sp.nan, sp.zoo):
                 return with_integrals_done(whole, region)
             return formula
+        if isinstance(formula, sp.Sum) and low.is_Integer and high is sp.oo:
+            whole = summed_to_infinity(sp.Sum(term, (x, low, high)), region)
+            return formula if whole is None else with_integrals_done(whole, region)
         is_after = all((end == 0 and is_integral) or region.sign(end) == 1 for end in (low, high))
         term = with_integrals_done(term, _with(region, x, Span() if is_after else _REAL))
         found = _done(term, x, low, high, region) if is_integral else None

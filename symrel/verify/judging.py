@@ -35,12 +35,10 @@ def judge(
 ) -> Verdict:
     """The verdict on a printed number or formula, with the values of ``point`` put into both."""
     if isinstance(printed, PrintedNumber) and relation != "=":
-        verdict = judge(quantity, printed.exactly(), point, explain, relation)
-        return replace(verdict, printed=printed.text) if verdict.is_number else verdict
+        bound = judge(quantity, printed.exactly(), point, explain, relation)
+        return replace(bound, printed=printed.text) if bound.is_number else bound
     if isinstance(printed, sp.Expr) and "e" in _unknowns(printed, point):
-        true, setting = quantity(call_public)
-        if "e" not in {*_unknowns(true, {}), *(x for s in setting.systems for x in parameters(s))}:
-            printed = by_name(printed, {"e": sp.E})
+        printed = with_eulers_number(printed, *quantity(call_public))
     verdict = None
     if isinstance(printed, PrintedNumber) or not _unknowns(printed, point):
         with suppress(SymrelError):  # The closed form says what is amiss.
@@ -61,6 +59,12 @@ def judge(
         shown = verdict.decimals and sp.Float(verdict.decimals[0].replace("oo", "inf"))
         return replace(verdict, computed=shown)
     return verdict
+
+
+def with_eulers_number(printed: sp.Expr, true: sp.Expr, setting: Setting) -> sp.Expr:
+    """The printed formula with that for its ``e``, unless the quantity has such a symbol."""
+    names = {*_unknowns(true, {}), *(x for system in setting.systems for x in parameters(system))}
+    return printed if "e" in names else by_name(printed, {"e": sp.E})
 
 
 def _first_opinion(

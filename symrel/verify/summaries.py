@@ -23,7 +23,7 @@ def summary(cells: Sequence[Verdict], tried: str | None) -> Verdict:
         opening = (f"Each has a proof of its own. This is the one for {place}.",)
         verdict = replace(verdict, findings=(opening, *last.findings))
     if tried:
-        verdict = replace(verdict, tried=tried)
+        verdict = replace(verdict, tried=tried, for_all=any(cell.for_all for cell in cells))
     else:
         verdict, checked = _table(verdict, checked)
     return replace(verdict, cells=tuple(checked), findings=(*verdict.findings, *fault), error=error)

@@ -57,6 +57,9 @@ class Verdict:
     cells, at, tried
         A table or a theorem has a verdict in ``cells`` for each place, and takes their worst. A
         cell's ``at`` is its place, and a theorem's ``tried`` names its ranges.
+    for_all
+        Whether some range has no end. ``confirmed`` then rests on a proof for every value, which
+        ``diagnosis`` gives, and a cell stands for all the values of such a range.
     label, typed, expect, note
         From the claim. ``typed`` is what it gives as printed, if that is one string.
     error
@@ -111,6 +114,8 @@ class Verdict:
     #: Why the claim couldn't be computed.
     error: SymrelError | None = None
     relation: str = "="
+    #: Whether it is about all the values of some count, and not about those that were tried.
+    for_all: bool = False
 
     @property
     @isolated

@@ -37,6 +37,10 @@ class SequenceTerm(sp.Expr):
         """The term from smaller ones, by a recurrence of any kind."""
         raise NotImplementedError
 
+    def polynomial(self) -> tuple[sp.Expr, list[sp.Rational]] | None:
+        """If its size is a number: a formula, and its coefficients as a polynomial in that."""
+        raise NotImplementedError
+
     def solved(self) -> sp.Expr | None:
         """The term in closed form."""
         raise NotImplementedError

@@ -122,12 +122,14 @@ class Model:
         bindings: Mapping[Any, Any] | None = None,
         on_system: Observer | None = None,
         memo: dict[Any, Any] | None = None,
+        result: Caller = call_public,
     ) -> Mapping[str, Any]:
         """The bindings and the file's names, each evaluated when it is looked up.
 
         A shorthand with parameters is a Python function.
         """
-        return _Definitions(Interpreter(self.scope, on_system, memo), self._variables(bindings))
+        run = Interpreter(self.scope, on_system, memo, result)
+        return _Definitions(run, self._variables(bindings))
 
     def _variables(self, bindings: Mapping[Any, Any] | None) -> dict[str, Any]:
         variables = {name_of(name): value for name, value in (bindings or {}).items()}

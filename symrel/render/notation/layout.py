@@ -234,7 +234,8 @@ def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
     elif base.is_Symbol and _RECURRING.fullmatch(base.name):
         rank = 7 if base.name[1] != "_" else 4
     elif isinstance(base, IndexedName):
-        rank = 7 if len(base.stem) > 1 or (base.stem in "BR" and not timed) else 5 if timed else 2
+        is_term = len(base.stem) > 1 if timed else base.stem.isupper()
+        rank = 7 if is_term else 5 if timed else 2
     elif isinstance(base, sp.binomial):
         rank = 1.5
     elif base.is_Symbol or base.is_Indexed:

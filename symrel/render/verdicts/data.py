@@ -35,6 +35,7 @@ def _claim(verdict: Verdict, source: str) -> dict[str, Any]:
         "relation": verdict.relation,
         "typed": verdict.typed,
         "tried": verdict.tried,
+        "for_all": verdict.for_all,
         "expect": verdict.expect,
         "passes": verdict.passes,
         "note": verdict.note,

@@ -134,15 +134,27 @@ def _theorem(entry: Entry, verdict: Verdict) -> None:
     cells, tried = verdict.cells, f"{verdict.tried} ({len(verdict.cells)} tried)"
     if verdict.typed and not (verdict.error and not cells):
         entry.opening.append((f"Printed as {_SIGNS[verdict.relation]}", _one_line(verdict.typed)))
+    if verdict and verdict.for_all:
+        entry.remark = (f"for all {verdict.tried}",)
+        entry.sentences += _proofs(verdict)
+        return
     if verdict:
         entry.remark = (f"for {tried}",)
         entry.sentences += _example(cells)
         entry.sentences += verdict.findings
         return
-    if verdict.at:
+    if verdict.for_all and verdict.printed is None:
+        entry.remark = (f"for all {verdict.tried}",)
+        entry.opening += [_place(verdict.at, "At ", ":")] * bool(verdict.at)
+    elif verdict.at:
         alike = sum(cell.verdict == verdict.verdict for cell in cells)
         entry.remark = (f"at {alike} of the {len(cells)} members of {verdict.tried}",)
         word = "fails" if verdict.verdict == WRONG else f"is {verdict.verdict}"
+        if verdict.for_all:
+            entry.remark, word = (
+                (f"for all {verdict.tried}",),
+                word.replace("fails", "was found to fail"),
+            )
         smallest = _place(verdict.at, f"The smallest member that {word} is ", ".")
         entry.opening.append(smallest)
         if verdict.is_number and verdict.decimals:
@@ -151,6 +163,18 @@ def _theorem(entry: Entry, verdict: Verdict) -> None:
         else:
             _formulas(entry, verdict)
     entry.sentences += verdict.findings
+
+
+def _proofs(verdict: Verdict) -> Iterator[Finding]:
+    """The proof at the first member of the listed ranges. JSON has those at the others."""
+    yield from [_place(verdict.at, "The proof at ", ":")] * bool(verdict.at)
+    yield from verdict.findings
+    if others := len(verdict.cells[1:]):
+        yield (
+            f"The other {others} members have proofs of their own."
+            if others > 1
+            else "The other member has a proof of its own.",
+        )
 
 
 def _example(cells: Sequence[Verdict]) -> Iterator[Finding]:

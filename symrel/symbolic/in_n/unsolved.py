@@ -5,15 +5,20 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
+from flint import fmpz_poly
 
 from symrel.algebra.sequences import in_y
+from symrel.algebra.sequences.recurrent import Recurrent
 from symrel.algebra.sequences.spectra import INSTEAD
 from symrel.algebra.sequences.terms import SequenceTerm, Weights
 from symrel.algebra.symbols import names_of, replaced
+from symrel.engine.sweep import sweep
 from symrel.errors import ModelError
 from symrel.model.lemmas import inlined, stated
 from symrel.model.rules import Rule
 from symrel.symbolic.in_n.runs import along_chain, of_copies
+
+_MEMBER = sp.Symbol("p")
 
 
 class _Family(sp.Atom):
@@ -90,7 +95,24 @@ class Unsolved(SequenceTerm):
             or self.member.has(*self.size.free_symbols)
         ):
             return None
-        return _weights(self.rule, self.member)
+        sequence = _sequence(self.rule)
+        *weights, _ = in_y.coefficients(sequence.denominator)[sequence.lag :]
+        found = (sequence.ring.factored(-weight) for weight in weights)
+        return Weights([weight.xreplace({_MEMBER: self.member}) for weight in found], sequence.lag)
+
+    def polynomial(self) -> tuple[sp.Expr, list[sp.Rational]] | None:
+        if (
+            not self.is_alike
+            or not self.size.is_Integer
+            or self.size < 0
+            or self.args[2].free_symbols
+        ):
+            return None
+        x = fmpz_poly([0, 1])
+        works = sweep(self.rule.graph(int(self.size)), [((x, 1 - x), int(self.size))], x**0, 0 * x)[
+            0
+        ]
+        return self.member, [sp.Integer(int(c)) for c in works.coeffs()]
 
     def unfolded(self) -> sp.Expr | None:
         lemma = self.args[0].rule.recursion()
@@ -122,7 +144,5 @@ def with_closed_forms(formula: sp.Expr) -> sp.Expr:
 
 
 @lru_cache(maxsize=32)
-def _weights(rule: Rule, member: sp.Expr) -> Weights:
-    sequence = of_copies(rule, member)
-    *weights, _ = in_y.coefficients(sequence.denominator)[sequence.lag :]
-    return Weights([sequence.ring.factored(-weight) for weight in weights], sequence.lag)
+def _sequence(rule: Rule) -> Recurrent:
+    return of_copies(rule, _MEMBER)

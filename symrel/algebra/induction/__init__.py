@@ -1,0 +1,1 @@
+"""Proofs for all values of some counts, which leave finitely many of them to be checked."""
