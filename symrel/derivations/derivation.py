@@ -23,12 +23,11 @@ from symrel.errors import ModelError, require_known
 from symrel.isolation import cached_property, isolated
 from symrel.model.components import as_system
 from symrel.model.levels import require_two_state
-from symrel.model.members import has_symbolic_count
+from symrel.model.members import has_symbolic_count, is_general
 from symrel.model.scalars import brief
 from symrel.model.structures import NFK, ConsecutiveF, ConsecutiveG
 from symrel.model.tree import System, SystemLike
 from symrel.symbolic.curves import reliability
-from symrel.symbolic.in_n.reliability import is_general
 
 
 class Method(NamedTuple):

@@ -11,7 +11,7 @@ from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.components import Component, as_system
 from symrel.model.members import Copies, Members, Row, has_symbolic_count
-from symrel.model.scalars import Scalar, brief, count, exact, is_formula, text
+from symrel.model.scalars import Scalar, brief, count, exact, is_formula, label_text, text
 from symrel.model.tree import (
     Node,
     Pieces,
@@ -51,8 +51,12 @@ class IndexedRow(Copies):
 
     def pieces(self) -> Pieces:
         letter = self.letter
-        loop = f" for {text(letter)} in 1..{text(self.times)}]"
-        return ["[", *self.member_for(letter).as_member(), loop]
+        member = self.member_for(letter)
+        written = "".join(map(str, member.as_member()))
+        for name in member.names:
+            stem, *places = name.split("_")
+            written = written.replace(f"({label_text(name)},", f"({stem}[{', '.join(places)}],")
+        return [f"[{written} for {text(letter)} in 1..{text(self.times)}]"]
 
 
 @isolated

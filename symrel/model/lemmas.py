@@ -78,6 +78,8 @@ def stated(formula: sp.Basic, values: Values, taken: Collection[str] = ()) -> An
     parts = list(map(of, formula.args))
     if formula.is_Relational and (gap := sp.expand(parts[0] - parts[1])).is_number:
         return formula.func(gap, 0)
+    if formula.is_Pow and isinstance(parts[0], sp.exp):
+        return sp.exp(parts[0].exp * parts[1])  # A lemma's exponents are whole.
     if isinstance(formula, sp.binomial) and (gap := parts[0] - parts[1]).is_Integer:
         return sp.binomial(parts[0], gap)
     return formula.func(*parts) if parts else formula

@@ -325,3 +325,8 @@ def count_symbols(system: Node) -> dict[str, sp.Symbol]:
 def has_symbolic_count(system: Node) -> bool:
     """Whether some count in the system is a formula."""
     return any(part.open_counts for part in walk(system, batched=True))
+
+
+def is_general(system: System) -> bool:
+    """Whether it has a count that is a formula, and no plain number of copies."""
+    return any(part.open_counts and type(part) is not Copies for part in walk(system))

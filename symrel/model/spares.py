@@ -14,7 +14,7 @@ from symrel.model.indexed import has_indexed_rows
 from symrel.model.laws import ColdSpares, Exponential, Law, timeless
 from symrel.model.lemmas import Lemma, inlined, letters
 from symrel.model.markov import StateLaw
-from symrel.model.members import Copies, Members, open_counts
+from symrel.model.members import Copies, Members, has_symbolic_count, open_counts
 from symrel.model.repair import FirstFailure, has_repair, is_markov, not_markov
 from symrel.model.rules import listed
 from symrel.model.scalars import (
@@ -144,7 +144,7 @@ class ColdStandby(Standby):
 
 @node
 class OpenStandby(Law):
-    """What :func:`standby` gives while the number of its members is a formula."""
+    """What :func:`standby` gives while some count in it is a formula."""
 
     members: Members
     switch: Scalar
@@ -159,7 +159,8 @@ class OpenStandby(Law):
 
     @property
     def open_counts(self) -> list[OpenCount]:
-        return [OpenCount(self.members.size, 1), *open_counts(self.members)]
+        size = self.members.size
+        return [OpenCount(size, 1)] * is_formula(size) + open_counts(self.members)
 
     def general_formula(self) -> list[Lemma]:
         """R(n) for exponential copies of the rate a, with the switch c and the dormant rate d."""
@@ -183,15 +184,17 @@ class OpenStandby(Law):
         member, *others = dict.fromkeys(self.inner)
         if others or type(member) is not Exponential or has_indexed_rows(self.members):
             raise ModelError(
-                f"A standby of {text(self.members.size)} members has a formula only if they are "
-                "copies of one Exponential. Give the number a value."
+                "While a count is a symbol, a standby has a formula only for copies of one "
+                f"Exponential, and {brief(self)} isn't that. Give its counts values."
             )
         values = (self.members.size, member.rate, self.switch, self.dormant_rate)
         return {**dict(zip("nacd", map(exact, values), strict=True)), "t": t}
 
     def formula(self, t: sp.Expr) -> sp.Expr:
         letters = self.letters_at(t)
-        return sp.S.One if t == 0 else inlined(self.general_formula(), letters)
+        if t == 0 or letters["a"] == 0:
+            return sp.S.One
+        return sp.S.Zero if t is sp.oo else inlined(self.general_formula(), letters)
 
     @property
     def legend_lines(self) -> list[Phrase]:
@@ -258,7 +261,7 @@ def standby(members: Iterable[SystemLike], switch: Any = 1, dormant_rate: Any = 
         raise ModelError("standby needs at least one member.")
     switch = timeless(switch, PROBABILITY, "The switch of standby")
     dormant_rate = timeless(dormant_rate, NONNEGATIVE, "The dormant_rate of standby")
-    if is_formula(row.size):
+    if has_symbolic_count(row):
         unit: Any = OpenStandby(row, switch, dormant_rate)
         for member in unit.inner:
             _check(member)

@@ -11,11 +11,11 @@ from symrel.algebra.long_numbers import showable
 from symrel.algebra.pieces import cases, from_the_right, is_continuous, joined, slope_of
 from symrel.algebra.polynomials.expansions import drawn_out, factored, tidy
 from symrel.compiler.needs import require_needs
-from symrel.errors import ModelError
+from symrel.errors import ModelError, SymrelError
 from symrel.isolation import isolated
 from symrel.markov.resolvents import resolvent
 from symrel.model.laws import Law
-from symrel.model.members import has_symbolic_count
+from symrel.model.members import has_symbolic_count, is_general
 from symrel.model.repair import has_repair
 from symrel.model.rules import Structure
 from symrel.model.survival import Survival
@@ -246,7 +246,11 @@ def _first_density(formulas: Formulas) -> sp.Expr:
         formulas = onsets.smoothed()
     elif not has_symbolic_count(formulas.system):
         return onsets.density()
-    return formulas.at(_fall(_chance(formulas, formulas.t), formulas.t), sp.S.Zero)
+    first = formulas.at(_fall(_chance(formulas, formulas.t), formulas.t), sp.S.Zero)
+    totals = first.atoms(sp.Sum) if is_general(formulas.system) else ()
+    if any(power.base == 0 for total in totals for power in total.atoms(sp.Pow)):
+        raise SymrelError("The density at t = 0 is a limit in some terms. Give the counts values.")
+    return first
 
 
 def _time(formulas: Formulas, t: Any) -> sp.Expr:
@@ -297,6 +301,9 @@ def _slope(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
         return product
 
     slope = slope_of(formula, t)
+    # The derivative of a product is a sum, whose index SymPy leaves without a name.
+    for index in slope.atoms(sp.Dummy) - formula.atoms(sp.Dummy) if formula.has(sp.Product) else ():
+        slope = slope.xreplace({index: symbols.unused("j", symbols.names_of(slope))})
     if all(power.exp.is_number for power in slope.atoms(sp.Pow)):
         return slope
     return slope.replace(lambda part: part.is_Mul, merged)

@@ -13,7 +13,7 @@ _MOST_CASES, _MOST_POINTS = 5, 6
 
 
 def proof(reduction: Reduction, taken: Collection[str]) -> list[Finding]:
-    """Its widest case in full, the others, and its first values. ``taken`` are the claim's names."""
+    """Its widest case in full, the others, and its first values. Its letters aren't ``taken``."""
     arguments = sorted(reduction.arguments, key=lambda one: -len(one.least))
     places = [_place(argument, taken) for argument in arguments[:_MOST_CASES]]
     found: list[Finding] = []
@@ -41,7 +41,7 @@ def listed(points: Sequence[dict[str, Any]]) -> str:
     names = list(points[0])
     if len(names) == 1 and rows[-1][0] - rows[0][0] + 1 == len(rows) > 2:
         return f"{names[0]} = {rows[0][0]}..{rows[-1][0]}"
-    texts = [", ".join(map(str, row)) for row in [names, *rows]]
+    texts = [",".join(map(str, row)) for row in [names, *rows]]
     head, *values = (f"({text})" if len(names) > 1 else text for text in texts)
     if len(values) > _MOST_POINTS:
         return f"{len(values)} values of {head}, from {values[0]} to {values[-1]}"
@@ -53,7 +53,7 @@ def _place(argument: Argument, taken: Collection[str]) -> tuple[Finding, dict[sp
     names: dict[sp.Symbol, sp.Expr] = {}
     clauses: list[Finding] = []
     bounds: list[Finding] = []
-    letters = fresh_symbols("mab" if len(argument.least) == 1 else "abc", taken)
+    letters = fresh_symbols("muv" if len(argument.least) == 1 else "uvr", taken)
     for x, least in argument.least.items():
         own = [name for name, value in argument.values.items() if (value - x).is_Integer]
         offset = argument.values[own[0]] - x if own else -least

@@ -42,14 +42,13 @@ class Reasons:
         self, whole: Binder, weights: list[sp.Expr], certificate: sp.Expr, has_ends: bool
     ) -> None:
         """A sum by Zeilberger's algorithm. Its last weight is 1, and is left out."""
-        last = whole.last.replace(sp.floor, lambda x: sp.floor(sp.together(x), evaluate=False))
         shown: Sentence = ("its certificate",)
         if fits(certificate, _LONGEST_CERTIFICATE) and "j" not in map(
             str, certificate.free_symbols
         ):
             shown = ("the certificate ", certificate.xreplace({whole.index: sp.Symbol("j")}))
         self._add(
-            *("The sum up to ", last, " obeys ", *self._rule("S", weights)),
+            *("The sum up to ", whole.last, " obeys ", *self._rule("S", weights)),
             " plus terms from its ends" * has_ends,
             *(", by Zeilberger's algorithm; ", *shown, " was checked."),
         )
@@ -74,7 +73,8 @@ class Reasons:
         if not fits(sp.Tuple(*weights), _LONGEST_RECURRENCE):
             return (f"a recurrence of order {len(weights)}",)
         # A root was taken for a symbol of its own, so its square is still to be worked out.
-        weights = [attempt(sp.factor, x) or x if x.has(sp.S.Half) else x for x in weights]
+        if any(x.exp.q > 1 for x in sp.Tuple(*weights).atoms(sp.Pow) if x.exp.is_Rational):
+            weights = [attempt(sp.factor, sp.expand(x)) or x for x in weights]
         *earlier, last = (
             IndexedName(letter + "_{}", [self._n + i], []) for i in range(len(weights) + 1)
         )

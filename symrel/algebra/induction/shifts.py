@@ -225,7 +225,7 @@ class Shifts:
 
     def _is_hyper(self, factor: sp.Expr) -> bool:
         """Whether it is a polynomial in the count, or has that in its exponent or under Γ."""
-        base, exponent = factor.as_base_exp()
+        base = factor.as_base_exp()[0]
         if isinstance(base, sp.gamma):
             return base.has(self._n) and self._case.is_whole(base.args[0])
         return factor.has(self._n) and (not base.has(self._n) or self._case.is_whole(factor))

@@ -26,6 +26,7 @@ from symrel.language.modelfile.toml import read_toml, shown, string, table
 from symrel.language.syntax.source import Source, shortened
 from symrel.language.syntax.tokens import spelled
 from symrel.model.components import as_system
+from symrel.model.indexed import has_indexed_rows, names_in
 from symrel.model.levels import at_level
 from symrel.model.scalars import PROBABILITY, Scalar, whole
 from symrel.model.tree import System
@@ -303,6 +304,8 @@ def _check_values(model: Model) -> None:
     texts = [definition.source.text for definition in model.scope.definitions.values()]
     texts += [f"{c.quantity} {c.printed} {c.printed_latex} {c.at} {c.ranges}" for c in model.claims]
     mentioned = spelled(" ".join(texts)) if model.claims else ""
+    if model.system is not None and has_indexed_rows(model.system):
+        mentioned += " ".join(["", *names_in(model.system)])
     in_system = model.system_values
     # A name may be built from its stem, as lambda[j] builds lambda_1.
     others = {

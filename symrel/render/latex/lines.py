@@ -167,7 +167,8 @@ class _Breaker:
             hole = sp.Symbol("HOLE")
             frame = self._printer.doprint(call.func(hole, *call.limits))
             before, _, after = frame.partition(symbol_name(hole.name))
-            return [Chunk(before), *_around("", self._factors([call.function]), after)]
+            inside = _Breaker(self._room - width(before))._factors([call.function])
+            return _around(before, inside, after)
         if isinstance(call, sp.RootSum):
             root = layout.root_symbol(call)
             roots = self.pieces(sp.Eq(call.poly.as_expr(root), 0, evaluate=False), False)

@@ -175,6 +175,7 @@ class TexPrinter(LatexPrinter):
         written = self._print(base)
         is_bare = base.is_Symbol or base.is_NumberSymbol or re.fullmatch(r"[0-9.]+", written)
         is_bare = is_bare or isinstance(base, IndexedName | sp.binomial)
+        is_bare = is_bare or (isinstance(base, sp.harmonic) and len(base.args) == 1)
         return f"{written if is_bare else bracketed(written)}^{{{self.raised(exponent)}}}"
 
     def _print_ExpBase(self, power: sp.exp, exp: str | None = None) -> str:
@@ -207,6 +208,16 @@ class TexPrinter(LatexPrinter):
             indices = ",".join(map(self.raised, formula.indices))
             return f"{{{base}}}_{{{indices}}}" if "_" in base else f"{base}_{{{indices}}}"
         return super()._print(formula, **options)
+
+    def _print_harmonic(self, call: sp.harmonic, exp: str | None = None) -> str:
+        size, *order = map(self.raised, call.args)
+        written = f"H_{{{size}}}" + "".join(f"^{{({one})}}" for one in order)
+        return written if exp is None else f"{bracketed(written)}^{{{exp}}}"
+
+    def _print_floor(self, call: sp.floor, exp: str | None = None) -> str:
+        return super()._print_floor(
+            sp.floor(layout.one_fraction(call.args[0]), evaluate=False), exp
+        )
 
     def _print_Relational(self, test: sp.Rel) -> str:
         return super()._print_Relational(layout.size_first(test))

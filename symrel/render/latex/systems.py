@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from symrel.model.indexed import IndexedRow
 from symrel.model.scalars import text
 from symrel.model.tree import Node, map_formulas, walk
 from symrel.render.escaping import tex_text
@@ -15,7 +16,7 @@ from symrel.render.latex.widths import LINE
 
 _TOKENS = (
     r'(?P<string>"(?:[^"\\]|\\.)*")|(?P<number>[0-9.]+(?:e[-+]?[0-9]+)?)'
-    r"|(?P<word>\w+(?=[(=])|true\b|false\b)|(?P<name>\w+)|(?P<other>, | \+ |.)"
+    r"|(?P<word>\w+(?=[(=])|true\b|false\b)|(?P<name>\w+)|(?P<other>, | \+ | for | in |.)"
 )
 
 
@@ -30,7 +31,7 @@ def system_pieces(system: Node) -> Iterator[Chunk]:
     # The longest first, since one formula may start as another does.
     known = "|".join(map(re.escape, sorted(formulas, key=len, reverse=True))) or "(?!)"
     held = ""
-    for token in re.finditer(rf"(?P<formula>{known})(?=[,)\]]|$)|{_TOKENS}", repr(system)):
+    for token in re.finditer(rf"(?P<formula>{known})(?=[,)\]]| for |$)|{_TOKENS}", repr(system)):
         if token.lastgroup == "formula":
             for place, piece in enumerate(pieces(formulas[token[0]], LINE - 8)):
                 if place:
@@ -59,7 +60,7 @@ def _typeset(kind: str | None, token: str) -> str:
 
 
 def _formulas(system: Node) -> dict[str, Any]:
-    found = {}
+    found: dict[str, Any] = {}
 
     def noted(formula: Any) -> Any:
         found[text(formula)] = formula
@@ -67,4 +68,6 @@ def _formulas(system: Node) -> dict[str, Any]:
 
     for part in walk(system):
         map_formulas(part.own, noted)
+        if isinstance(part, IndexedRow):
+            found |= _formulas(part.member_for(part.letter))
     return found

@@ -16,6 +16,7 @@ _WIDTHS = {
     **dict.fromkeys("MW", 1.09),
     **dict.fromkeys([r"\,", r"\;", r"\ "], 0.28),
     **dict.fromkeys([r"\left", r"\right", r"\biggl", r"\biggr"], 0.45),
+    **dict.fromkeys([r"\lfloor", r"\rfloor"], 0.2),
     **dict.fromkeys([r"\bigl", r"\bigr", r"\big"], 0.12),
     **dict.fromkeys([r"\sum", r"\prod", r"\int", r"\exp", r"\max", r"\min", r"\lim"], 1.9),
     **dict.fromkeys([r"\sqrt", r"\infty", r"\quad", r"\ln", r"\ldots", "m"], 1.0),

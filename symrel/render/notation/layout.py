@@ -14,7 +14,7 @@ from symrel.algebra.subscripts import IndexedName
 #: Nobody reads the digits of a numerator or a denominator past this.
 LARGEST_READ = 10**45
 
-_COUNTS = frozenset("fhijklmnru")
+_COUNTS = frozenset("fhijklmnruv")
 # The terms of a recurrence, such as CR_3 and R_n-1, which follow their coefficients.
 _RECURRING = re.compile(r"[A-Z]{2,}_.+|[A-Z]_n-[0-9]+")
 _LONGEST_DECIMAL = 9
@@ -73,6 +73,7 @@ def terms(total: sp.Expr) -> list[sp.Expr]:
     ordered = sorted(given, key=_term_key)
     if all(map(_is_count, ordered)) and total.free_symbols:
         ordered.sort(key=lambda term: (-_degree(term), _is_negative(term)))
+        ordered.insert(0, ordered.pop(ordered.index(min(ordered, key=_is_negative))))
     if len(ordered) == 2 and _is_negative(ordered[0]) and not _is_negative(ordered[1]):
         ordered.reverse()
     return ordered
@@ -149,6 +150,12 @@ def size_first(test: sp.Rel) -> sp.Rel:
     """A condition between counts with n on its left, as in n < k."""
     is_turned = str(test.rhs) == "n" and test.lhs.free_symbols and _is_count(test.lhs)
     return test.reversed if is_turned else test
+
+
+def one_fraction(formula: sp.Expr) -> sp.Expr:
+    """What stands under a floor, over one denominator: (n + 1)/2."""
+    above, below = formula.as_numer_denom()
+    return sp.Mul(above, sp.Pow(below, -1, evaluate=False), evaluate=False) if below != 1 else above
 
 
 def first_used(

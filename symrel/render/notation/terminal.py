@@ -175,6 +175,9 @@ class _Printer(TextPrinter):
     def _print_Product(self, whole: sp.Product) -> str:
         return self._print_Sum(whole)
 
+    def _print_floor(self, call: sp.floor) -> str:
+        return self.call("floor", [layout.one_fraction(call.args[0])])
+
     def _print_Relational(self, test: sp.Rel) -> str:
         return super()._print_Relational(layout.size_first(test))
 

@@ -89,6 +89,11 @@ class Inquiry:
 
     def _usual(self) -> Iterator[str]:
         subject = self.subject
+        if has_indexed_rows(subject.system) and not subject.counts <= set(subject.values):
+            with suppress(SymrelError):  # Where there is one, it is all that there is.
+                symrel.recurrence(subject.system)
+                yield "recurrence"
+                return
         yield "reliability"
         if self.measure != "birnbaum":
             yield "importance"

@@ -78,7 +78,7 @@ def subject_of(
     time = given.pop("t", None)
     if time is not None and not depends_on_time(model.system):
         raise ModelError("--set gives t a value, but time plays no part in this model.")
-    values = {**model.system_values, **given}
+    values = own_values(model.system, {**model.values, **given}) | given
     substitute(model.system, values)
     if critical is not None:
         at_level(model.system, critical)

@@ -144,17 +144,14 @@ def _theorem(entry: Entry, verdict: Verdict) -> None:
         entry.sentences += verdict.findings
         return
     if verdict.for_all and verdict.printed is None:
-        entry.remark = (f"for all {verdict.tried}",)
+        entry.remark = (f"in {verdict.tried}",)
         entry.opening += [_place(verdict.at, "At ", ":")] * bool(verdict.at)
     elif verdict.at:
         alike = sum(cell.verdict == verdict.verdict for cell in cells)
-        entry.remark = (f"at {alike} of the {len(cells)} members of {verdict.tried}",)
-        word = "fails" if verdict.verdict == WRONG else f"is {verdict.verdict}"
-        if verdict.for_all:
-            entry.remark, word = (
-                (f"for all {verdict.tried}",),
-                word.replace("fails", "was found to fail"),
-            )
+        share = "in" if verdict.for_all else f"at {alike} of the {len(cells)} members of"
+        entry.remark = (f"{share} {verdict.tried}",)
+        fails = "was found to fail" if verdict.for_all else "fails"
+        word = fails if verdict.verdict == WRONG else f"is {verdict.verdict}"
         smallest = _place(verdict.at, f"The smallest member that {word} is ", ".")
         entry.opening.append(smallest)
         if verdict.is_number and verdict.decimals:
@@ -169,12 +166,8 @@ def _proofs(verdict: Verdict) -> Iterator[Finding]:
     """The proof at the first member of the listed ranges. JSON has those at the others."""
     yield from [_place(verdict.at, "The proof at ", ":")] * bool(verdict.at)
     yield from verdict.findings
-    if others := len(verdict.cells[1:]):
-        yield (
-            f"The other {others} members have proofs of their own."
-            if others > 1
-            else "The other member has a proof of its own.",
-        )
+    if len(verdict.cells) > 1:
+        yield (f"Each of the {len(verdict.cells)} listed members has a proof of its own.",)
 
 
 def _example(cells: Sequence[Verdict]) -> Iterator[Finding]:

@@ -137,7 +137,7 @@ class Formulas:
         return self.at(self.own(law.formula(self.t)), time) if is_undefined(value) else value
 
     def _final(self, law: Law) -> sp.Expr:
-        if law.watched:
+        if law.watched or law.open_counts:
             return self.own(law.formula(sp.oo))
         if law.cold_spares:
             ends = [Formulas(member).closed_form(sp.oo) for member in law.inner]

@@ -13,10 +13,11 @@ from symrel.display import in_notebook
 from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.model.components import as_system
+from symrel.model.members import is_general
 from symrel.model.scalars import brief, exact
 from symrel.model.tree import System, SystemLike
 from symrel.model.values import parameters, time_symbol
-from symrel.symbolic.in_n.reliability import is_general, reliability_in_n
+from symrel.symbolic.in_n.reliability import reliability_in_n
 from symrel.symbolic.in_n.systems import Sizes
 from symrel.symbolic.in_n.unsolved import Unsolved, with_closed_forms
 

@@ -52,11 +52,6 @@ def reliability_in_n(system: SystemLike, t: sp.Expr, form: Form = "closed") -> s
     return formula if t == parts.formulas.t else replaced(formula, {parts.formulas.t: t})
 
 
-def is_general(system: System) -> bool:
-    """Whether it has a count that is a formula, and no plain number of copies."""
-    return any(part.open_counts and type(part) is not Copies for part in walk(system))
-
-
 def _require_private_names(system: System) -> None:
     """Refuse named components that an indexed row may turn out to hold too, as c_i holds c_1."""
     for row in walk(system):

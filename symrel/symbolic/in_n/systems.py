@@ -23,12 +23,12 @@ from symrel.model.members import (
     growing_rows,
     grows,
     has_symbolic_count,
+    is_general,
 )
 from symrel.model.rules import Structure
 from symrel.model.scalars import brief, concrete
 from symrel.model.tree import Node, System, SystemLike, fold, rewrite
 from symrel.symbolic.in_n.chains import endless_chain, minimal
-from symrel.symbolic.in_n.reliability import is_general
 from symrel.symbolic.in_n.stand_ins import Parts, uses
 
 

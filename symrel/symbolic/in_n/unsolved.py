@@ -9,7 +9,6 @@ from flint import fmpz_poly
 
 from symrel.algebra.sequences import in_y
 from symrel.algebra.sequences.recurrent import Recurrent
-from symrel.algebra.sequences.spectra import INSTEAD
 from symrel.algebra.sequences.terms import SequenceTerm, Weights
 from symrel.algebra.symbols import names_of, replaced
 from symrel.engine.sweep import sweep
@@ -137,7 +136,9 @@ def with_closed_forms(formula: sp.Expr) -> sp.Expr:
 
     def solved(term: Unsolved) -> sp.Expr:
         if (found := term.solved()) is None:
-            raise ModelError(f"The {term.rule.name} inside it has no general formula. {INSTEAD}")
+            raise ModelError(
+                f"{term.rule.name} has no general formula here. Give its counts values."
+            )
         return found
 
     return formula.replace(lambda part: isinstance(part, Unsolved), solved)
