@@ -111,7 +111,7 @@ class Field:
         if formula.is_Rational or formula.is_Add:
             return self.of(formula)
         if formula not in self.leaves:
-            if len(self.leaves) == _VARIABLES:
+            if len(self.leaves) == _VARIABLES or formula in (sp.nan, sp.zoo, sp.oo, -sp.oo):
                 raise Unproved
             self.leaves.append(formula)
         return Ratio(self.context.gen(self.leaves.index(formula)))

@@ -63,7 +63,7 @@ class Points:
             for coefficient in reversed(found[1]):
                 total = total * x + self._field.of(coefficient)
             return total
-        if formula.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        if formula.has(sp.nan, sp.zoo):
             raise Unproved
         return self._field.of(formula)
 

@@ -224,8 +224,7 @@ class Settler:
                 is_floor = isinstance(part, sp.floor) == (side == 1)
                 if self._is_whole(above) and self._is_whole(below) and self.case.is_positive(below):
                     bound = rest + (above if is_floor else above + below - 1) / below
-                    small = self.case.small_floor(bound)
-                    return bound if small is None else small
+                    return self._narrowed(bound, 1)
         if not self._is_whole(end := self.of(end)):
             raise Unproved
         return end

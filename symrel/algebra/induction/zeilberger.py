@@ -135,11 +135,13 @@ class _Summand:
             bound = end.args[0] if isinstance(end, sp.floor | sp.ceiling) else end
             if bound.is_infinite:
                 raise Unproved
-            slope = sp.expand(bound).coeff(n)
+            fades = self._fades(order, side, bound)
+            bound = bound if fades else side * self._case.floor(side * bound)
+            if not (slope := sp.diff(bound, n)).is_Rational:
+                raise Unproved
             inner.append(bound + side * min(0, side * slope * order))
-            if self._fades(order, side, bound):
+            if fades:
                 continue
-            slope = _slope(side * self._case.floor(side * bound), n)
             inner[-1] = self._regular(order, side, inner[-1])
             edge = inner[-1] + max(side, 0)
             weight = polynomial.at(INDEX, self._field.of(edge).above)

@@ -72,12 +72,7 @@ def series_moment(
     >>> series_moment(1 - (1 - sp.exp(-a * t)) ** n, t, sp.S.One, Counts({n: 1}), [])
     (0, harmonic(n)/a)
     """
-    series = _Series(
-        t,
-        counts,
-        known,
-        {x.name for x in sp.Tuple(works, order).free_symbols} | _inner_names(works, t),
-    )
+    series = _Series(t, counts, known, {x.name for x in sp.Tuple(works, order).free_symbols})
     try:
         parts = [part for term in series.terms(works) for part in series.moments(term, order)]
     except _NoForm:
@@ -86,11 +81,6 @@ def series_moment(
     if lasting.has(sp.Sum):
         lasting = min(lasting, series.final(works), key=lambda x: x.has(t, sp.Sum, sp.nan))
     return sp.expand(lasting, power_base=False), sp.factor_terms(moment)
-
-
-def _inner_names(works: sp.Expr, t: sp.Symbol) -> set[str]:
-    """The names in the rates, which may hold sums of their own."""
-    return names_of(sp.Tuple(*works.atoms(sp.exp), t))
 
 
 class _Series:
@@ -236,8 +226,8 @@ class _Series:
         for part in formula.atoms(sp.floor, sp.Min):
             if formula.coeff(part).is_negative:
                 return any(self._shows(formula.xreplace({part: x}), at_once) for x in part.args)
-        if isinstance(formula, sp.floor):
-            formula = formula.args[0].as_numer_denom()[0]
+        if len(floors := formula.atoms(sp.floor)) == 1 and formula.coeff(*floors) == 1:
+            formula = formula.replace(sp.floor, lambda x: x).as_numer_denom()[0]
         gaps = [sp.expand(formula - known) for known in self._known]
         return any(
             self._counts.shows(gap, at_once=at_once) for gap in gaps[: None if at_once else 1]
@@ -255,7 +245,8 @@ class _Series:
         return []
 
     def _summed(self, term: _Term, area: Any) -> sp.Expr:
-        total, taken = term.weight * area, set(self._taken)
+        total = term.weight * area
+        taken = self._taken | names_of(total)
         if total.has(sp.RisingFactorial, sp.factorial):
             total = attempt(sp.combsimp, total) or total
         letters = {}
