@@ -30,6 +30,10 @@ def open_ranges(ranges: Mapping[str, Any], scope: Scope) -> dict[str, tuple[str,
         is_range = tree is not None and tree.kind == "range"
         is_endless = is_range and _mentions(ranges[name].replace("∞", " oo "), {"oo"})
         if is_endless or _mentions(ranges[name], found):
+            if name == "t":
+                raise ModelError(
+                    "t is time, and no count. A formula in t is checked for all times."
+                )
             if not is_range:
                 raise ModelError(
                     f"{name} depends on a count without an end, so it needs a range such as 1..n."

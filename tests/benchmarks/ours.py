@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import symrel as sr
 from tests.benchmarks import data
@@ -100,6 +102,17 @@ def repairable(k, n):
 
 def command(*arguments):
     return lambda: _symrel(*arguments).returncode
+
+
+def verified(text):
+    """A claims file with that text, as a whole process."""
+
+    def run():
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "claims.toml")).write_text(text, encoding="utf-8")
+            return _symrel("verify", path).returncode
+
+    return run
 
 
 def fault_tree(path):

@@ -42,6 +42,7 @@ def _alone(name, title, work, case, right, **targets):
 
 
 _PAPERS = tuple(map(str, sorted((Path(__file__).parents[2] / "papers_check").glob("*.toml"))))
+_DEFINE, *_CLAIMS = Path(__file__).with_name("proofs.toml").read_text("utf-8").split("[[claim]]")
 _SYMPY = "`import sympy`", peers.import_sympy
 _RECURRENCE = "SymPy recurrence", peers.recurrence
 _TENTH = "a tenth of it", ours.shorter_line, expected.line
@@ -68,6 +69,9 @@ ROWS = [
              ours.command, ("derive", "radar"), *_SYMPY, times=2.5),
     _alone("papers", "`symrel verify papers_check/*.toml`",
            ours.command, ("verify", *_PAPERS), None, seconds=10),
+    Row("proofs", f"{len(_CLAIMS)} theorems and bounds, each a `symrel verify` of its own",
+        ours.verified, [(f"{_DEFINE}[[claim]]{claim}",) for claim in _CLAIMS],
+        targets={"seconds": 5}),
     _against("long-line", "one value, 4-out-of-10⁶:F, an array",
              ours.line, (4, 10**6, False), *_TENTH, **_GROWTH),
     _against("long-ring", "the same on a ring", ours.line, (4, 10**6, True), *_TENTH, **_GROWTH),
