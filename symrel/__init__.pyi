@@ -51,6 +51,9 @@ from .numerics.evaluator import Evaluator as Evaluator
 from .numerics.evaluator import lambdify as lambdify
 from .numerics.evaluator import numeric as numeric
 from .numerics.grids import sweep as sweep
+from .numerics.places import argmax as argmax
+from .numerics.places import argmin as argmin
+from .numerics.places import root as root
 from .numerics.tables import Table as Table
 from .numerics.tables import table as table
 from .render.diagrams.drawing import diagram as diagram
@@ -83,6 +86,7 @@ from .symbolic.multistate import time_to_risk as time_to_risk
 from .symbolic.quantiles import quantile as quantile
 from .verify.checker import check as check
 from .verify.claims import check_claims as check_claims
+from .verify.orders import precedes as precedes
 from .verify.verdicts import Verdict as Verdict
 
 __version__: str

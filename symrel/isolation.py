@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 #: The modules that have settings, with the object that holds them, and their defaults.
 _SETTINGS: tuple[tuple[str, str, dict[str, Any]], ...] = (
-    ("flint", "ctx", {"prec": 53}),
+    ("flint", "ctx", {"prec": 53, "cap": 10}),
     ("mpmath", "mp", {"prec": 53, "trap_complex": False}),
     ("sympy.printing.printer", "Printer", {"_global_settings": {}}),  # Set by init_printing.
     ("sympy.core.parameters", "global_parameters", {"evaluate": True, "distribute": True}),

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sympy as sp
-from flint import acb, fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import acb, arb, fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 
 def to_flint(number: Any) -> fmpq:
@@ -20,6 +20,12 @@ def from_flint(number: fmpq) -> sp.Rational:
 def complex_roots(polynomial: sp.Poly) -> list[tuple[acb, int]]:
     """A ball around each root, with its multiplicity. The coefficients are rational."""
     return fmpq_poly([to_flint(c) for c in reversed(polynomial.all_coeffs())]).complex_roots()
+
+
+def real_roots(polynomial: sp.Poly) -> list[arb]:
+    """A ball around each distinct real root, in rising order."""
+    roots = (root.real for root, _ in complex_roots(polynomial) if root.imag.is_zero())
+    return sorted(roots, key=arb.mid)
 
 
 def context_of(count: int) -> Any:

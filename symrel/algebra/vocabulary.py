@@ -23,6 +23,12 @@ RESULTS = {"derivation", *(name for name, one in QUANTITIES.items() if not one.i
 #: Public functions of symrel that read the file that is their first argument.
 READERS = _words("column rows")
 
+#: Public functions of symrel that search an interval: their second argument is a bound variable.
+SEARCHES = _words("root argmin argmax")
+
+#: Public functions of symrel that give a verdict on two systems.
+COMPARISONS = _words("precedes")
+
 #: SymPy's functions of the same names, whose arguments are all formulas.
 FUNCTIONS = _words("""
     exp log Abs sign floor ceiling Min Max Mod re im arg conjugate
@@ -40,7 +46,7 @@ FORMS = _words("""
     Eq Ne And Or Not
 """)
 
-CALLABLE = BUILDERS | RESULTS | READERS | FUNCTIONS | FORMS
+CALLABLE = BUILDERS | RESULTS | READERS | SEARCHES | COMPARISONS | FUNCTIONS | FORMS
 #: The functions that can't be symbols too. No word is ever added, since a model may have it as a
 #: name: any other is a function only where it is called.
 RESERVED = READERS | FUNCTIONS | FORMS | _words("""

@@ -196,6 +196,10 @@ def as_quantity(value: Any, what: str = "The computed quantity") -> sp.Expr:
     """A formula or a number in SymPy. A float is the decimal that was typed, if it is short."""
     if isinstance(value, System):
         raise ModelError(f"{what} is a system. Take a result of it, such as reliability(...).")
+    if isinstance(value, Verdict):
+        raise ModelError(
+            f'{what} is a verdict. In a claim, it goes with printed = "true" or "false".'
+        )
     if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
         # Its precision isn't recorded, and evaluators keep a few digits that aren't sure.
         value = sp.Float(value, precision=max(value.bc - 24, 53))

@@ -10,7 +10,6 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symrel.algebra.prove.regions import Span
 from symrel.algebra.symbols import by_name, t
 from symrel.errors import ModelError, SymrelError
 from symrel.isolation import isolated
@@ -26,6 +25,7 @@ from symrel.verify.domains import Setting, read_spans, setting_of
 from symrel.verify.integrals import at_end
 from symrel.verify.judging import judge
 from symrel.verify.numerals import PrintedNumber, numeral
+from symrel.verify.orders import denied, in_domain
 from symrel.verify.ranges import in_order, open_ranges
 from symrel.verify.readings import unless_misread
 from symrel.verify.summaries import summary
@@ -216,9 +216,10 @@ class _Check:
     def _sides(self, printed: Any, at: Bindings, result: Caller) -> list[Sides]:
         systems: list[Any] = []
         found = []
-        for quantity, item, bindings, _ in self._items(printed, at, result, systems.append):
+        read = self._read(printed, at, result, systems.append)
+        for quantity, item, bindings, _ in self._items(read, at, result, systems.append):
             true, setting = quantity(_timeless(bindings), result)
-            both = setting_of([*setting.systems, *systems], self._spans(bindings))
+            both = setting_of([*setting.systems, *systems], read_spans(self._domain(bindings)))
             point = {x: value for x, value in bindings.items() if is_formula(value)}
             sides = true, getattr(item, "value", item)
             if point.get("t") in (0, sp.oo) and any(map(_has_time, sides)):
@@ -269,15 +270,14 @@ class _Check:
             printed = self._evaluated(printed, _timeless(at), on_system, result)
             if isinstance(printed, str):
                 return self._read(printed, at, result) if numeral(printed) else as_printed(printed)
-        if isinstance(printed, list | tuple):
+        if isinstance(printed, list | tuple | bool):
             return printed
         return printed if isinstance(printed, sp.Expr) else as_printed(printed)
 
     def _items(
-        self, printed: Any, at: Bindings, result: Caller, on_system: Observer | None = None
+        self, read: Any, at: Bindings, result: Caller, on_system: Observer | None = None
     ) -> Iterator[tuple[Callable[..., Any], Any, Bindings, Bindings]]:
         """For each item: its quantity, what is printed, the values that apply, and its place."""
-        read = self._read(printed, at, result, on_system)
         is_list = isinstance(read, list | tuple)
         items = [self._read(item, at, result, on_system) for item in read] if is_list else [read]
         for place, item in enumerate(items):
@@ -290,8 +290,24 @@ class _Check:
             yield quantity, item, bindings, at | {"item": sp.Integer(place + 1)} if is_list else at
 
     def _compared(self, printed: Any, at: Bindings) -> Iterator[Verdict]:
-        for quantity, item, bindings, place in self._items(printed, at, call_public):
+        if isinstance(read := self._read(printed, at, call_public), bool):
+            yield replace(self._stated(read, _timeless(at)), at=at)
+            return
+        for quantity, item, bindings, place in self._items(read, at, call_public):
             yield replace(unless_misread(self._judged(quantity, item, bindings), printed), at=place)
+
+    def _stated(self, holds: bool, bindings: Bindings) -> Verdict:
+        """The verdict on a statement such as ``precedes(a, b)``, printed as true or false."""
+        result = partial(in_domain, self._domain(bindings))
+        found = self._model.evaluate(self._claim.quantity, bindings, result=result)
+        if not isinstance(found, Verdict) or self._claim.relation != "=":
+            raise ModelError(
+                '"true" and "false" go with a quantity precedes(a, b), and no relation.'
+            )
+        return found if holds else denied(found)
+
+    def _domain(self, bindings: Bindings) -> dict[str, Any]:
+        return {name: self._values(ends, bindings) for name, ends in self._claim.domain.items()}
 
     def _item(
         self, place: int, count: int | None, bindings: Bindings, result: Caller
@@ -345,12 +361,9 @@ class _Check:
         if result not in self._last or self._last[result][0] != bindings:
             systems: list[Any] = []
             value = self._evaluated(self._claim.quantity, bindings, systems.append, result)
-            self._last[result] = bindings, value, setting_of(systems, self._spans(bindings))
+            spans = read_spans(self._domain(bindings))
+            self._last[result] = bindings, value, setting_of(systems, spans)
         return self._last[result][1:]
-
-    def _spans(self, bindings: Bindings) -> dict[str, Span]:
-        domain = self._claim.domain
-        return read_spans({name: self._values(ends, bindings) for name, ends in domain.items()})
 
 
 def _timeless(bindings: Bindings) -> Bindings:

@@ -73,6 +73,12 @@ class Trial:
         """A generic point, then those near the ends of the spans that the setting admits."""
         return chain(islice(self.generic_points(), 1), self._admitted(_end_points(self.spans)))
 
+    def completed(self, values: Point) -> Iterator[Point]:
+        """The point with these values and round ones for the rest, if it is one of the setting."""
+        point = {name: values.get(name, _placed(sp.S.Half, x)) for name, x in self.spans.items()}
+        is_inside = all(span.holds(point[name]) for name, span in self.spans.items())
+        return self._admitted(iter([point] * is_inside))
+
     def differs(self, point: Point, tries: int | None = 3) -> bool:
         """Whether both formulas have a value at the point, and those surely differ."""
         sides = self.values(point)

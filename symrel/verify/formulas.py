@@ -60,12 +60,12 @@ def doubt_of(true: sp.Expr, printed: sp.Expr, setting: Setting) -> Finding | Non
             return (_NO_PROOF,)
     except SymrelError as error:
         return (f"{_NO_PROOF} {error}",)
-    if true != printed and _lacks_values(true, printed, setting):
+    if true != printed and lacks_values(true, printed, setting):
         return ("The formulas agree formally, but the printed one has no real value in places.",)
     return None
 
 
-def _lacks_values(true: sp.Expr, printed: sp.Expr, setting: Setting) -> bool:
+def lacks_values(true: sp.Expr, printed: sp.Expr, setting: Setting) -> bool:
     """Whether the printed formula hides a 0/0, which a proof by multiplying out can miss."""
     powers = printed.atoms(sp.Pow)
     if not printed.has(sp.log) and all(part.exp.is_Integer and part.exp > 0 for part in powers):

@@ -35,8 +35,8 @@ def judge(
 ) -> Verdict:
     """The verdict on a printed number or formula, with the values of ``point`` put into both."""
     if isinstance(printed, PrintedNumber) and relation != "=":
-        bound = judge(quantity, printed.exactly(), point, explain, relation)
-        return replace(bound, printed=printed.text) if bound.is_number else bound
+        found = judge(quantity, printed.exactly(), point, explain, relation)
+        return replace(found, printed=printed.text) if found.is_number else found
     if isinstance(printed, sp.Expr) and "e" in _unknowns(printed, point):
         printed = with_eulers_number(printed, *quantity(call_public))
     verdict = None

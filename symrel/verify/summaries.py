@@ -17,7 +17,7 @@ def summary(cells: Sequence[Verdict], tried: str | None) -> Verdict:
     first = worst(cells)
     verdict = replace(first, counterexample=_member(first))
     checked = [cell for cell in cells if cell.error is None]
-    if first and first.relation != "=" and len(checked) > 1:
+    if tried and first and first.relation != "=" and not first.decimals and len(checked) > 1:
         last = checked[-1]
         place = ", ".join(f"{name} = {brief(value)}" for name, value in last.at.items())
         opening = (f"Each has a proof of its own. This is the one for {place}.",)

@@ -59,6 +59,8 @@ def in_balls(name: str, arguments: Sequence[Any], keywords: Mapping[str, Any]) -
 
 def _result(name: str, arguments: Sequence[Any], keywords: Mapping[str, Any], make: Maker) -> Any:
     given = by_parameter(name, arguments, keywords)
+    if "system" not in given:
+        return call_public(name, arguments, keywords)
     system = as_system(given["system"])
     if any(isinstance(value, sp.Basic) and value.has(Swept) for value in given.values()):
         raise SymrelError("The sweep takes no result of its own as an argument.")

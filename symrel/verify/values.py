@@ -27,7 +27,7 @@ from symrel.limits import require
 from symrel.verify.sweeps import Swept
 
 _FROM_SYMPY = (
-    *(sp.RootSum, sp.CRootOf, sp.zeta, sp.polylog, sp.lerchphi, sp.hyper, sp.meijerg, sp.harmonic),
+    *(sp.RootSum, sp.zeta, sp.polylog, sp.lerchphi, sp.hyper, sp.meijerg, sp.harmonic),
     *(sp.besseli, sp.besselj, sp.besselk, sp.bessely, sp.li, sp.Si, sp.Ci, sp.Shi, sp.Chi),
 )
 #: The parts whose values can be had to some digits only.

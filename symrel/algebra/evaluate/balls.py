@@ -9,7 +9,7 @@ import mpmath
 import sympy as sp
 from flint import arb, ctx
 
-from symrel.algebra.conversions import to_flint
+from symrel.algebra.conversions import real_roots, to_flint
 from symrel.algebra.powers import Intact
 from symrel.algebra.symbols import by_name
 from symrel.errors import ModelError, SymrelError
@@ -64,6 +64,14 @@ _FUNCTIONS: dict[Any, Callable[..., arb]] = {
 }
 
 
+class Refinable(sp.Expr):
+    """A real number that encloses itself, once its symbols have values."""
+
+    def ball(self) -> arb:
+        """A ball around it, at FLINT's working precision."""
+        raise NotImplementedError
+
+
 def tightened(compute: Callable[[], arb], digits: int) -> arb:
     """``compute()`` at rising precision until it holds that many digits, else the last try."""
     for bits in precisions(digits):
@@ -107,7 +115,7 @@ def enclose(formula: sp.Expr, point: Point) -> arb:
     ball = Enclosure(point).of(formula)
     if point and not ball.is_exact() and (not ball.is_finite() or ball.contains(0)):
         # Balls can't show that 3/10 - t is 0, or that erfc(log t) is 2 at t = 0. SymPy can.
-        small = all(max(abs(x.p), x.q).bit_length() < 64 for x in point.values())
+        small = all(x.is_Rational and max(abs(x.p), x.q).bit_length() < 64 for x in point.values())
         if small and not _has_huge_power(formula, point):
             exactly = Enclosure({}).of(at_point(formula, point))
             return exactly if exactly.is_finite() else ball
@@ -143,6 +151,13 @@ class Enclosure:
             return self._piece(formula)
         if isinstance(formula, sp.core.function.AppliedUndef):
             raise ModelError(f"{formula} is an undefined function, so it has no value.")
+        if isinstance(formula, sp.CRootOf):
+            # SymPy numbers the real roots first, in rising order.
+            roots = real_roots(formula.poly)
+            return roots[formula.index] if formula.index < len(roots) else arb.nan()
+        if isinstance(formula, Refinable):
+            number = by_name(formula, self._point)
+            return number.ball() if isinstance(number, Refinable) else self.of(number)
         if isinstance(formula, sp.hyper):
             above, below = ([self.of(x) for x in row] for row in (formula.ap, formula.bq))
             return self.of(formula.argument).hypgeom(above, below)

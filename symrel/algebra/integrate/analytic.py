@@ -59,9 +59,10 @@ def in_real_modes(
     Their sizes and rates are new symbols, which the function that comes with it knows too.
     """
     known: dict[sp.Basic, arb] = {}
+    rates: dict[tuple[sp.Poly, int], sp.Dummy] = {}
 
-    def named(ball: arb) -> sp.Expr:
-        known[name := sp.Dummy()] = ball
+    def named(ball: arb, name: sp.Dummy | None = None) -> sp.Expr:
+        known[name := name or sp.Dummy()] = ball
         return sp.S.Zero if ball.is_zero() else name
 
     def waves(total: sp.RootSum) -> sp.Expr:
@@ -71,11 +72,13 @@ def in_real_modes(
         if not (is_mode and size.is_rational_function(r) and total.poly.domain in (sp.ZZ, sp.QQ)):
             return total
         terms, size_at = [], analytic(size, r, constant)
-        for root, count in complex_roots(total.poly):
+        for index, (root, count) in enumerate(complex_roots(total.poly)):
             # The imaginary parts of conjugate terms cancel.
             weight, angle = size_at(root, False) * count, named(root.imag) * time
             wave = named(weight.real) * sp.cos(angle) - named(weight.imag) * sp.sin(angle)
-            terms.append(sp.exp(named(root.real) * time) * wave)
+            # Sums over the same roots share their rates, so that their modes can cancel.
+            rate = named(root.real, rates.setdefault((total.poly, index), sp.Dummy()))
+            terms.append(sp.exp(rate * time) * wave)
         return sp.Add(*terms)
 
     def ball_of(number: sp.Expr) -> arb:

@@ -66,6 +66,23 @@ def remainder(
     return _ball(size * area * _UNIT)
 
 
+def late_sign(
+    formula: sp.Expr, u: sp.Symbol, start: int, constant: Callable[[sp.Expr], arb]
+) -> tuple[int, bool]:
+    """The formula's sign for all u ≥ ``start``, or 0 if unknown, and whether it surely tends to 0.
+
+    >>> u = sp.Symbol("u", positive=True)
+    >>> late_sign(1 / u - sp.exp(-u), u, 5, Enclosure({}).of)
+    (1, True)
+    """
+    half_line = _HalfLine(u, start, constant)
+    try:
+        _, order, size = half_line.flat(half_line.of(formula))
+    except (SymrelError, mpmath.libmp.ComplexResult, ZeroDivisionError):
+        return 0, False
+    return (size.a > 0) - (size.b < 0), bool(order < _LEVEL) and _ball(size).is_finite()
+
+
 class _HalfLine:
     def __init__(self, u: sp.Symbol, start: int, constant: Callable[[sp.Expr], arb]) -> None:
         self._u, self._start, self._constant = u, _iv.mpf(start), constant
@@ -170,8 +187,8 @@ class _HalfLine:
 
     def _exponential(self, exponent: sp.Expr) -> _Part:
         pairs = [(term, term / self._u) for term in sp.Add.make_args(exponent)]
-        slope = sp.Add(*(rate for _, rate in pairs if not rate.has(self._u)))
-        part = self.of(sp.Add(*(term for term, rate in pairs if rate.has(self._u))))
+        slope = sp.Add(*(rate for _, rate in pairs if rate.is_number))
+        part = self.of(sp.Add(*(term for term, rate in pairs if not rate.is_number)))
         if part.size == 0 or part.order < _LEVEL:
             rest = self._smooth(sp.exp, part)
         elif part.order == _LEVEL:

@@ -71,6 +71,16 @@ class Fractions:
             found[rest] = found.get(rest, 0) + coefficient
         return {term: coefficient for term, coefficient in found.items() if coefficient}
 
+    def quotient(self, formula: sp.Expr) -> list[tuple[Any, int]]:
+        """Polynomials, each with its power, whose product is the formula."""
+        found = self._of(formula)
+        return [(found.top, 1), *((self._divisors[i], -n) for i, n in found.bottom.items() if n)]
+
+    def meanings(self) -> list[sp.Expr]:
+        """What the variables of those polynomials stand for."""
+        powers = (base ** (power / order) for (base, power), order in self._orders.items())
+        return [power.replace(Log, sp.log) for power in powers]
+
     def _collect(self, pending: list[sp.Expr], rules: Rules) -> None:
         while pending:
             for leaf in leaves(pending.pop()) - self._spellings.keys():
@@ -192,6 +202,9 @@ class Fractions:
         for (base, exponent), order in self._orders.items():
             if base == -1 and self._region.is_whole(exponent):
                 polynomial %= self._generators[base, exponent] ** (2 * order) - 1
+            elif isinstance(base, sp.CRootOf) and exponent == 1:
+                root = self._generators[base, exponent] ** order
+                polynomial %= sum(to_flint(c) * root**n for (n,), c in base.poly.terms())
         return polynomial
 
     def _replaced(self, polynomial: Any, monomial: Any, value: Quotient) -> Any:

@@ -6,7 +6,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from symrel.algebra.vocabulary import BUILDERS, CALLABLE, READERS, RESULTS, is_free
+from symrel.algebra.vocabulary import (
+    BUILDERS,
+    CALLABLE,
+    COMPARISONS,
+    READERS,
+    RESULTS,
+    SEARCHES,
+    is_free,
+)
 from symrel.errors import ModelError, SymrelError
 from symrel.language.interpreter import arithmetic, functions, loops
 from symrel.language.interpreter.containers import subscripted, whole_numbers
@@ -32,7 +40,9 @@ def call(run: Machine, node: Syntax, variables: Variables) -> Task:
     definition = run.scope.definitions.get(name)
     is_defined = definition is not None and definition.parameters is not None
     is_known = head.kind == "NAME" and name in CALLABLE and not is_defined
-    if is_known and name in BUILDERS | RESULTS | READERS:
+    if is_known and name in SEARCHES:
+        return (yield from _search(run, name, parts, variables))
+    if is_known and name in BUILDERS | RESULTS | READERS | COMPARISONS:
         return (yield from _public(run, name, parts, variables))
     if any(part.kind == "keyword" for part in parts):
         raise ModelError(f"{head.text} takes its arguments in order, without names.")
@@ -90,6 +100,17 @@ def _public(run: Machine, name: str, parts: Sequence[Syntax], variables: Variabl
     if "t" in variables and (before := functions.place_of_time(name)) and "t" not in keywords:
         keywords |= {} if len(arguments) > before else {"t": variables["t"]}
     return run.result(name, arguments, keywords)
+
+
+def _search(run: Machine, name: str, parts: Sequence[Syntax], variables: Variables) -> Task:
+    """A ``root`` or the like. In its formula the variable is a symbol, whatever value it has."""
+    if len(parts) != 4 or parts[1].kind not in NAMES or any(p.kind == "keyword" for p in parts):
+        raise ModelError(f"Write {name}(formula, x, low, high), where x is a name.")
+    x = sp.Symbol(parts[1].value)
+    formula = yield parts[0], {**variables, x.name: x}
+    low, high = map(arithmetic.formula, (yield from run.values(parts[2:], variables)))
+    run.budget.spend(_RESULT_STEPS)
+    return functions.call_public(name, [arithmetic.formula(formula), x, low, high], {})
 
 
 def _label(run: Machine, node: Syntax, variables: Variables) -> Task:

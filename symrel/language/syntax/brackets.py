@@ -7,7 +7,14 @@ the grammar sees the tokens.
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from symrel.algebra.vocabulary import CALLABLE, CONSTANTS, NEW_WORDS, PYTHON_ONLY, is_letter
+from symrel.algebra.vocabulary import (
+    CALLABLE,
+    CONSTANTS,
+    NEW_WORDS,
+    PYTHON_ONLY,
+    SEARCHES,
+    is_letter,
+)
 from symrel.errors import LimitError, SymrelError, suggestion
 from symrel.language.syntax.source import Syntax
 from symrel.limits import require
@@ -20,7 +27,7 @@ _OPERAND_ENDS = {*_NAMES, *_ENDS.values(), "NUMBER", "STRING", "FIELD"}
 @dataclass
 class _Bracket:
     opening: Syntax
-    has_comma: bool = False
+    commas: int = 0
     has_time: bool = False
     #: Whether one of its items is t alone.
     is_of_time: bool = False
@@ -57,7 +64,7 @@ def _contents(tokens: list[Syntax]) -> dict[Syntax, _Bracket]:
             if path and inner.has_time:
                 path[-1].has_time = True
         elif path and token.kind == "COMMA":
-            path[-1].has_comma = True
+            path[-1].commas += 1
         elif path and token.kind == "NAME" and token.value == "t":
             path[-1].has_time = True
             around = {neighbour.kind for neighbour in tokens[place - 1 : place + 2 : 2]}
@@ -65,6 +72,11 @@ def _contents(tokens: list[Syntax]) -> dict[Syntax, _Bracket]:
     if path:
         raise path[-1].opening.error(f"This {path[-1].opening.value} is never closed.")
     return brackets
+
+
+def _is_curve(name: Syntax, bracket: _Bracket) -> bool:
+    """Whether a new word is applied to time. In ``root(f, t, 0, 1)``, t is only the variable."""
+    return bracket.is_of_time and not (name.value in SEARCHES and bracket.commas == 3)
 
 
 class _Marker:
@@ -140,12 +152,12 @@ class _Marker:
         if name.kind == "LETTER":
             if name.value != "Gamma" or self._is_value(name):
                 return False
-            name.kind, name.value = "NAME", "uppergamma" if bracket.has_comma else "gamma"
-        elif name.value in ("Lambda", "Beta") and not bracket.has_comma:
+            name.kind, name.value = "NAME", "uppergamma" if bracket.commas else "gamma"
+        elif name.value in ("Lambda", "Beta") and not bracket.commas:
             # With one argument these are the Greek letters, as in a cumulative hazard Lambda(t).
             name.kind = "LETTER"
             return False
-        elif name.value in NEW_WORDS and (self._is_value(name) or bracket.is_of_time):
+        elif name.value in NEW_WORDS and (self._is_value(name) or _is_curve(name, bracket)):
             name.kind = "LETTER"  # The file's own name, or an undefined function of time.
             return False
         return name.value in CALLABLE
@@ -167,13 +179,13 @@ class _Marker:
     def _is_undefined(self, name: Syntax, bracket: _Bracket) -> bool:
         """Whether the name is applied to time. If it is neither that nor a factor, an error."""
         if self._is_value(name):
-            if name.value in self.values and (bracket.is_of_time or bracket.has_comma):
+            if name.value in self.values and (bracket.is_of_time or bracket.commas):
                 raise name.error(
                     f"{name.text} is defined without parameters. "
                     f"Write {name.text} alone, or {name.text}*(...) for a product."
                 )
             return False
-        if not bracket.is_of_time and (bracket.has_time or bracket.has_comma):
+        if not bracket.is_of_time and (bracket.has_time or bracket.commas):
             raise self._unknown(name, bracket)
         return bracket.is_of_time
 
@@ -186,7 +198,7 @@ class _Marker:
         # Of Product and product, a slip more likely means the later.
         known = [*sorted(CALLABLE), *self.functions]
         near = "" if is_letter(name.value) else suggestion(name.value, known)
-        product = "" if bracket.has_comma else " For a product, write * before the bracket."
+        product = "" if bracket.commas else " For a product, write * before the bracket."
         advice = near or (
             f"{product} An undefined function is applied to t itself, as in {name.text}(t); "
             f'for other arguments, write Function("{name.value}")(...).'

@@ -105,9 +105,7 @@ def _single(entry: Entry, verdict: Verdict, at: dict[str, Any]) -> None:
         read = (f"read as {sign}", _shown(printed)) if is_short else (sign, typed)
         entry.remark = (*_place(at, "at ", ": "), *read)
     else:
-        entry.remark = (*_place(at, "at ", ": "), f"said to be {sign}the printed formula") * bool(
-            sign
-        )
+        entry.remark = (*_place(at, "at ", ": "), f"claims that true {sign}printed") * bool(sign)
         _formulas(entry, verdict)
     entry.sentences += verdict.findings
 
