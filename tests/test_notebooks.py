@@ -19,7 +19,13 @@ RESULTS = {
     "3-guze-kolowrocki-cover": ["2860x^{16}", r"\frac{236596775}{10296594}", "1.57205", "1.46737"],
     "4-chang-cui-hwang-nfk": ["0.991456", "0.991417", "15204 & 0 & 15204", "0.885832892639"],
     "5-bouloudene-belaloui-blocks": ["0.864 & 0.576", "0.6011905536", "0.9977665536"],
-    "6-formulas-in-n": ["5p^{3} - 4p^{4} - p^{6} + p^{7}"],
+    "6-formulas-in-n": [
+        "5p^{3} - 4p^{4} - p^{6} + p^{7}",
+        r"\frac{H_{n}}{\lambda}",
+        "Induction starts from n = 1, 2",
+        "('wrong', {n: 100,",
+        r"\frac{\sqrt{13}}{6}",
+    ],
     "7-your-own-family": [r"\frac{13}{28}", "needs a monotone system"],
     "8-spares-and-repair": [r"\frac{c}{\lambda_{2}} + \frac{1}{\lambda_{1}}", "1.52547"],
 }

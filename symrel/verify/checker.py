@@ -176,7 +176,7 @@ def _judged(computed: Any, printed: Any, spans: dict[str, Span], relation: str) 
         said = as_printed(read(printed, {}, result, systems))
         return [Sides(true, getattr(said, "value", said), setting_of(systems, spans))]
 
-    return for_free_counts(lambda: verdict_at({}), Theorem(sides, verdict_at, {}, relation == "="))
+    return for_free_counts(lambda: verdict_at({}), Theorem(sides, verdict_at, {}, relation))
 
 
 def _has_running_index(formula: sp.Expr) -> bool:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symrel.algebra.symbols import by_name, t
+from symrel.algebra.symbols import by_name
 from symrel.errors import ModelError, SymrelError
 from symrel.isolation import isolated
 from symrel.language.interpreter.functions import Caller, call_public
@@ -22,19 +21,17 @@ from symrel.model.scalars import exact, is_formula
 from symrel.verify.checker import as_printed, as_quantity
 from symrel.verify.conventions import under_either
 from symrel.verify.domains import Setting, read_spans, setting_of
-from symrel.verify.integrals import at_end
-from symrel.verify.judging import judge
 from symrel.verify.numerals import PrintedNumber, numeral
 from symrel.verify.orders import denied, in_domain
 from symrel.verify.ranges import in_order, open_ranges
 from symrel.verify.readings import unless_misread
 from symrel.verify.summaries import summary
-from symrel.verify.sweeps import Swept, in_balls, in_floats
+from symrel.verify.sweeps import in_balls
 from symrel.verify.theorems import Member, Sides, Theorem, for_free_counts
+from symrel.verify.times import Bindings, has_time, judged_at, timeless
 from symrel.verify.verdicts import UNDECIDED, WRONG, Paper, Verdict, Verdicts, worst
 from symrel.workers import Unfinished, each_timed
 
-Bindings = dict[str, Any]
 #: The values of the definitions so far, for each way to a system's results.
 Memos = dict[Caller, dict[Any, Any]]
 
@@ -157,7 +154,7 @@ class _Check:
         def verdict_at(point: Member) -> Verdict:
             return worst(self._cells(member | point))
 
-        found = Theorem(sides, verdict_at, ranges, self._claim.relation == "=").verdict()
+        found = Theorem(sides, verdict_at, ranges, self._claim.relation).verdict()
         return found if found.at else replace(found, at=member)
 
     def _members(self, left_out: Collection[str]) -> list[Bindings]:
@@ -187,7 +184,7 @@ class _Check:
         if not isinstance(given, str):
             return exact(given)
         number = numeral(given)
-        return number.value if number else self._evaluated(given, _timeless(bindings))
+        return number.value if number else self._evaluated(given, timeless(bindings))
 
     def _cells(self, member: Bindings) -> Iterator[Verdict]:
         for printed, at in self._rows(member, call_public):
@@ -209,20 +206,21 @@ class _Check:
             return worst(self._compared(printed, at | point))
 
         sides = partial(self._sides, printed, at)
-        theorem = Theorem(sides, verdict_at, {}, self._claim.relation == "=")
+        theorem = Theorem(sides, verdict_at, {}, self._claim.relation)
         found = for_free_counts(as_it_stands, theorem)
         return [replace(found, at=at)] if found.for_all else cells
 
     def _sides(self, printed: Any, at: Bindings, result: Caller) -> list[Sides]:
         systems: list[Any] = []
         found = []
-        read = self._read(printed, at, result, systems.append)
+        if isinstance(read := self._read(printed, at, result, systems.append), bool):
+            raise SymrelError("A statement that is true or false has no two sides.")
         for quantity, item, bindings, _ in self._items(read, at, result, systems.append):
-            true, setting = quantity(_timeless(bindings), result)
+            true, setting = quantity(timeless(bindings), result)
             both = setting_of([*setting.systems, *systems], read_spans(self._domain(bindings)))
             point = {x: value for x, value in bindings.items() if is_formula(value)}
             sides = true, getattr(item, "value", item)
-            if point.get("t") in (0, sp.oo) and any(map(_has_time, sides)):
+            if point.get("t") in (0, sp.oo) and any(map(has_time, sides)):
                 raise SymrelError("For all counts, give a result its time as an argument.")
             found.append(Sides(by_name(sides[0], point), by_name(sides[1], point), both))
         return found
@@ -244,7 +242,7 @@ class _Check:
 
     def _is_list_at(self, member: Bindings, columns: Mapping[str, Sequence[Any]]) -> bool:
         at = member | {name: values[0] for name, values in columns.items()}
-        true, _ = self._quantity(_timeless(self._with_values(at)), in_balls)
+        true, _ = self._quantity(timeless(self._with_values(at)), in_balls)
         return isinstance(true, list | tuple)
 
     def _printed_column(self, member: Bindings, result: Caller) -> Sequence[Any] | None:
@@ -264,10 +262,10 @@ class _Check:
         if isinstance(printed, str) and (number := numeral(printed)):
             return number
         if isinstance(printed, str) and self._claim.printed is None:
-            names = self._model.definitions(_timeless(at), on_system, self._memos[result], result)
+            names = self._model.definitions(timeless(at), on_system, self._memos[result], result)
             return parse_latex(printed, bindings=names)
         if isinstance(printed, str):
-            printed = self._evaluated(printed, _timeless(at), on_system, result)
+            printed = self._evaluated(printed, timeless(at), on_system, result)
             if isinstance(printed, str):
                 return self._read(printed, at, result) if numeral(printed) else as_printed(printed)
         if isinstance(printed, list | tuple | bool):
@@ -291,10 +289,12 @@ class _Check:
 
     def _compared(self, printed: Any, at: Bindings) -> Iterator[Verdict]:
         if isinstance(read := self._read(printed, at, call_public), bool):
-            yield replace(self._stated(read, _timeless(at)), at=at)
+            yield replace(self._stated(read, timeless(at)), at=at)
             return
         for quantity, item, bindings, place in self._items(read, at, call_public):
-            yield replace(unless_misread(self._judged(quantity, item, bindings), printed), at=place)
+            options = {"explain": self._explain, "relation": self._claim.relation}
+            cell = unless_misread(judged_at(bindings, quantity, item, **options), printed)
+            yield replace(cell, at=place)
 
     def _stated(self, holds: bool, bindings: Bindings) -> Verdict:
         """The verdict on a statement such as ``precedes(a, b)``, printed as true or false."""
@@ -316,31 +316,6 @@ class _Check:
         _check_shapes(true, count)
         true = true[place] if isinstance(true, list | tuple) else true
         return as_quantity(true, "The quantity"), setting
-
-    def _judged(self, quantity: Callable[..., Any], printed: Any, bindings: Bindings) -> Verdict:
-        point = {name: x for name, x in _timeless(bindings).items() if isinstance(x, sp.Rational)}
-        judged = partial(judge, explain=self._explain, relation=self._claim.relation)
-        time = bindings.get("t")
-        if time is not None:
-            time = by_name(as_quantity(time, "The time"), point)
-            if time.is_extended_negative:
-                raise ModelError("The time can't be negative.")
-        if time is None or time.is_Rational:
-            point |= {} if time is None else {"t": time}
-            return judged(partial(quantity, _timeless(bindings)), printed, point)
-
-        def at_that_time(result: Caller) -> tuple[sp.Expr, Setting]:
-            with suppress(SymrelError):  # A system's results know their own limits.
-                if time is sp.oo and _is_of_results(quantity(_timeless(bindings), in_floats)[0]):
-                    true, setting = quantity(bindings | {"t": time}, result)
-                    if not any(part.has(sp.oo, -sp.oo) for part in true.atoms(sp.Mul, sp.Pow)):
-                        return true, setting
-            true, setting = quantity(_timeless(bindings), result)
-            return _at(true, time, setting), setting
-
-        if isinstance(printed, sp.Expr) and _has_time(printed):
-            printed = _at(printed, time, at_that_time(call_public)[1])
-        return judged(at_that_time, printed, point)
 
     def _evaluated(
         self,
@@ -364,34 +339,6 @@ class _Check:
             spans = read_spans(self._domain(bindings))
             self._last[result] = bindings, value, setting_of(systems, spans)
         return self._last[result][1:]
-
-
-def _timeless(bindings: Bindings) -> Bindings:
-    """Time is put in last: a law such as exp(-a*t) must keep its t until the result is found."""
-    return {name: value for name, value in bindings.items() if name != "t"}
-
-
-def _has_time(formula: sp.Expr) -> bool:
-    return any(symbol.name == "t" for symbol in formula.free_symbols)
-
-
-def _is_of_results(formula: sp.Expr) -> bool:
-    """Whether time enters only through results, so that its limit follows from theirs."""
-    exponents = (power.exp for power in formula.atoms(sp.Pow))
-    if any(map(_has_time, (*exponents, *formula.atoms(sp.Integral, sp.Derivative)))):
-        return False
-    return not _has_time(formula.xreplace({call: sp.Dummy() for call in formula.atoms(Swept)}))
-
-
-def _at(formula: sp.Expr, time: sp.Expr, setting: Setting) -> sp.Expr:
-    """The formula at a time that is no fraction. At ∞ that is its limit."""
-    if time is not sp.oo or not _has_time(formula):
-        return by_name(formula, {"t": time})
-    formula = by_name(formula, {"t": t})
-    limit = None if formula.has(Swept) else at_end(formula, t, time, setting.region)
-    if limit is None:
-        raise SymrelError("The value at t = oo is a limit that can't be found for sure.")
-    return limit
 
 
 def _is_number(printed: PrintedNumber | sp.Expr, at: Bindings) -> bool:

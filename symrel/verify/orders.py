@@ -246,4 +246,6 @@ def _reworded(verdict: Verdict, need: str) -> Verdict:
         place = [part for name, value in point for part in (", ", name, " = ", value)][1:]
         findings = ((f"That is {verdict.decimals[0]}", *[" at "] * bool(place), *place, "."),)
     findings = ((need,), *findings)
-    return replace(verdict, computed=None, printed=None, decimals=None, findings=findings)
+    return replace(
+        verdict, computed=None, printed=None, decimals=None, relation="=", findings=findings
+    )

@@ -17,7 +17,8 @@ def summary(cells: Sequence[Verdict], tried: str | None) -> Verdict:
     first = worst(cells)
     verdict = replace(first, counterexample=_member(first))
     checked = [cell for cell in cells if cell.error is None]
-    if tried and first and first.relation != "=" and not first.decimals and len(checked) > 1:
+    is_bound = first.relation != "=" and not (first.decimals or first.for_all)
+    if tried and first and is_bound and len(checked) > 1:
         last = checked[-1]
         place = ", ".join(f"{name} = {brief(value)}" for name, value in last.at.items())
         opening = (f"Each has a proof of its own. This is the one for {place}.",)

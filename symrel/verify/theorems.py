@@ -11,9 +11,9 @@ import sympy as sp
 
 from symrel.algebra.induction.points import Points
 from symrel.algebra.induction.reduction import Reduction, reduced
-from symrel.algebra.prove.regions import Region
+from symrel.algebra.prove.regions import Region, Span
 from symrel.algebra.subscripts import running
-from symrel.algebra.symbols import names_of, plain
+from symrel.algebra.symbols import by_name, names_of, plain
 from symrel.errors import LimitError, ModelError, SymrelError
 from symrel.language.interpreter.functions import Caller, by_parameter, call_public
 from symrel.limits import limit
@@ -25,7 +25,7 @@ from symrel.symbolic.forms.formulas import checked_time
 from symrel.symbolic.in_n.reliability import reliability_in_n
 from symrel.verify.domains import Setting, with_assumptions
 from symrel.verify.integrals import with_integrals_done
-from symrel.verify.judging import with_eulers_number
+from symrel.verify.judging import judge, with_eulers_number
 from symrel.verify.proofs import listed, proof
 from symrel.verify.verdicts import CONFIRMED, UNDECIDED, WRONG, Assignment, Verdict, worst
 
@@ -51,13 +51,11 @@ class Sides(NamedTuple):
 def unsolved(name: str, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
     """A public result, with a reliability in n left as a term of its sequence."""
     given = by_parameter(name, arguments, keywords)
+    if name not in ("reliability", "unreliability"):
+        return call_public(name, arguments, keywords)
     system = as_system(given["system"])
     at = time_symbol(system) if given.get("t") is None else checked_time(given["t"])
-    if (
-        name in ("reliability", "unreliability")
-        and has_symbolic_count(system)
-        and at not in (0, sp.oo)
-    ):
+    if has_symbolic_count(system) and at not in (0, sp.oo):
         works = reliability_in_n(system, at, "unsolved")
         return works if name == "reliability" else 1 - works
     return call_public(name, arguments, keywords)
@@ -65,12 +63,12 @@ def unsolved(name: str, arguments: Sequence[Any], keywords: Mapping[str, Any]) -
 
 @dataclass
 class Theorem:
-    """``sides`` gives each pair that must be equal, and ``verdict_at`` judges one member."""
+    """``sides`` gives each pair that must be so related, and ``verdict_at`` judges one member."""
 
     sides: Callable[[Caller], list[Sides]]
     verdict_at: Callable[[Member], Verdict]
     ranges: Ranges
-    is_equation: bool = True
+    relation: str = "="
 
     def __post_init__(self) -> None:
         self._tried: dict[tuple[Any, ...], Verdict] = {}
@@ -87,8 +85,8 @@ class Theorem:
         if not (first := list(islice(self._members(), _FIRST_MEMBERS))):
             raise ModelError("There is nothing to check: its ranges are empty.")
         found = self._failure(first)
-        if found is None and self.is_equation:
-            found = self._proved()
+        if found is None:
+            found = self._proved() if self.relation == "=" else self._bounded()
         return replace(self._without_proof() if found is None else found, for_all=True)
 
     def _add_free_counts(self) -> None:
@@ -157,6 +155,29 @@ class Theorem:
                     names = names_of(sp.Tuple(*(gap for gap, _ in gaps)))
                     return self._concluded(list(filter(None, found)), names)
         return None
+
+    def _bounded(self) -> Verdict | None:
+        """A proof of a bound with each count as a symbol, from its first value on."""
+        with suppress(SymrelError):
+            verdicts = [self._bound(*one) for one in self.sides(call_public)]
+            if verdicts and all(verdicts):
+                return Verdict(CONFIRMED, findings=verdicts[0].findings, relation=self.relation)
+        return None
+
+    def _bound(self, true: sp.Expr, bound: sp.Expr, setting: Setting) -> Verdict:
+        sides, spans, moved = sp.Tuple(true, with_eulers_number(bound, true, setting)), {}, []
+        for x, (first, last) in reversed(list(self.ranges.items())):
+            start = first if first.is_Integer else sp.S.Zero
+            spans[x.name] = Span(
+                start - 1, last + 1 if first.is_Integer and last.is_Integer else sp.oo, True
+            )
+            sides = by_name(sides, {x.name: x + first - start})
+            moved += [("This takes ", x + first, " for ", x, ".")] * (first != start)
+        # The systems would judge a point by the counts' old meanings.
+        systems = () if moved else setting.systems
+        setting = replace(setting, spans={**setting.spans, **spans}, systems=systems)
+        found = judge(lambda _: (sides[0], setting), sides[1], {}, relation=self.relation)
+        return replace(found, findings=(*moved, *found.findings))
 
     def _gap(self, one: Sides, sides: list[Sides]) -> tuple[sp.Expr, Region]:
         true, printed, setting = one

@@ -241,3 +241,23 @@ def test_a_theorem_may_be_pasted_from_latex(checked):
 def test_a_bad_range_is_an_error_of_its_claim(theorem, ranges, words):
     verdict = theorem(ranges, "F(2, n)", STEP)
     assert verdict.verdict == "undecided" and words in str(verdict.error)
+
+
+@pytest.mark.parametrize(
+    ("ranges", "quantity", "relation", "printed", "expected"),
+    [
+        # Bernoulli's inequality, which is an equation at n = 1.
+        ("n=1..oo", "reliability(series(copies(1-x, n)))", ">=", "1 - n*x", "confirmed"),
+        ("n=2..oo", "reliability(series(copies(1-x, n)))", ">", "1 - n*x", "confirmed"),
+        ("n=1..oo", "reliability(series(copies(1-x, n)))", ">", "1 - n*x", "wrong"),
+        ("m=1..oo; n=m+1..oo", "reliability(series(copies(p, n)))", "<", "p^m", "confirmed"),
+        ("m=1..oo; n=m..oo", "reliability(series(copies(p, n)))", "<", "p^m", "wrong"),
+        # The harmonic numbers pass 3 at n = 11, and 6 only at n = 227.
+        ("n=1..oo", "mttf(parallel(copies(X, n)))", "<=", "3/lambda", "wrong"),
+        ("n=1..oo", "mttf(parallel(copies(X, n)))", "<=", "6/lambda", "undecided"),
+        ("n=2..oo", "precedes(parallel(copies(X, n)), X)", "=", "true", "wrong"),
+    ],
+)
+def test_a_bound_for_all_n(theorem, ranges, quantity, relation, printed, expected):
+    verdict = theorem(ranges, quantity, printed, f'relation = "{relation}"')
+    assert (verdict.verdict, verdict.error) == (expected, None)

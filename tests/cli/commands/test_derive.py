@@ -77,6 +77,12 @@ def test_set_takes_a_time_and_any_spelling_of_a_name():
     assert found == pytest.approx([math.exp(-2), 2])
 
 
+def test_set_takes_k_and_the_count_of_members_that_differ():
+    sizes = "--set", "k=2", "--set", "n=3", "--set", "p=0.9"
+    assert values("k_out_of_n(k, copies(p, n))", *sizes) == pytest.approx([0.972])
+    assert values("series([1/(i + 1) for i in 1..n])", "--set", "n=3") == pytest.approx([1 / 24])
+
+
 def test_a_setting_enters_a_formula_that_has_no_value():
     (result,) = results("series(p, q)", "--set", "p=0.5")
     assert sr.parse(result["expression"]) == q / 2
