@@ -105,10 +105,12 @@ def _stopped(
     try:
         sys.setprofile(count)
         return function(*arguments), calls
-    except _Spent:
+    except (_Spent, SystemError):  # FLINT makes that of a stop in a function that it calls.
+        if not (is_late or calls > most):
+            raise
         # The stop may have come while mpmath was putting its precision back.
         mpmath.mp.prec = precision
-        raise
+        raise _Spent from None
     finally:
         sys.setprofile(None)
 

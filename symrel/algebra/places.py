@@ -58,6 +58,9 @@ class Place(Refinable):
         is_own = old in function.variables  # That of an outer place may have the same name.
         return self.func(function, *(end.subs(old, new) for end in ends)) if is_own else None
 
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        raise SymrelError(f"The derivative of {self.word}(...) by {symbol} can't be found.")
+
     @isolated
     def _eval_evalf(self, prec: int) -> sp.Float | None:
         if self.free_symbols:

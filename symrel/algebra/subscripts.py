@@ -1,7 +1,7 @@
 """A name such as λ_j whose subscript runs, as under a sum whose ends are symbols."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import sympy as sp
@@ -81,8 +81,10 @@ def subscript(index: str) -> re.Pattern[str]:
     return re.compile(rf"(?<=_){re.escape(index)}(?=_|$)")
 
 
-def running(formula: sp.Basic, index: sp.Symbol) -> sp.Basic:
+def running(formula: sp.Basic, index: sp.Symbol, stems: Collection[str] | None = None) -> sp.Basic:
     """The formula in which each name that has the index as a subscript changes with it.
+
+    ``stems`` keeps that to some names.
 
     >>> i, t = sp.symbols("i t")
     >>> running(sp.Function("R_i_2")(t) * sp.Symbol("p_i"), i).subs(i, 5)
@@ -102,7 +104,33 @@ def running(formula: sp.Basic, index: sp.Symbol) -> sp.Basic:
         indices = [next(waiting) if gap == "{}" else index for gap in gaps]
         return IndexedName(found.sub("{}", pattern_of(part)), indices, arguments)
 
-    return formula.replace(lambda part: bool(found.search(pattern_of(part))), with_gaps)
+    def runs(part: sp.Basic) -> bool:
+        name = pattern_of(part)
+        return bool(found.search(name)) and (stems is None or name.partition("_")[0] in stems)
+
+    return formula.replace(runs, with_gaps)
+
+
+def may_coincide(one: str, other: str, indices: Collection[str]) -> bool:
+    """Whether two names or patterns differ, but not at all values of the indices and the gaps.
+
+    >>> may_coincide("p_{}", "p_1", []), may_coincide("p_n", "p_1", [])
+    (True, False)
+    """
+
+    def runs(piece: str) -> bool:
+        return "{}" in piece or piece in indices
+
+    (stem, *own), (other_stem, *others) = one.split("_"), other.split("_")
+    if one == other or stem != other_stem or len(own) != len(others):
+        return False
+    return all(a == b or runs(a) or runs(b) for a, b in zip(own, others, strict=True))
+
+
+def spellings(formula: sp.Basic) -> set[str]:
+    """The names of its free symbols and undefined functions, with ``{}`` for any gap."""
+    names = {x.name for x in formula.free_symbols | formula.atoms(AppliedUndef)}
+    return names | {x.pattern for x in formula.atoms(IndexedName)}
 
 
 def from_sympy(formula: sp.Basic) -> sp.Basic:

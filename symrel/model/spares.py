@@ -194,7 +194,14 @@ class OpenStandby(Law):
         letters = self.letters_at(t)
         if t == 0 or letters["a"] == 0:
             return sp.S.One
-        return sp.S.Zero if t is sp.oo else inlined(self.general_formula(), letters)
+        if t is sp.oo:
+            return sp.S.Zero
+        # Without a switch that works, only the first member counts.
+        return (
+            inlined(self.general_formula(), letters)
+            if self.switch != 0
+            else sp.exp(-letters["a"] * t)
+        )
 
     @property
     def legend_lines(self) -> list[Phrase]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Set
+from functools import partial, reduce
 from typing import Any
 
 from symrel.errors import ModelError, suggestion
@@ -90,9 +91,25 @@ def written_out(system: System, values: Values | None) -> tuple[System, Values |
         given = {key: value for key, value in values.items() if name_of(key) in counts}
         if not given:
             break
-        system = _with_values(system, by_their_names(given, system))
+        system = _with_values(_with_last_members(system), by_their_names(given, system))
         values = {key: value for key, value in values.items() if key not in given}
     return system, values
+
+
+def _with_last_members(system: System) -> System:
+    """The system in which p_n, beside a row of the p[i], takes its number from n."""
+    from symrel.algebra.subscripts import IndexedName, running
+
+    stems, counts = set[str](), count_symbols(system).values()
+
+    def noted(formula: sp.Expr) -> sp.Expr:
+        stems.update(name.stem for name in formula.atoms(IndexedName))
+        return formula
+
+    def following(formula: sp.Expr) -> sp.Expr:
+        return reduce(partial(running, stems=stems), counts, formula)
+
+    return map_formulas(map_formulas(system, noted), following)
 
 
 def _with_values(system: System, named: Mapping[str, Any]) -> System:

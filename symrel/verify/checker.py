@@ -27,7 +27,7 @@ from symrel.verify.domains import Setting, read_spans, setting_of
 from symrel.verify.judging import judge
 from symrel.verify.numerals import PrintedNumber, numeral
 from symrel.verify.readings import unless_misread
-from symrel.verify.theorems import Member, Sides, Theorem, for_free_counts
+from symrel.verify.theorems import Member, Sides, Theorem, for_free_counts, unrounded
 from symrel.verify.verdicts import UNDECIDED, Verdict
 from symrel.workers import Unfinished, timed
 
@@ -174,7 +174,7 @@ def _judged(computed: Any, printed: Any, spans: dict[str, Span], relation: str) 
     def sides(result: Caller) -> list[Sides]:
         true = as_quantity(read(computed, {}, result, systems := list[System]()))
         said = as_printed(read(printed, {}, result, systems))
-        return [Sides(true, getattr(said, "value", said), setting_of(systems, spans))]
+        return [Sides(true, unrounded(said, relation), setting_of(systems, spans))]
 
     return for_free_counts(lambda: verdict_at({}), Theorem(sides, verdict_at, {}, relation))
 

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symrel.algebra.symbols import by_name
+from symrel.algebra.symbols import by_name, plain
 from symrel.errors import ModelError, SymrelError
 from symrel.isolation import isolated
 from symrel.language.interpreter.functions import Caller, call_public
@@ -27,7 +27,7 @@ from symrel.verify.ranges import in_order, open_ranges
 from symrel.verify.readings import unless_misread
 from symrel.verify.summaries import summary
 from symrel.verify.sweeps import in_balls
-from symrel.verify.theorems import Member, Sides, Theorem, for_free_counts
+from symrel.verify.theorems import Member, Sides, Theorem, for_free_counts, unrounded, unsolved
 from symrel.verify.times import Bindings, has_time, judged_at, timeless
 from symrel.verify.verdicts import UNDECIDED, WRONG, Paper, Verdict, Verdicts, worst
 from symrel.workers import Unfinished, each_timed
@@ -118,6 +118,8 @@ class _Check:
         self._typed = claim.printed if claim.printed is not None else claim.printed_latex
         self._last: dict[Caller, tuple[Bindings, Any, Setting]] = {}
         self._explain = True
+        #: The items that are formulas for all counts. They take no values at a member either.
+        self._formulas: set[tuple[str, int]] = set()
 
     def verdict(self) -> Verdict:
         claim, cells, error = self._claim, [], None
@@ -140,10 +142,10 @@ class _Check:
 
     def _for_all(self, member: Bindings, ends: Mapping[str, tuple[str, str]]) -> Verdict:
         """The verdict on all values of the ranges that have no end."""
-        general = member | {name: sp.Symbol(name) for name in ends}
+        general = member | {name: sp.Symbol(name, integer=True) for name in ends}
         ranges = {
-            general[name]: tuple(
-                as_quantity(self._evaluated(end, general), "An end") for end in pair
+            sp.Symbol(name): tuple(
+                plain(as_quantity(self._evaluated(end, general), "An end")) for end in pair
             )
             for name, pair in ends.items()
         }
@@ -215,11 +217,11 @@ class _Check:
         found = []
         if isinstance(read := self._read(printed, at, result, systems.append), bool):
             raise SymrelError("A statement that is true or false has no two sides.")
-        for quantity, item, bindings, _ in self._items(read, at, result, systems.append):
+        for quantity, item, bindings, _ in self._items(printed, read, at, result, systems.append):
             true, setting = quantity(timeless(bindings), result)
             both = setting_of([*setting.systems, *systems], read_spans(self._domain(bindings)))
             point = {x: value for x, value in bindings.items() if is_formula(value)}
-            sides = true, getattr(item, "value", item)
+            sides = true, unrounded(item, self._claim.relation)
             if point.get("t") in (0, sp.oo) and any(map(has_time, sides)):
                 raise SymrelError("For all counts, give a result its time as an argument.")
             found.append(Sides(by_name(sides[0], point), by_name(sides[1], point), both))
@@ -273,7 +275,12 @@ class _Check:
         return printed if isinstance(printed, sp.Expr) else as_printed(printed)
 
     def _items(
-        self, read: Any, at: Bindings, result: Caller, on_system: Observer | None = None
+        self,
+        printed: Any,
+        read: Any,
+        at: Bindings,
+        result: Caller,
+        on_system: Observer | None = None,
     ) -> Iterator[tuple[Callable[..., Any], Any, Bindings, Bindings]]:
         """For each item: its quantity, what is printed, the values that apply, and its place."""
         is_list = isinstance(read, list | tuple)
@@ -283,7 +290,12 @@ class _Check:
                 raise ModelError(
                     "printed holds a list of lists. Give each list a claim of its own."
                 )
-            bindings = self._with_values(at) if _is_number(item, at) else at
+            if isinstance(item, bool):
+                raise ModelError('Give each "true" or "false" a claim of its own.')
+            if result is unsolved and not _is_number(item, at):
+                self._formulas.add((str(printed), place))
+            is_number = _is_number(item, at) and (str(printed), place) not in self._formulas
+            bindings = self._with_values(at) if is_number else at
             quantity = partial(self._item, place, len(items) if is_list else None)
             yield quantity, item, bindings, at | {"item": sp.Integer(place + 1)} if is_list else at
 
@@ -291,7 +303,7 @@ class _Check:
         if isinstance(read := self._read(printed, at, call_public), bool):
             yield replace(self._stated(read, timeless(at)), at=at)
             return
-        for quantity, item, bindings, place in self._items(read, at, call_public):
+        for quantity, item, bindings, place in self._items(printed, read, at, call_public):
             options = {"explain": self._explain, "relation": self._claim.relation}
             cell = unless_misread(judged_at(bindings, quantity, item, **options), printed)
             yield replace(cell, at=place)

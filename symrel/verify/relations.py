@@ -70,17 +70,24 @@ def _proved(prover: Prover, gap: sp.Expr, setting: Setting) -> Proof | None:
     if any(part.has(AppliedUndef) for part in gap.atoms(*_BINDERS) - slopes):
         return None
     parts = sorted(gap.atoms(AppliedUndef) | slopes, key=sp.default_sort_key)
+    # At 0 a reliability is at the end of its range.
+    if any(setting.region.sign(x) != 1 for call in gap.atoms(AppliedUndef) for x in call.args):
+        return None
     ranges = {part: _range(part, gap, setting) for part in parts}
+    given: list[Finding] = [(part, f" in ({x.low}, {x.high})") for part, x in ranges.items()]
     symbols = {part: sp.Symbol(f"<{part}>") for part in parts}
     spans = {**setting.spans, **{symbols[part].name: ranges[part] for part in parts}}
     case: Case | None = Case(gap.xreplace(symbols), spans)
     known = map(setting.tied, [*setting.region.positive, *setting.ties.values()])
     for formula in sorted(known, key=sp.default_sort_key):
-        if case and formula.free_symbols & gap.free_symbols and not formula.has(t, AppliedUndef):
-            case = case.where(by_name(formula, case.origin), 1)
+        # A count's range is closed, and is proved whole.
+        is_open = not any(setting.span(x.name).whole for x in formula.free_symbols)
+        is_used = formula.free_symbols & gap.free_symbols and not formula.has(t, AppliedUndef)
+        if case and is_open and is_used:
+            wider, case = case, case.where(by_name(formula, case.origin), 1)
+            given += [(formula, " > 0")] * (case is not wider)
     if not (case and (sign := prover.sign(case))):
         return None
-    given: list[Finding] = [(part, f" in ({x.low}, {x.high})") for part, x in ranges.items()]
     given += [(new, " for ", sp.Symbol(x)) for x, new in case.origin.items() if str(new) != x]
     opening = [part for words in given for part in (", ", *words)][1:]
     meanings = {symbol: part for part, symbol in symbols.items()}

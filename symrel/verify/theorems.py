@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import filterfalse, islice
+from itertools import filterfalse, islice, product
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -12,7 +12,7 @@ import sympy as sp
 from symrel.algebra.induction.points import Points
 from symrel.algebra.induction.reduction import Reduction, reduced
 from symrel.algebra.prove.regions import Region, Span
-from symrel.algebra.subscripts import running
+from symrel.algebra.subscripts import may_coincide, running, spellings
 from symrel.algebra.symbols import by_name, names_of, plain
 from symrel.errors import LimitError, ModelError, SymrelError
 from symrel.language.interpreter.functions import Caller, by_parameter, call_public
@@ -26,6 +26,7 @@ from symrel.symbolic.in_n.reliability import reliability_in_n
 from symrel.verify.domains import Setting, with_assumptions
 from symrel.verify.integrals import with_integrals_done
 from symrel.verify.judging import judge, with_eulers_number
+from symrel.verify.numerals import PrintedNumber
 from symrel.verify.proofs import listed, proof
 from symrel.verify.verdicts import CONFIRMED, UNDECIDED, WRONG, Assignment, Verdict, worst
 
@@ -59,6 +60,15 @@ def unsolved(name: str, arguments: Sequence[Any], keywords: Mapping[str, Any]) -
         works = reliability_in_n(system, at, "unsolved")
         return works if name == "reliability" else 1 - works
     return call_public(name, arguments, keywords)
+
+
+def unrounded(printed: PrintedNumber | sp.Expr, relation: str) -> sp.Expr:
+    """The printed side of a theorem. Induction carries no rounding from one member to the next."""
+    if not isinstance(printed, PrintedNumber):
+        return printed
+    if printed.unit and relation == "=":
+        raise SymrelError("A rounded number can't be proved for all counts.")
+    return printed.exactly()
 
 
 @dataclass
@@ -128,8 +138,32 @@ class Theorem:
 
     def _at(self, member: Member) -> Verdict:
         if (key := tuple(member.items())) not in self._tried:
-            self._tried[key] = self.verdict_at(member)
+            self._tried[key] = self._unless_unindexed(self.verdict_at(member))
         return self._tried[key]
+
+    def _unless_unindexed(self, verdict: Verdict) -> Verdict:
+        """In a member p[n] has its number, but p_n hasn't, so a failure may be one of spelling."""
+        sides = (x for x in (verdict.computed, verdict.printed) if isinstance(x, sp.Expr))
+        names = spellings(sp.Tuple(*sides)) if verdict.verdict == WRONG else ()
+        for one, other in product(sorted(names), repeat=2):
+            stem, *places = one.split("_")
+            if (counts := self._counts & set(places)) and may_coincide(one, other, counts):
+                advice = f"{one} is one name at all counts. Write {stem}[{', '.join(places)}]."
+                return Verdict(UNDECIDED, findings=((advice,),), at=verdict.at)
+        return verdict
+
+    @property
+    def _counts(self) -> set[str]:
+        return {x.name for x in self.ranges}
+
+    def _general(self, result: Caller) -> list[Sides]:
+        """The sides, if they hold at all counts."""
+        sides = self.sides(result)
+        for names in (system.names for one in sides for system in one.setting.systems):
+            running = [x for x in names if self._counts & set(x.split("_")[1:])]
+            if any(may_coincide(*pair, self._counts) for pair in product(running, names)):
+                raise SymrelError("Two components are the same at some counts.")
+        return sides
 
     def _holds_exactly(self, member: Member) -> bool:
         """A quick proof for one member, from the general formulas."""
@@ -145,7 +179,7 @@ class Theorem:
         for result in (unsolved, call_public):
             gaps = []
             with suppress(SymrelError):
-                sides = self.sides(result)
+                sides = self._general(result)
                 gaps = [self._gap(one, sides) for one in sides]
             if gaps and gaps not in tried:
                 tried.append(gaps)
@@ -159,7 +193,7 @@ class Theorem:
     def _bounded(self) -> Verdict | None:
         """A proof of a bound with each count as a symbol, from its first value on."""
         with suppress(SymrelError):
-            verdicts = [self._bound(*one) for one in self.sides(call_public)]
+            verdicts = [self._bound(*one) for one in self._general(call_public)]
             if verdicts and all(verdicts):
                 return Verdict(CONFIRMED, findings=verdicts[0].findings, relation=self.relation)
         return None

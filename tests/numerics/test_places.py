@@ -89,3 +89,17 @@ def test_the_best_replacement_age_solves_barlow_and_proschans_equation():
 def test_none_several_or_unsure_is_an_error(text, message):
     with pytest.raises(sr.SymrelError, match=message):
         sr.parse(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("argmax(1/T + T^2, T, 1/2, 5)", "T = 1/2 or T = 5"),
+        ("argmin(2 - (x - 1)^2, x, 0, oo)", "x = 0 or x = oo"),
+        ("root(abs(1/(x - 1)) - 1, x, 0, 10)", "no value"),
+        ("diff(root(x^2 - a, x, 0, oo), a)", "derivative of root"),
+    ],
+)
+def test_an_error_says_only_what_is_sure(text, words):
+    with pytest.raises(sr.SymrelError, match=words):
+        sr.parse(text)

@@ -211,3 +211,18 @@ def test_the_new_words_stay_free_as_names(checked):
     }  # fmt: skip
     assert sr.parse("root(t)") == sp.Function("root")(sr.t)
     assert checked(claim("root(9) + argmax", "4"), '[define]\n"root(x)" = "sqrt(x)"\nargmax = "1"')
+
+
+def test_a_proof_names_the_laws_condition_that_it_uses():
+    verdict = sr.check("reliability(series(p/3 + 5q/7, r))", "r", relation="<", domain=UNIT)
+    assert verdict and "-7*p - 15*q + 21 > 0" in verdict.diagnosis
+
+
+def test_an_undefined_reliability_may_be_1_where_its_time_may_be_0():
+    assert not sr.check("reliability(Survival(R(t)), max(0, t - 1/10^6))", "1", relation="<")
+
+
+def test_a_list_of_orders_is_an_error_of_its_claim(checked):
+    order = "precedes(Exponential(1), Exponential(3))"
+    verdict = checked(claim(f"[{order}, {order}]", ["false", "true"]))
+    assert "a claim of its own" in str(verdict.error)

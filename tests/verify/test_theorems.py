@@ -255,9 +255,70 @@ def test_a_bad_range_is_an_error_of_its_claim(theorem, ranges, words):
         # The harmonic numbers pass 3 at n = 11, and 6 only at n = 227.
         ("n=1..oo", "mttf(parallel(copies(X, n)))", "<=", "3/lambda", "wrong"),
         ("n=1..oo", "mttf(parallel(copies(X, n)))", "<=", "6/lambda", "undecided"),
+        # A probability may be 1.
+        ("n=5..oo; k=1..n", "reliability(series(k/n, p))", "<", "p", "wrong"),
+        ("n=1..oo", "reliability(series(n/10, p))", "<", "p", "wrong"),
         ("n=2..oo", "precedes(parallel(copies(X, n)), X)", "=", "true", "wrong"),
     ],
 )
 def test_a_bound_for_all_n(theorem, ranges, quantity, relation, printed, expected):
     verdict = theorem(ranges, quantity, printed, f'relation = "{relation}"')
     assert (verdict.verdict, verdict.error) == (expected, None)
+
+
+SERIES = "reliability(series(p[1..n]))"
+TWO = "reliability(series(Component(c[n], p), Component(c[20], p)))"
+
+
+@pytest.mark.parametrize(
+    ("quantity", "printed"),
+    [
+        # 0.999^n rounds to 1.0 only up to n = 51.
+        ("reliability(series(copies(0.999, n)))", "1.0"),
+        ("reliability(series(copies(p, n)))", "Piecewise((1/2^20, Eq(n, 20)), (p^n, true))"),
+        (f"diff({SERIES}, p_40)", "0"),
+        (f"Integral({SERIES}, (p_40, 0, 1))", "product(p[i] for i in 1..n)"),
+        ("Subs(p[n], p_40, 1)", "p[n]"),
+        ("sum(diff(p[i]^2, p_40) for i in 1..n)", "0"),
+        (TWO, "p^2"),
+        ("sum(sum(p^i for i in j+2500..n) for j in 0..n)", "0"),
+        ("RisingFactorial(-n, n)*binomial(n, 12)", "0"),
+        ("FallingFactorial(-n, n)*binomial(n, 12)", "0"),
+        ("beta(-n, n)*binomial(n, 12)", "1"),
+    ],
+)
+def test_what_holds_only_at_first_is_not_confirmed(checked, quantity, printed):
+    top = "[values]\np = 0.5" * ("Piecewise" in printed)
+    verdict = checked(claim(quantity, printed, 'for = {n = "1..oo"}'), top)
+    assert verdict.verdict in ("wrong", "undecided")
+
+
+@pytest.mark.parametrize(
+    ("quantity", "printed"),
+    [
+        ("RisingFactorial(-n, n)", "(-1)^n*n!"),
+        ("FallingFactorial(-n, n)", "(-1)^n*(2n-1)!/(n-1)!"),
+        ("RisingFactorial(-n, n+1)", "0"),
+    ],
+)
+def test_a_factorial_power_of_a_negative_count(theorem, quantity, printed):
+    assert theorem("n=1..oo", quantity, printed).verdict == "confirmed"
+
+
+def test_a_free_count_proves_no_rounded_number_and_no_power_of_zero():
+    rounded = sr.check("reliability(series(copies(0.999, n)))", "1.0")
+    assert rounded.verdict == "undecided" and "Give the values" in rounded.diagnosis
+    assert not sr.check("reliability(series(copies(p, n)))", "p^n + 0^((n-30)^2)")
+
+
+def test_a_derivative_by_one_of_the_members_needs_their_number(theorem):
+    with pytest.raises(sr.SymrelError, match="can't tell which p"):
+        sr.parse(f"diff({SERIES}, p_1)")
+    verdict = theorem("n=1..oo", f"diff({SERIES}, p_1)", "product(p[i] for i in 2..n)")
+    assert verdict.verdict == "undecided" and "holds at n = 1..30" in verdict.diagnosis
+
+
+def test_a_subscript_without_brackets_makes_no_theorem_wrong(theorem):
+    printed = "p_n*product(p[i] for i in 1..n-1)"
+    assert theorem("n=1..oo", SERIES, printed).verdict != "wrong"
+    assert sr.check(SERIES, printed).verdict != "wrong"

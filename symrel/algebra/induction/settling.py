@@ -137,7 +137,7 @@ class Settler:
             return self.of(base) ** exponent
         base = _in_gammas(base) if isinstance(base, sp.factorial) else base
         x = self.of(base.args[0]) if isinstance(base, sp.gamma) else sp.S.One
-        if self._is_whole(x) and not self._is_positive(x):
+        if self._is_pole(x):
             return sp.S.Zero
         factors = []
         for factor in sp.Mul.make_args(sp.factor_terms(self.of(base))):
@@ -153,10 +153,12 @@ class Settler:
         x = call.args[0] if call.args else call
         if isinstance(call, sp.binomial):
             return self._binomial(*call.args)
-        if isinstance(call, sp.factorial | sp.beta | sp.RisingFactorial | sp.FallingFactorial):
-            return self.of(_in_gammas(call))
-        if isinstance(call, sp.gamma) and self._is_whole(x) and not self._is_positive(x):
+        if isinstance(call, sp.RisingFactorial | sp.FallingFactorial):
+            return self._factorial_power(call)
+        if isinstance(call, sp.gamma | sp.beta) and any(map(self._is_pole, call.args)):
             raise Unproved
+        if isinstance(call, sp.factorial | sp.beta):
+            return self.of(_in_gammas(call))
         if isinstance(call, sp.sin | sp.cos | sp.sinh | sp.cosh):
             return call.rewrite(sp.exp, deep=False)
         if not call.free_symbols <= self._symbols:
@@ -171,6 +173,21 @@ class Settler:
         if isinstance(call, sp.Min | sp.Max):
             return self.of(outcome(call, 1 if self._is_positive(x - call.args[1]) else -1))
         return outcome(call, self._sign(x, call)) if isinstance(call, _SWITCHES) else call
+
+    def _is_pole(self, x: sp.Expr) -> bool:
+        """Whether Γ has no value there."""
+        return self._is_whole(x) and not self._is_positive(x)
+
+    def _factorial_power(self, call: sp.Expr) -> sp.Expr:
+        """As a quotient of gamma functions, mirrored if the upper one would have no value."""
+        x, count = call.args
+        above = x + count if isinstance(call, sp.RisingFactorial) else x + 1
+        below = above - count
+        if not self._is_pole(above):
+            return self.of(sp.gamma(above) / sp.gamma(below))
+        if not self._is_whole(count):
+            raise Unproved
+        return self.of((-1) ** count * sp.gamma(1 - below) / sp.gamma(1 - above))
 
     def _binomial(self, top: sp.Expr, count: sp.Expr) -> sp.Expr:
         if count.is_Integer and count <= _HIGHEST_POLYNOMIAL:
@@ -290,7 +307,4 @@ def _in_gammas(call: sp.Expr) -> sp.Expr:
     x, y = call.args[0], call.args[-1]
     if isinstance(call, sp.factorial):
         return sp.gamma(x + 1)
-    if isinstance(call, sp.beta):
-        return sp.gamma(x) * sp.gamma(y) / sp.gamma(x + y)
-    is_rising = isinstance(call, sp.RisingFactorial)
-    return sp.gamma(x + y) / sp.gamma(x) if is_rising else sp.gamma(x + 1) / sp.gamma(x - y + 1)
+    return sp.gamma(x) * sp.gamma(y) / sp.gamma(x + y)

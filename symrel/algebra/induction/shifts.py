@@ -236,7 +236,8 @@ class Shifts:
         found = generating_function(whole, field, least)
         weights = Ratio(found.below).by_powers()
         order, lowest = max(weights), min(weights)
-        self._case.shows(self._n + order - 1 - int(found.above.degrees()[INDEX]) - lowest)
+        if not self._case.shows(self._n + order - 1 - int(found.above.degrees()[INDEX]) - lowest):
+            raise Unproved
         self._reasons.generated(field.written(found, z := sp.Dummy()), z)
         zero = field.of(sp.S.Zero)
         return self._recurrent(

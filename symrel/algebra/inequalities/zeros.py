@@ -62,11 +62,14 @@ def lowest(formula: sp.Expr, x: sp.Symbol, span: Span, word: str) -> sp.Expr:
         best = min(places, key=lambda place: values[place].mid())
         # Beyond the outermost of these places the formula is monotone.
         outer = (pieces[0][0], slopes[0][0], span.low), (pieces[-1][0], slopes[-1][0], span.high)
+        downhill = {}
         for (piece, slope, end), place in zip(outer, (places[0], places[-1]), strict=True):
-            edge = boxes.fraction(Numbers().of(place))
-            beyond = Span(*sorted([end, edge]))
+            beyond = Span(*sorted([end, boxes.fraction(Numbers().of(place))]))
             if _downhill(slope, x, beyond) == end:
-                _require_higher_end(piece, x, end, beyond, values[best], word)
+                downhill[end] = piece, beyond
+        for end, (piece, beyond) in downhill.items():
+            if _is_lower(piece, x, end, beyond, values[best]):
+                raise ModelError(_at_an_end(word, x, *downhill))
         if ties := [p for p in places if p != best and not values[p] > values[best]]:
             raise SymrelError(
                 f"The formula is {word} at {x.name} = {shown(best)}, but its value at "
@@ -91,21 +94,23 @@ def _downhill(slope: sp.Expr, x: sp.Symbol, span: Span) -> sp.Expr | None:
     return {1: span.low, -1: span.high, 0: None}[sign_of(value)]
 
 
-def _require_higher_end(
-    formula: sp.Expr, x: sp.Symbol, end: sp.Expr, beyond: Span, least: arb, word: str
-) -> None:
+def _is_lower(formula: sp.Expr, x: sp.Symbol, end: sp.Expr, beyond: Span, least: arb) -> bool:
+    """Whether the formula falls below that value towards the end."""
     inner, slack = boxes.middle(beyond.low, beyond.high), (abs(least) + 2**-100) / 2**40
     above, below = (boxes.fraction((least + side * slack).upper()) for side in (1, -1))
     if near_end(formula - above, x, end, inner)[1] == 1:
-        return
+        return False
     if near_end(formula - below, x, end, inner)[1] == -1:
-        raise ModelError(_at_an_end(word, x, end))
-    raise SymrelError(f"The formula can't be bounded near {x.name} = {end}.", NARROWER)
+        return True
+    raise SymrelError(
+        f"The formula's values near {x.name} = {end} can't be told from its best inside.", NARROWER
+    )
 
 
-def _at_an_end(word: str, x: sp.Symbol, end: sp.Expr | None) -> str:
+def _at_an_end(word: str, x: sp.Symbol, *ends: sp.Expr | None) -> str:
+    where = " or ".join(f"{x.name} = {end}" for end in ends)
     return (
-        f"The formula is {word} towards the end {x.name} = {end}, and nowhere inside the interval, "
+        f"The formula is {word} towards the end {where}, and nowhere inside the interval, "
         "which is open."
     )
 
@@ -179,11 +184,15 @@ def _value(formula: sp.Expr, x: sp.Symbol, place: sp.Expr) -> arb:
     if not value.is_finite() and place.is_Rational:  # A ball can't tell the side of a kink.
         value = Numbers().of(replaced(formula, {x: place}))
     if not value.is_finite():
-        raise ModelError(f"The formula has no sure real value at {x.name} = {shown(place)}.")
+        raise ModelError(
+            f"No sure real value of the formula was found at {x.name} = {shown(place)}."
+        )
     return value
 
 
 def _is_zero(number: sp.Expr) -> bool:
+    if number.has(sp.zoo, sp.nan):
+        raise ModelError("The formula has no value at a point inside the interval.", NARROWER)
     if sign_of(Numbers().of(number)):
         return False
     if identical(number, sp.S.Zero):

@@ -51,7 +51,8 @@ class Rules:
         return {(leaf, _ONE): _ONE}
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Product:
-        base = bare(base)
+        if (base := bare(base)) == 0 and self._region.sign(exponent) != 1:
+            return {(base**exponent, _ONE): _ONE}  # 0 has no logarithm to split.
         logarithm = _ONE if base is sp.E else self._logarithm(base, self._region.is_whole(exponent))
         product: Product = defaultdict(lambda: sp.S.Zero)
         for term in sp.Add.make_args(self._tidy(exponent * logarithm)):

@@ -161,7 +161,10 @@ def _with_own_variables(
     if name in ("Integral", "Derivative", "diff") and _timeless(variables) is not variables:
         late["t"] = variables["t"]
     early = {n: value for n, value in variables.items() if n not in late}
-    value = functions.call_mathematical(run.budget, name, (yield from run.values(parts, early)))
+    arguments = yield from run.values(parts, early)
+    value = functions.call_mathematical(run.budget, name, arguments)
+    if name not in ("Sum", "Product"):
+        loops.require_apart(name, arguments, early)
     value = yield from _written_out(run, value, variables)
     if isinstance(value, sp.Subs) and name == "Subs":
         value = _in_the_systems_first(run, value, parts[0], early)

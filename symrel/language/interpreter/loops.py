@@ -1,9 +1,10 @@
 """The variables of a comprehension."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from symrel.algebra.vocabulary import RESERVED, stem
+from symrel.errors import SymrelError
 from symrel.language.interpreter.arithmetic import formula
 from symrel.language.interpreter.budget import is_symbolic
 from symrel.language.interpreter.machine import Located, Machine
@@ -63,6 +64,24 @@ def is_place(index: Any, variables: Variables) -> bool:
         return False
     held = {x for value in variables.values() if is_symbolic(value) for x in value.free_symbols}
     return all(x in held or stem(x.name).lower() in _COUNTS for x in index.free_symbols)
+
+
+def require_apart(name: str, arguments: Sequence[Any], variables: Variables) -> None:
+    """Refuse a variable of ``diff`` or the like that, as p_1, may be one of the p[i] before it."""
+    from symrel.algebra.subscripts import may_coincide, spellings
+
+    held = {x for value in variables.values() if is_symbolic(value) for x in value.free_symbols}
+    indices = {x.name for x in held if x.is_integer or "'" in x.name}
+    body, *others = arguments
+    others = others[:1] if name == "Subs" else others
+    given = (x for part in others for x in (part if isinstance(part, list | tuple) else [part]))
+    own = [x.name for x in given if is_symbolic(x) and x.is_Symbol]
+    for other in spellings(body) if is_symbolic(body) else ():
+        if any(may_coincide(x, other, indices) for x in own):
+            raise SymrelError(
+                f"{name} can't tell which {other.partition('_')[0]} is its variable while a "
+                "subscript is a symbol. Give the counts values."
+            )
 
 
 def _fixed_subscripts(comprehension: Syntax) -> Iterator[tuple[Syntax, str]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
@@ -17,7 +18,7 @@ from symrel.model.indexed import IndexedRow, names_in
 from symrel.model.members import Copies, count_symbols, open_counts
 from symrel.model.scalars import exact
 from symrel.model.spares import OpenStandby
-from symrel.model.tree import System
+from symrel.model.tree import System, rewrite, walk
 from symrel.model.values import substitute
 from symrel.symbolic.forms.formulas import Formulas
 from symrel.symbolic.in_n.reliability import reliability_in_n
@@ -50,7 +51,24 @@ def moment_in_n(formulas: Formulas, order: sp.Expr, moment: Moment) -> sp.Expr:
     past = {
         x for _, x in cases if isinstance(x, sp.Lt) and counts.shows(x.lhs - x.rhs, at_once=True)
     }
-    return sp.Piecewise(*first, *(case for case in cases if case[1] not in past))
+    edges = _edge_cases(formulas, order, sp.Tuple(*(area for area, _ in cases)), moment)
+    return sp.Piecewise(*edges, *first, *(case for case in cases if case[1] not in past))
+
+
+def _edge_cases(
+    formulas: Formulas, order: sp.Expr, areas: sp.Tuple, moment: Moment
+) -> Iterator[tuple[sp.Expr, sp.Basic]]:
+    """A dormant rate or a switch of 0, which the gamma functions of warm spares don't reach."""
+    held = sp.Tuple(*areas.atoms(sp.gamma, sp.beta, sp.RisingFactorial)).free_symbols
+    for unit in dict.fromkeys(x for x in walk(formulas.system) if isinstance(x, OpenStandby)):
+        cold, alone = replace(unit, dormant_rate=0), replace(unit, switch=0)
+        for given, edge in ((unit.dormant_rate, cold), (unit.switch, alone)):
+            if (value := formulas.own(exact(given))).free_symbols & held:
+                yield moment(_with(formulas.system, unit, edge), order), sp.Eq(value, 0)
+
+
+def _with(system: System, old: System, new: System) -> System:
+    return rewrite(system, lambda part: new if part == old else part)
 
 
 def _first_cases(

@@ -155,7 +155,8 @@ def _of_family(system: System) -> Recurrence:
         )
     taken = names_of(whole)
     name = sp.Function(next(fresh_symbols(["R", "CR"], taken)).name)
-    if len(lemma.name.args) > 1 and not whole.values["k"].is_Symbol:
+    # A second index changes from term to term, so it must stand for nothing else.
+    if len(lemma.name.args) > 1 and (not (k := whole.values["k"]).is_Symbol or whole.member.has(k)):
         whole = whole.at(whole.size, unused("k", taken))
 
     def named(formula: sp.Expr) -> sp.Expr:

@@ -154,3 +154,18 @@ def test_guzes_lemma_3_has_his_three_cases():
     third = right.subs({m: 2, n: 3}).doit().subs(lengths).doit()
     block, before = parse("R_3_1(t)*R_3_2(t)"), parse("R_2_1(t)")
     assert sp.expand(third - block * left.func(2) - before * (1 - block) * left.func(1)) == 0
+
+
+def test_a_recurrence_in_k_keeps_the_k_of_its_members():
+    found = sr.recurrence(sr.k_out_of_n(k, copies(Exponential(a / k), n))).equation
+    R, (size, least) = found.lhs.func, found.lhs.args
+    value = R(2, 2)
+    while value.has(R):
+        value = value.replace(R, lambda *at: found.rhs.subs({size: at[0], least: at[1]}))
+    # Two members of the rate a/2 in series.
+    assert sp.expand(value.subs(k, 2)) == sp.exp(-a * t)
+
+
+def test_the_last_member_takes_its_number_from_the_count():
+    system = substitute(parse("series(p[1..n], p[n], q_n)"), {n: 2})
+    assert reliability(system) == parse("p_1*p_2^2*q_n")

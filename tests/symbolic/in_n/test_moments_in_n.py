@@ -90,3 +90,18 @@ def test_a_moment_without_sums_is_its_integral():
     mean = parse("mttf(parallel([Exponential(a[i]) for i in 1..n]))")
     assert isinstance(mean, sp.Integral)
     assert sr.check(mean.function.subs(n, 2).doit(), "1 - (1 - e^(-a_1*t))*(1 - e^(-a_2*t))")
+
+
+@pytest.mark.parametrize(
+    ("result", "at", "expected"),
+    [
+        # Erlang's law of three stages with the rate 2, and then the first member alone.
+        ("variance", {"c": 1, "d": 0}, Fraction(3, 4)),
+        ("mttf", {"c": 1, "d": 0}, Fraction(3, 2)),
+        ("variance", {"c": 0, "d": 1}, Fraction(1, 4)),
+        ("mttf", {"c": 0, "d": 1}, Fraction(1, 2)),
+    ],
+)
+def test_warm_spares_hold_without_a_dormant_rate_or_a_switch(result, at, expected):
+    formula = parse(f"{result}(standby(copies(Exponential(2), n), switch=c, dormant_rate=d))")
+    assert formula.subs({**at, n: 3}).doit() == expected
