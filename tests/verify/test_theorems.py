@@ -322,3 +322,12 @@ def test_a_subscript_without_brackets_makes_no_theorem_wrong(theorem):
     printed = "p_n*product(p[i] for i in 1..n-1)"
     assert theorem("n=1..oo", SERIES, printed).verdict != "wrong"
     assert sr.check(SERIES, printed).verdict != "wrong"
+
+
+@pytest.mark.parametrize(
+    ("extra", "expected"),
+    [("0", "confirmed"), ("Piecewise((C(k, 12), Eq(n, k)), (0, true))", "wrong")],
+)
+def test_a_recurrence_in_two_counts_holds_from_n_equal_to_k(theorem, extra, expected):
+    printed = f"sum(p*q^(j-1)*F(k, n-j) for j in 1..k) + {extra}"
+    assert theorem("k=1..oo; n=k..oo", "F(k, n)", printed).verdict == expected

@@ -187,7 +187,20 @@ def _by_unfolding(formula: sp.Expr, settler: Settler) -> _Found:
         if vanishes(formula, settler) or any(vanishes(formula, settler, zero) for zero in zeros):
             reason = "By the family's own recurrence, the two sides are the same, term by term."
             return _Found([(reason,)], settler.case.least)
-    raise Unproved
+    # Under a sum, all that is left may be systems too short to fail.
+    formula = settler.of(formula.replace(lambda x: isinstance(x, SequenceTerm), _with_first_case))
+    if formula.has(SequenceTerm):
+        raise Unproved
+    found = _directly(formula, settler)
+    opening = ("The family's own recurrence leaves no reliability in the difference.",)
+    return found._replace(sentences=[opening, *found.sentences])
+
+
+def _with_first_case(term: SequenceTerm) -> sp.Expr:
+    cases = term.unfolded()
+    if not isinstance(cases, sp.Piecewise) or not cases.args[0].expr.is_number:
+        return term
+    return sp.Piecewise(cases.args[0], (term, True))
 
 
 def _unfoldable(formula: sp.Expr, settler: Settler) -> list[SequenceTerm]:
