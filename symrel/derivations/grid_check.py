@@ -7,6 +7,7 @@ from random import Random
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symrel.algebra.induction.binders import Binder
 from symrel.algebra.subscripts import IndexedName
 from symrel.algebra.symbols import by_name
 from symrel.derivations.in_n import engine_value
@@ -63,12 +64,11 @@ class GridPage(Page):
     def _at(self, formula: sp.Basic, given: Given) -> sp.Basic:
         """The formula written out, with its names replaced."""
         if isinstance(formula, sp.Sum | sp.Product):
-            *inner, (index, *ends) = formula.limits
-            term = formula.func(formula.function, *inner) if inner else formula.function
-            first, last = (self._at(end, given) for end in ends)
+            whole = Binder.of(formula)
+            first, last = (self._at(end, given) for end in (whole.first, whole.last))
             turns = map(sp.Integer, range(first, last + 1))
-            terms = (self._at(term, {**given, index.name: turn}) for turn in turns)
-            return (sp.Add if isinstance(formula, sp.Sum) else sp.Mul)(*terms)
+            terms = (self._at(whole.term, {**given, whole.index.name: turn}) for turn in turns)
+            return whole.joined(*terms)
         if isinstance(formula, sp.Piecewise):
             for value, condition in formula.args:
                 if (holds := self._at(condition, given)) is not sp.false:

@@ -17,6 +17,7 @@ from symrel.model.tree import (
     Pieces,
     System,
     SystemLike,
+    formulas_in,
     is_index,
     map_formulas,
     node,
@@ -117,14 +118,7 @@ def names_in(part: Node) -> set[str]:
     """The names in all formulas of a node, bound or free."""
     from symrel.algebra.symbols import names_of
 
-    names: set[str] = set()
-
-    def noted(formula: sp.Expr) -> sp.Expr:
-        names.update(names_of(formula))
-        return formula
-
-    map_formulas(part, noted)
-    return names
+    return {name for formula in formulas_in(part) for name in names_of(formula)}
 
 
 def has_indexed_rows(system: Node) -> bool:

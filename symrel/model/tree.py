@@ -225,6 +225,18 @@ def map_formulas(data: Any, change: Callable[[Any], Any]) -> Any:
     return change(data) if is_formula(data) else data
 
 
+def formulas_in(data: Any) -> list[Any]:
+    """The SymPy expressions that :func:`map_formulas` would change."""
+    found = []
+
+    def noted(formula: Any) -> Any:
+        found.append(formula)
+        return formula
+
+    map_formulas(data, noted)
+    return found
+
+
 def forget_facts(cls: type, base: type, definition: str, facts: Iterable[str]) -> None:
     """A subclass with another ``definition`` gets the base's answers, not its parent's."""
 
@@ -236,7 +248,7 @@ def forget_facts(cls: type, base: type, definition: str, facts: Iterable[str]) -
             setattr(cls, fact, getattr(base, fact))
 
 
-def separated(separator: str, items: Iterable[Pieces]) -> Pieces:
+def separated(separator: str, items: Iterable[Iterable[Any]]) -> Pieces:
     """The items' pieces, with the separator between them."""
     return [piece for item in items for piece in (separator, *item)][1:]
 

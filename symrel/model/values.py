@@ -16,7 +16,16 @@ from symrel.model.laws import Exponential, Law
 from symrel.model.members import count_symbols
 from symrel.model.scalars import Domain, brief, exact, is_formula, scalar, text
 from symrel.model.structures import series
-from symrel.model.tree import Node, System, SystemLike, is_index, map_formulas, rewrite, walk
+from symrel.model.tree import (
+    Node,
+    System,
+    SystemLike,
+    formulas_in,
+    is_index,
+    map_formulas,
+    rewrite,
+    walk,
+)
 
 Values = Mapping[Any, Any]
 
@@ -100,16 +109,13 @@ def _with_last_members(system: System) -> System:
     """The system in which p_n, beside a row of the p[i], takes its number from n."""
     from symrel.algebra.subscripts import IndexedName, running
 
-    stems, counts = set[str](), count_symbols(system).values()
-
-    def noted(formula: sp.Expr) -> sp.Expr:
-        stems.update(name.stem for name in formula.atoms(IndexedName))
-        return formula
+    stems = {name.stem for formula in formulas_in(system) for name in formula.atoms(IndexedName)}
+    counts = count_symbols(system).values()
 
     def following(formula: sp.Expr) -> sp.Expr:
         return reduce(partial(running, stems=stems), counts, formula)
 
-    return map_formulas(map_formulas(system, noted), following)
+    return map_formulas(system, following)
 
 
 def _with_values(system: System, named: Mapping[str, Any]) -> System:
@@ -210,14 +216,7 @@ def _symbols(system: System) -> dict[str, sp.Symbol]:
 
 def own_symbols(part: Node) -> dict[str, sp.Symbol]:
     """The symbols in one node's own data, by name."""
-    formulas: list[sp.Expr] = []
-
-    def noted(formula: sp.Expr) -> sp.Expr:
-        formulas.append(formula)
-        return formula
-
-    map_formulas(part.own, noted)
-    found = (s for f in formulas for s in sorted(f.free_symbols, key=lambda s: s.name))
+    found = (s for f in formulas_in(part.own) for s in sorted(f.free_symbols, key=lambda s: s.name))
     return {symbol.name: symbol for symbol in found if not is_index(symbol.name)}
 
 

@@ -62,7 +62,7 @@ def argmin(expr: Any, x: sp.Symbol, low: Any, high: Any) -> sp.Expr:
     Notes
     -----
     The minimum is the global one, and the result is as for ``root``. The interval is open: if the
-    formula is least towards an end, that is a ``ModelError`` which names the end.
+    formula is least towards an end, that is a ``ModelError`` which names each end that it may be.
 
     Examples
     --------

@@ -27,7 +27,7 @@ from symrel.verify.ranges import in_order, open_ranges
 from symrel.verify.readings import unless_misread
 from symrel.verify.summaries import summary
 from symrel.verify.sweeps import in_balls
-from symrel.verify.theorems import Member, Sides, Theorem, for_free_counts, unrounded, unsolved
+from symrel.verify.theorems import Member, Sides, Theorem, for_free_counts, unrounded
 from symrel.verify.times import Bindings, has_time, judged_at, timeless
 from symrel.verify.verdicts import UNDECIDED, WRONG, Paper, Verdict, Verdicts, worst
 from symrel.workers import Unfinished, each_timed
@@ -217,7 +217,10 @@ class _Check:
         found = []
         if isinstance(read := self._read(printed, at, result, systems.append), bool):
             raise SymrelError("A statement that is true or false has no two sides.")
-        for quantity, item, bindings, _ in self._items(printed, read, at, result, systems.append):
+        items = self._items(printed, read, at, result, systems.append)
+        for place, (quantity, item, bindings, _) in enumerate(items):
+            if not _is_number(item, at):
+                self._formulas.add((str(printed), place))
             true, setting = quantity(timeless(bindings), result)
             both = setting_of([*setting.systems, *systems], read_spans(self._domain(bindings)))
             point = {x: value for x, value in bindings.items() if is_formula(value)}
@@ -292,8 +295,6 @@ class _Check:
                 )
             if isinstance(item, bool):
                 raise ModelError('Give each "true" or "false" a claim of its own.')
-            if result is unsolved and not _is_number(item, at):
-                self._formulas.add((str(printed), place))
             is_number = _is_number(item, at) and (str(printed), place) not in self._formulas
             bindings = self._with_values(at) if is_number else at
             quantity = partial(self._item, place, len(items) if is_list else None)

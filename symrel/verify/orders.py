@@ -23,7 +23,7 @@ from symrel.model.laws import Exponential
 from symrel.model.levels import require_two_state
 from symrel.model.scalars import brief
 from symrel.model.survival import Survival
-from symrel.model.tree import System, SystemLike, rewrite
+from symrel.model.tree import System, SystemLike, rewrite, separated
 from symrel.model.values import depends_on_time, parameters
 from symrel.verify.domains import Setting, read_spans, setting_of
 from symrel.verify.judging import judge
@@ -243,7 +243,7 @@ def _reworded(verdict: Verdict, need: str) -> Verdict:
     findings = verdict.findings
     if verdict.decimals:
         point = (verdict.counterexample or {}).items()
-        place = [part for name, value in point for part in (", ", name, " = ", value)][1:]
+        place = separated(", ", ((name, " = ", value) for name, value in point))
         findings = ((f"That is {verdict.decimals[0]}", *[" at "] * bool(place), *place, "."),)
     findings = ((need,), *findings)
     return replace(

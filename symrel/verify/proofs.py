@@ -1,12 +1,13 @@
 """A proof for all counts, in a few sentences."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import sympy as sp
 
 from symrel.algebra.induction.reduction import Argument, Reduction
 from symrel.algebra.symbols import fresh_symbols
+from symrel.model.tree import separated
 from symrel.verify.verdicts import Finding
 
 _MOST_CASES, _MOST_POINTS = 5, 6
@@ -27,7 +28,7 @@ def proof(reduction: Reduction, taken: Collection[str]) -> list[Finding]:
         more = len(arguments) - len(places)
         others += [(f"and {more} more",)] * bool(more)
         found.append(
-            ("The other cases have proofs of the same kinds: ", *_joined(others, "; "), ".")
+            ("The other cases have proofs of the same kinds: ", *separated("; ", others), ".")
         )
     if reduction.points:
         rest = "That leaves" if not any(x.order for x in arguments) else "Induction starts from"
@@ -63,10 +64,4 @@ def _place(argument: Argument, taken: Collection[str]) -> tuple[Finding, dict[sp
     for name, value in argument.values.items():
         if (shown := sp.expand(value.xreplace(names))) != sp.Symbol(name):
             clauses.append((sp.Symbol(name), " = ", shown))
-    return tuple(_joined([*clauses, *bounds])), names
-
-
-def _joined(clauses: Sequence[Finding], separator: str = ", ") -> Iterator[Any]:
-    for place, clause in enumerate(clauses):
-        yield from [separator] * bool(place)
-        yield from clause
+    return tuple(separated(", ", [*clauses, *bounds])), names

@@ -18,7 +18,7 @@ from symrel.algebra.symbols import by_name, plain, t
 from symrel.algebra.vocabulary import stem
 from symrel.errors import SymrelError
 from symrel.model.survival import Survival
-from symrel.model.tree import walk
+from symrel.model.tree import separated, walk
 from symrel.verify.counterexamples import Trial, trials
 from symrel.verify.domains import Setting
 from symrel.verify.formulas import doubt_of, lacks_values, told_apart
@@ -89,7 +89,7 @@ def _proved(prover: Prover, gap: sp.Expr, setting: Setting) -> Proof | None:
     if not (case and (sign := prover.sign(case))):
         return None
     given += [(new, " for ", sp.Symbol(x)) for x, new in case.origin.items() if str(new) != x]
-    opening = [part for words in given for part in (", ", *words)][1:]
+    opening = separated(", ", given)
     meanings = {symbol: part for part, symbol in symbols.items()}
     account = (
         tuple(part if isinstance(part, str) else part.xreplace(meanings) for part in sentence)

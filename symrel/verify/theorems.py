@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import filterfalse, islice, product
 from typing import Any, NamedTuple
 
@@ -51,9 +52,9 @@ class Sides(NamedTuple):
 
 def unsolved(name: str, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
     """A public result, with a reliability in n left as a term of its sequence."""
-    given = by_parameter(name, arguments, keywords)
     if name not in ("reliability", "unreliability"):
         return call_public(name, arguments, keywords)
+    given = by_parameter(name, arguments, keywords)
     system = as_system(given["system"])
     at = time_symbol(system) if given.get("t") is None else checked_time(given["t"])
     if has_symbolic_count(system) and at not in (0, sp.oo):
@@ -81,6 +82,7 @@ class Theorem:
     relation: str = "="
 
     def __post_init__(self) -> None:
+        self.sides = cache(self.sides)
         self._tried: dict[tuple[Any, ...], Verdict] = {}
         #: The members that belong to it, where the claim doesn't say.
         self._where: Any = sp.true

@@ -17,6 +17,7 @@ from symrel.algebra.evaluate.balls import (
     midpoint,
     precisions,
 )
+from symrel.algebra.induction.binders import Binder
 from symrel.algebra.integrate.enclosures import enclosed
 from symrel.algebra.integrate.improper import has_moving_jump
 from symrel.algebra.limits.at_zero import plainly_at_zero
@@ -120,12 +121,11 @@ class _Estimate(Enclosure):
         return self._evaluated(formula, _plainly(closed) if closed.func is sp.Subs else closed)
 
     def _over_range(self, whole: sp.Sum | sp.Product) -> arb:
-        *inner, (index, *ends) = whole.limits
+        _, term, index, *ends = Binder.of(whole)
         low, high = (by_name(end, self._point) for end in ends)
         if not (low.is_Integer and high.is_Integer) or high < low - 1:
             raise SymrelError("A sum or a product has a value here only between whole numbers.")
         require("terms", 20 * (high - low), "A sum or a product is too long")
-        term = whole.func(whole.function, *inner) if inner else whole.function
         points = ({**self._point, index.name: sp.Integer(place)} for place in range(low, high + 1))
         values = (_Estimate(point).of(term) for point in points)
         return sum(values, arb(0)) if isinstance(whole, sp.Sum) else math.prod(values, start=arb(1))

@@ -226,15 +226,16 @@ def _over_range(run: Machine, name: str, node: Syntax, variables: Variables) -> 
 
 def _written_out(run: Machine, whole: sp.Expr, variables: Variables) -> Task:
     """A ``Sum`` or ``Product`` of indexed names between numbers, which may each have a value."""
+    from symrel.algebra.induction.binders import Binder
     from symrel.algebra.subscripts import IndexedName
     from symrel.algebra.symbols import replaced
 
     if not (isinstance(whole, sp.Sum | sp.Product) and whole.has(IndexedName)):
         return whole
-    *inner, (index, first, last) = whole.limits
+    _, term, index, first, last = Binder.of(whole)
     if not (first.is_Integer and last.is_Integer):
         return whole
-    term, terms = whole.func(whole.function, *inner) if inner else whole.function, []
+    terms = []
     for place in whole_numbers(run.budget, first, last):
         one = run.budget.watched(replaced, term, {index: sp.Integer(place)})
         one, known = (yield from _written_out(run, one, variables)), {}

@@ -62,7 +62,7 @@ def is_place(index: Any, variables: Variables) -> bool:
     """Whether an index is a formula in counts, such as n - 1, and no factor, such as 1 - q."""
     if not is_symbolic(index) or not index.args or not index.free_symbols:
         return False
-    held = {x for value in variables.values() if is_symbolic(value) for x in value.free_symbols}
+    held = _symbols_of(variables)
     return all(x in held or stem(x.name).lower() in _COUNTS for x in index.free_symbols)
 
 
@@ -70,8 +70,7 @@ def require_apart(name: str, arguments: Sequence[Any], variables: Variables) -> 
     """Refuse a variable of ``diff`` or the like that, as p_1, may be one of the p[i] before it."""
     from symrel.algebra.subscripts import may_coincide, spellings
 
-    held = {x for value in variables.values() if is_symbolic(value) for x in value.free_symbols}
-    indices = {x.name for x in held if x.is_integer or "'" in x.name}
+    indices = {x.name for x in _symbols_of(variables) if x.is_integer or "'" in x.name}
     body, *others = arguments
     others = others[:1] if name == "Subs" else others
     given = (x for part in others for x in (part if isinstance(part, list | tuple) else [part]))
@@ -82,6 +81,10 @@ def require_apart(name: str, arguments: Sequence[Any], variables: Variables) -> 
                 f"{name} can't tell which {other.partition('_')[0]} is its variable while a "
                 "subscript is a symbol. Give the counts values."
             )
+
+
+def _symbols_of(variables: Variables) -> set[Any]:
+    return {x for value in variables.values() if is_symbolic(value) for x in value.free_symbols}
 
 
 def _fixed_subscripts(comprehension: Syntax) -> Iterator[tuple[Syntax, str]]:

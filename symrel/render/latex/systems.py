@@ -7,7 +7,7 @@ from typing import Any
 
 from symrel.model.indexed import IndexedRow
 from symrel.model.scalars import text
-from symrel.model.tree import Node, map_formulas, walk
+from symrel.model.tree import Node, formulas_in, walk
 from symrel.render.escaping import tex_text
 from symrel.render.latex.equations import stacked
 from symrel.render.latex.lines import Chunk, filled, pieces
@@ -61,13 +61,8 @@ def _typeset(kind: str | None, token: str) -> str:
 
 def _formulas(system: Node) -> dict[str, Any]:
     found: dict[str, Any] = {}
-
-    def noted(formula: Any) -> Any:
-        found[text(formula)] = formula
-        return formula
-
     for part in walk(system):
-        map_formulas(part.own, noted)
+        found |= {text(formula): formula for formula in formulas_in(part.own)}
         if isinstance(part, IndexedRow):
             found |= _formulas(part.member_for(part.letter))
     return found

@@ -146,8 +146,7 @@ def recurrence(system: SystemLike) -> Recurrence:
 
 def _of_family(system: System) -> Recurrence:
     whole = reliability_in_n(system, time_symbol(system), "unsolved")
-    lemma = whole.rule.recursion() if isinstance(whole, Unsolved) else None
-    if not lemma or not whole.size.is_Symbol or sp.Tuple(*whole.args[2:]).has(whole.size):
+    if not isinstance(whole, Unsolved) or not (lemma := whole.own_recursion):
         raise ModelError(
             "With members that differ, or a symbol for k, recurrence needs k_out_of_n, or "
             "consecutive_f or consecutive_g on a line, over one row whose length is a symbol of "
@@ -168,7 +167,8 @@ def _of_family(system: System) -> Recurrence:
     def solved(formula: sp.Expr) -> sp.Expr:
         return with_closed_forms(named(formula))
 
-    right, initial = whole.unfolded(), list[sp.Expr]()
+    right: sp.Expr = whole.unfolded()
+    initial: list[sp.Expr] = []
     if not whole.args[2].free_symbols:
         require_order(sum(whole.args[2]) // 10)
         while (first := whole.at(sp.Integer(len(initial))).unfolded()) == named(first):

@@ -112,14 +112,11 @@ def _structure(parts: Parts, structure: Structure, form: Form) -> sp.Expr:
         if (found := whole if form == "unsolved" else whole.solved()) is not None:
             return found
     if is_indexed:
-        size, rest = structure.members.size, [runs[0][0], *rule.whole_values.values()]
-        is_own = sp.S(size).is_Symbol and not sp.Tuple(*rest).has(size)
-        has_recurrence = is_row and is_own and rule.recursion() is not None
         raise ModelError(
             f"{rule.name} has no formula for {text(structure.members.size)} members that differ. "
             + (
                 "Use recurrence or derivation, or give their number a value."
-                if has_recurrence
+                if is_row and whole.own_recursion
                 else INSTEAD
             )
         )

@@ -13,7 +13,7 @@ from symrel.algebra.sequences.terms import SequenceTerm, Weights
 from symrel.algebra.symbols import names_of, replaced
 from symrel.engine.sweep import sweep
 from symrel.errors import ModelError
-from symrel.model.lemmas import inlined, stated
+from symrel.model.lemmas import Lemma, inlined, stated
 from symrel.model.rules import Rule
 from symrel.symbolic.in_n.runs import along_chain, of_copies
 
@@ -76,6 +76,12 @@ class Unsolved(SequenceTerm):
     def is_alike(self) -> bool:
         """Whether the members are identical."""
         return not isinstance(self.member, sp.Lambda)
+
+    @property
+    def own_recursion(self) -> Lemma | None:
+        """The family's recurrence, if the size is a symbol on which nothing else depends."""
+        is_free = self.size.is_Symbol and not sp.Tuple(*self.args[2:]).has(self.size)
+        return self.rule.recursion() if is_free else None
 
     def member_at(self, place: sp.Expr) -> sp.Expr:
         """The reliability of the member at that place."""
