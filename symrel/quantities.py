@@ -39,7 +39,7 @@ class Quantity(NamedTuple):
     #: Its values without a formula: a function of an ``Evaluator`` and of the time or the
     #: argument, or True for the evaluator's own method.
     numbers: Callable[..., Any] | bool = False
-    needs: tuple[Literal["time", "monotony"], ...] = ()
+    needs: tuple[Literal["time", "monotony", "output"], ...] = ()
     argument: Argument | None = None
     #: The flags that it takes as keyword arguments.
     keywords: tuple[str, ...] = ()
@@ -86,6 +86,10 @@ def _of_life(title: str, symbol: str, **more: Any) -> Quantity:
     return Quantity(title, symbol, numbers=True, needs=("time", "monotony"), **more)
 
 
+def _of_output(title: str, symbol: str, **more: Any) -> Quantity:
+    return Quantity(title, symbol, True, True, needs=("output",), sees_repair=True, **more)
+
+
 _BY_STATES: Any = {"shape": "states", "levels": "alone", "made_of": "availability"}
 
 QUANTITIES = {
@@ -115,6 +119,8 @@ QUANTITIES = {
     "availability": _chance("Availability", "A", sees_repair=True),
     "unavailability": _chance("Unavailability", "U", sees_repair=True),
     "steady_availability": Quantity("Steady availability", "A", made_of="availability"),
+    "capacity": _of_output("Probability of each output", "p", shape="outputs", is_probability=True),
+    "mean_capacity": _of_output("Mean output", "C"),
     "generating_function": Quantity("Generating function", "G", shape="series", in_n="must"),
     "recurrence": Quantity("Recurrence", "R", shape="recurrence", in_n="must"),
     "asymptotic": Quantity("Leading term for many members", "R", shape="asymptotic", in_n="must"),

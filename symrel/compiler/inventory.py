@@ -7,6 +7,7 @@ from typing import Any
 
 from symrel.compiler.modules import Part, Vertex
 from symrel.compiler.plans import Planner
+from symrel.compiler.states import multi_state, of_components
 from symrel.engine.diagrams.diagram import Diagram, DiagramBuilder
 from symrel.engine.modular import member_slots
 from symrel.engine.plan import Plan
@@ -14,6 +15,7 @@ from symrel.errors import ModelError
 from symrel.limits import require
 from symrel.model.batches import Batch
 from symrel.model.components import Component, as_system
+from symrel.model.groups import GroupRow, Item
 from symrel.model.levels import require_two_state
 from symrel.model.members import Copies, Members, Probabilities
 from symrel.model.rules import Structure
@@ -57,7 +59,7 @@ class Inventory:
         builder, layers = DiagramBuilder(), {slot: layer for layer, slot in enumerate(order)}
         whole = self.plan.fold(
             lambda slot: builder.member(layers[slot]),
-            lambda step, runs: builder.compose(step.graph, [one for one, _ in runs]),
+            lambda step, runs: builder.compose(step.graph, [one for one, _ in runs]),  # type: ignore[arg-type]
         )
         return builder.diagram(whole), order
 
@@ -72,7 +74,7 @@ def inventory_of(system: SystemLike) -> Inventory:
     system = as_system(system)
     require_two_state(system)
     reader = _Reader()
-    root = reader.read(system)
+    root = reader.read(of_components(system))
     names = reader.names
     if system.names and len(set(names)) < len(names):
         twice = next(name for name in names if name.isdigit() and name in system.names)
@@ -93,7 +95,7 @@ class _Reader:
         self.names: list[str] = []
         self.groups: list[tuple[System | LawRow, range]] = []
         self._unnamed = 0
-        self._components: dict[str, Vertex] = {}
+        self._components: dict[Any, Vertex] = {}
         self._shared_gates: dict[tuple[int, str], Vertex] = {}
 
     def read(self, system: System) -> Part:
@@ -119,6 +121,9 @@ class _Reader:
         return top[0]
 
     def _items(self, member: Any, suffix: str) -> Part:
+        item = member.law if isinstance(member, Component) else member
+        if isinstance(item, Item):
+            return self._dependent(item, suffix, member.name + suffix if member.names else "")
         if isinstance(member, Component):
             name = member.name + suffix
             if name not in self._components:
@@ -131,6 +136,14 @@ class _Reader:
         self._unnamed += size
         return slots
 
+    def _dependent(self, item: Item, suffix: str, name: str) -> Vertex:
+        """A member of a group is one item, with a name or without."""
+        if (item, suffix) not in self._components:
+            self._components[item, suffix] = Vertex(slot=self._new(item, 1).start)
+            self._unnamed += not name
+            self.names.append(name or str(self._unnamed))
+        return self._components[item, suffix]
+
     def _new(self, law: System | LawRow, size: int) -> range:
         first = len(self.names)
         require("range", first + size, "There are too many components to take one by one")
@@ -140,8 +153,13 @@ class _Reader:
 
 def _members(members: Members, suffix: str) -> Iterator[tuple[Node, str]]:
     for part in members.batched:
-        if isinstance(part, Copies) and isinstance(part.member, Structure | Component):
+        if isinstance(part, GroupRow):
+            if part.values:
+                raise multi_state()
+            yield from ((item, suffix) for item in part)
+        elif isinstance(part, Copies) and isinstance(part.member, Structure | Component | Item):
             for number in range(1, concrete(part.times) + 1):
-                yield part.member, f"{suffix}[{number}]" if part.names else suffix
+                is_own = part.names or part.group_uses
+                yield part.member, f"{suffix}[{number}]" if is_own else suffix
         elif not isinstance(part, Copies) or part.times != 0:
             yield part, suffix

@@ -1,22 +1,28 @@
 """What a result needs of a system, such as monotony, and the refusal of one that lacks it."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from itertools import pairwise
 from typing import Any
 
 from symrel.compiler.inventory import Inventory, inventory_of
-from symrel.engine.chain import Chain
-from symrel.engine.diagrams.monotony import harmful_repair, is_always_monotone
+from symrel.compiler.states import is_monotone_in_states, of_components
+from symrel.engine.diagrams.monotony import harmful_repair
 from symrel.engine.plan import PlanStep, Run
 from symrel.errors import Advice, ModelError, SymrelError
 from symrel.limits import limit
 from symrel.model.components import as_system
-from symrel.model.levels import Ageing, at_level, require_two_state, states_of, top_state
+from symrel.model.groups import Item, groups_in
+from symrel.model.laws import Law
+from symrel.model.levels import Ageing, at_level, outlasts, require_two_state, states_of, top_state
+from symrel.model.markov_dependence import MemberChain
 from symrel.model.members import Copies
+from symrel.model.outputs import Capacity, require_output
 from symrel.model.repair import has_repair
-from symrel.model.rules import Structure
-from symrel.model.scalars import brief
-from symrel.model.tree import Node, System, SystemLike, rewrite, walk
+from symrel.model.rules import Rule, Structure, is_monotone
+from symrel.model.scalars import brief, exact
+from symrel.model.tree import Descent, Node, System, SystemLike, descend, rewrite, walk
 from symrel.model.values import depends_on_time
 from symrel.quantities import QUANTITIES
 
@@ -25,7 +31,10 @@ _LONGEST_EXAMPLE = 30
 
 def require_needs(system: System, name: str, what: str = "") -> None:
     """Refuse a system that lacks what that quantity needs. ``what`` is another word for it."""
-    require_two_state(system)
+    if "output" in QUANTITIES[name].needs:
+        require_output(system, name)
+    else:
+        require_two_state(system)
     if "time" in QUANTITIES[name].needs and not depends_on_time(system):
         raise ModelError(
             f"Time plays no part in this system, so it has no {what or name}: its members are all "
@@ -53,8 +62,11 @@ def require_monotone(system: SystemLike, what: str) -> None:
     ``what`` names the result that needs a monotone system.
     """
     system = as_system(system)
+    _require_ordered_chains(system, what)
     if _has_monotone_rules(system):
         return
+    if not system.is_plain:
+        _require_monotone_values(system, what)
     if not any(_is_long(part) for part in walk(system)):
         monotone_inventory(system, what)
         return
@@ -72,14 +84,52 @@ def require_nested_levels(system: SystemLike, what: str) -> None:
     """
     if len(states := states_of(system)) == 2:
         return
-    for u in states[1:]:
-        require_monotone(at_level(system, u), what)
+    if as_system(system).is_plain:
+        for u in states[1:]:
+            require_monotone(at_level(system, u), what)
+    else:
+        descend(partial(_require_state, what), as_system(system), None)
     for part in walk(as_system(system)):
         if isinstance(part, Ageing) and part.top > 1 and has_repair(part):
             raise ModelError(
                 f"{what} isn't defined for {brief(part)}: an ageing member only gets worse, so "
                 "its laws can't have repair. Write each level as a Markov chain of its own."
             )
+
+
+def _require_state(what: str, part: Any, _: None) -> Descent:
+    """A rule that reads states gives one, whatever it is. Any other must be monotone."""
+    if part.best_state is None or (isinstance(part, Structure) and part.rule.reads_values):
+        return
+    if isinstance(part, Structure) and not is_monotone(part.rule, part.members.size):
+        raise ModelError(f"{what} needs a monotone system, and {brief(part)} isn't.")
+    for child in part.batched:
+        yield child, None
+
+
+def _require_ordered_chains(system: System, what: str) -> None:
+    """Refuse a Markov chain of members that may bring a system back to work as time goes on."""
+    for chain in groups_in(system):
+        if isinstance(chain, MemberChain) and depends_on_time(chain):
+            for (a, worse), (_, better) in pairwise(enumerate(chain.rows[1:])):
+                levels = range(1, worse.top + 1)
+                if any(outlasts(worse.at_least(u), better.at_least(u)) for u in levels):
+                    raise ModelError(
+                        f"{what} needs a reliability that only falls, but in markov_dependent a "
+                        f"member in state {a} leaves the next better off than one in state {a + 1}."
+                    )
+
+
+def _require_monotone_values(system: System, what: str) -> None:
+    """Unless its components have two states, each rule must be monotone by itself."""
+    try:
+        of_components(system)
+    except ModelError:
+        part = next(part for part in walk(system, batched=True) if not _is_monotone(part))
+        raise ModelError(
+            f"{what} needs a monotone system, but in {brief(part)} a better state of a member can "
+            "make things worse. Its reliability and unreliability can still be had."
+        ) from None
 
 
 def _is_long(part: Node) -> bool:
@@ -98,7 +148,7 @@ def monotone_inventory(system: SystemLike, what: str) -> Inventory:
     if _has_monotone_rules(as_system(system)):
         return inventory
     for law, _ in inventory.groups:
-        if isinstance(law, Structure):
+        if isinstance(law, System) and not isinstance(law, Law | Item):
             require_monotone(law, what)
     diagram, order = inventory.diagram()
     if repair := harmful_repair(diagram):
@@ -120,10 +170,15 @@ def monotone_inventory(system: SystemLike, what: str) -> Inventory:
 
 def _has_monotone_rules(system: System) -> bool:
     """Whether each structure is monotone by itself, which is enough for the system to be."""
-    structures = (part for part in walk(system, batched=True) if isinstance(part, Structure))
-    doubtful = {(s.rule, s.members.size) for s in structures if not s.rule.monotone}
-    graphs = (rule.graph(size) for rule, size in doubtful)
-    return all(
-        is_always_monotone(graph) if isinstance(graph, Chain) else not harmful_repair(graph)
-        for graph in graphs
-    )
+    known = cache(is_monotone)
+    return all(_is_monotone(part, known) for part in walk(system, batched=True))
+
+
+def _is_monotone(part: Node, known: Callable[[Rule, Any], bool] = is_monotone) -> bool:
+    if isinstance(part, Capacity):
+        return not any(exact(b - a).is_negative for a, b in pairwise(part.levels))
+    if not isinstance(part, Structure) or part.rule.monotone:
+        return True
+    if part.rule.reads_values:
+        return is_monotone_in_states(part)
+    return known(part.rule, part.members.size)

@@ -8,16 +8,20 @@ components, and becomes one decision diagram.
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from symrel.compiler.coupled import with_coupled_laws
 from symrel.compiler.modules import Part, Vertex, modules, size_of
 from symrel.compiler.sharing import circuit_of
+from symrel.compiler.tallying import with_tallies
 from symrel.engine.chain import Chain
 from symrel.engine.diagrams.circuits import Gate, circuit_diagram
 from symrel.engine.diagrams.diagram import Diagram
 from symrel.engine.plan import Plan, PlanStep, Run
 from symrel.model.batches import Batch
-from symrel.model.components import Component, as_system
+from symrel.model.common_causes import with_events
+from symrel.model.components import Component, Sealed, as_system
+from symrel.model.explicit import explicit
 from symrel.model.laws import Law
-from symrel.model.levels import Levels, require_two_state
+from symrel.model.levels import require_two_state
 from symrel.model.members import Copies, Members, Probabilities
 from symrel.model.repair import to_first_failure
 from symrel.model.rules import Rule
@@ -27,13 +31,22 @@ from symrel.model.tree import Node, System, SystemLike, fold
 
 def compile_system(system: SystemLike) -> Plan[Law]:
     """The sweeps that give a two-state system's reliability from that of its laws."""
-    return _Compiler(to_first_failure(as_system(system))).plan
+    return _Compiler(independent(system)).plan
+
+
+def independent(system: SystemLike, with_all_outputs: bool = False) -> System:
+    """A system of the same reliability, of structures over independent laws without repair."""
+    require_two_state(system := as_system(system))
+    system = to_first_failure(system)
+    if system.is_plain:
+        return system
+    ready = with_events(explicit(system, with_all_outputs))
+    return with_tallies(with_coupled_laws(ready, compile_system))
 
 
 class _Compiler:
     def __init__(self, system: System) -> None:
         self.plan: Plan[Law] = Plan()
-        self._system = system
         self._planner = Planner(self.plan)
         self._components: dict[str, Vertex] = {}
         self.plan.result = self._planner.solved(fold(system, self._parts, batched=True)[0])
@@ -44,8 +57,6 @@ class _Compiler:
             if node not in self.plan.singles:
                 self.plan.singles[node] = self._planner.new_slots(1).start
             return [Run(self.plan.singles[node], 1)]
-        if isinstance(node, Levels):
-            require_two_state(self._system)
         if isinstance(node, Probabilities | Batch):
             if node not in self.plan.rows:
                 self.plan.rows[node] = self._planner.new_slots(node.size)
@@ -57,6 +68,8 @@ class _Compiler:
             return [part for child in children for part in child]
         if isinstance(node, Copies):
             return [Run(self._planner.solved(children[0][0]), concrete(node.times))]
+        if isinstance(node, Sealed):
+            return [Run(self._planner.solved(children[0][0]), 1)]
         if isinstance(node, Component):
             component = Vertex(slot=self._planner.solved(children[0][0]))
             return [self._components.setdefault(node.name, component)]

@@ -35,7 +35,7 @@ _CURVES = (lambda x: sp.exp(-x), lambda x: x, lambda x: 1 - sp.exp(-x))
 
 
 class Solution(NamedTuple):
-    """A formula that is said to be a system's mean life, or else a Markov law's reliability."""
+    """A formula that is said to be a system's mean life, or else a law's reliability."""
 
     system: System
     formula: sp.Expr
@@ -131,9 +131,9 @@ def _is_mean(system: System, mean: sp.Expr) -> bool:
 
 
 def _is_curve(law: System, curve: sp.Expr) -> bool:
-    assert isinstance(law, Law) and law.watched
+    assert isinstance(law, Law)
     evaluator = numeric(law, digits=_DIGITS)
-    fastest = max((float(rate) for rate in law.watched.rates), default=1.0)
+    fastest = max(map(float, law.watched.rates if law.watched else ()), default=1.0)
     times = [sp.Rational(steps / fastest) for steps in (0.7, 9.0)]
     # Without time, it is the steady state.
     for time in times if curve.free_symbols else [math.inf]:

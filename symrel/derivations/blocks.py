@@ -8,15 +8,16 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symrel.compiler.plans import compile_system
+from symrel.compiler.plans import compile_system, independent
+from symrel.derivations.dependence import write_copula, write_shares
 from symrel.derivations.page import Block, Page, require_steps
 from symrel.derivations.units import is_unit, write_unit
 from symrel.engine.chain import Chain
 from symrel.engine.plan import Plan
 from symrel.engine.sweep import sweep
+from symrel.engine.tallies import Tally
 from symrel.model.components import Component
 from symrel.model.laws import Law
-from symrel.model.repair import to_first_failure
 from symrel.model.tree import Node, node, rewrite
 
 
@@ -34,7 +35,8 @@ class _Named(Law):
 
 def blocks_of(page: Page) -> list[Block]:
     """Write the steps that name the laws, and record the true value of each block."""
-    system = to_first_failure(page.formulas.system)
+    system = independent(page.formulas.system, with_all_outputs=True)
+    write_shares(page)
     plan = compile_system(rewrite(system, _with_name))
     require_steps(plan.slots)
     if plan.lone:
@@ -74,11 +76,26 @@ def _named_law(page: Page, formula: sp.Expr, subscript: object) -> sp.Expr:
 
 
 def _lone(page: Page, item: Law) -> None:
-    if is_unit(item):
-        write_unit(page, item, page.goal, "")
+    if is_unit(item) or item.made_of:
+        _write_law(page, item, page.goal, "")
     else:
         page.spelled[page.goal] = formula = page.formulas.own(item.formula(page.formulas.t))
         page.define(page.goal, formula, "The system is one component, so", states="reliability")
+
+
+def _write_law(page: Page, law: Law, name: sp.Expr, tag: object) -> None:
+    """Derive a law that has steps of its own."""
+
+    def named(inner: Law, subscript: str) -> sp.Expr:
+        if not (is_unit(inner) or inner.made_of):
+            return _named_law(page, page.formulas.own(inner.formula(page.formulas.t)), subscript)
+        _write_law(page, inner, own := page.name("R", subscript), subscript)
+        return own
+
+    if law.made_of:
+        write_copula(page, law, name, tag, named)
+    else:
+        write_unit(page, law, name, tag)
 
 
 def _plain(item: Law) -> Law:
@@ -93,8 +110,15 @@ def _with_name(node: Node) -> Node:
 
 def _named_laws(page: Page, plan: Plan[Law]) -> dict[int, sp.Expr]:
     leaves = sorted(plan.leaves(), key=lambda leaf: leaf[1])
+    # A tally names the probabilities of its members' states, and needs no names for their laws.
+    read = {x for step in plan.steps if not isinstance(step.graph, Tally) for x, _ in step.runs()}
+    names = {
+        slot: page.formulas.own(law.formula(page.formulas.t))
+        for item, slot in leaves
+        if slot not in read and not (is_unit(law := _plain(item)) or law.made_of)
+    }
+    leaves, shared = [leaf for leaf in leaves if leaf[1] not in names], set()
     numbers: Iterator[object] = count(1) if len(leaves) > 1 else iter([""])
-    names, shared = {}, set()
     units: dict[Law, sp.Expr] = {}
     for item, slot in leaves:
         label = item.name if isinstance(item, _Named) else ""
@@ -104,9 +128,9 @@ def _named_laws(page: Page, plan: Plan[Law]) -> dict[int, sp.Expr]:
         item = _plain(item)
         if item in units:
             name = units[item]
-        elif is_unit(item):
+        elif is_unit(item) or item.made_of:
             name = units[item] = page.name("R", subscript or 1)
-            write_unit(page, item, name, subscript or 1)
+            _write_law(page, item, name, subscript or 1)
         else:
             name = _named_law(page, page.formulas.own(item.formula(page.formulas.t)), subscript)
         names[slot] = name

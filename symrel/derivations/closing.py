@@ -30,14 +30,15 @@ _SHOWN_PLACES = 12
 
 def write_closing(page: Page, blocks: Sequence[Block]) -> None:
     """Write as many of the last steps as the system allows."""
-    if not blocks and page.method != "diagram":
+    is_sum = not blocks and page.method == "explicit" and not page.formulas.system.is_plain
+    if not (blocks or is_sum) and page.method != "diagram":
         return  # A unit's own steps end with its mean life.
     formula = _short_form(page)
     if formula is None:
         page.conclude("reliability")
         return
     _subsystems(page, blocks[:-1])
-    if blocks:
+    if blocks or is_sum:
         _reliability(page, formula)
         page.spelled[page.goal] = _unexpanded(page.formulas, formula)
     if page.is_timed and not formula.has(AppliedUndef):

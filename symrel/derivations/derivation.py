@@ -15,10 +15,13 @@ from symrel.derivations.methods import products
 from symrel.derivations.methods.imbedding import FEW_RUNS, has_markov, states_of, write_markov
 from symrel.derivations.methods.pivots import write_pivots
 from symrel.derivations.methods.recurrence import has_recurrence, write_recurrence
+from symrel.derivations.methods.states import has_outputs, write_tally
+from symrel.derivations.outputs import universal_function, write_outputs
 from symrel.derivations.page import Block, Page
 from symrel.derivations.steps import Graph, Step
 from symrel.derivations.units import write_availability
 from symrel.display import in_notebook
+from symrel.engine.tallies import Tally
 from symrel.errors import ModelError, require_known
 from symrel.isolation import cached_property, isolated
 from symrel.model.components import as_system
@@ -49,6 +52,7 @@ METHODS = {
         "consecutive_g on a line, or k_out_of_n over like members",
     ),
     "diagram": Method(lambda block: True, write_pivots, "any structure"),
+    "ugf": Method(has_outputs, write_tally, "members with a Capacity"),
 }
 
 # Beyond these a matrix is too wide to read, and a row of like members too long to go through.
@@ -77,7 +81,8 @@ class Derivation:
     requested
         The method that was asked for, if any.
     result
-        The reliability, as ``reliability`` gives it. It is computed when first asked for.
+        The reliability, as ``reliability`` gives it, or for a system with an output its generating
+        function in z. It is computed when first asked for.
 
     Notes
     -----
@@ -124,7 +129,9 @@ class Derivation:
     @cached_property
     def result(self) -> sp.Expr:
         """The reliability in the system's own symbols. It is computed when first asked for."""
-        return reliability(self.system)
+        return (
+            universal_function(self.system) if self.system.has_output else reliability(self.system)
+        )
 
     @isolated
     def check(self) -> bool:
@@ -158,7 +165,8 @@ def derivation(system: SystemLike, method: str | None = None) -> Derivation:
     Parameters
     ----------
     system
-        A two-state system. A multi-state one has a derivation at each level: use ``at_level``.
+        A two-state system, or one with an output. A multi-state one has a derivation at each
+        level: use ``at_level``.
     method
         It is used for each structure that it fits, and is refused if it fits none. The others get
         their default. Series and parallel structures are always products.
@@ -172,6 +180,9 @@ def derivation(system: SystemLike, method: str | None = None) -> Derivation:
           members.
         - ``"diagram"`` fits every structure. It is the default for shared components, networks,
           fault trees and the rest.
+        - ``"ugf"`` fits members with a ``Capacity``, and combines their generating functions.
+
+        A structure that reads states, or Markov-dependent members, always goes by ``"markov"``.
 
     Returns
     -------
@@ -230,7 +241,8 @@ def derivation(system: SystemLike, method: str | None = None) -> Derivation:
     Chang, Cui and Hwang, Statistics & Probability Letters 43 (1999), 237-242.
     """
     system = as_system(system)
-    require_two_state(system)
+    if not system.has_output:
+        require_two_state(system)
     if method is not None:
         require_known(method, METHODS, f"There is no method {brief(method)}", "The methods are")
     page = _written(system, method)
@@ -239,8 +251,15 @@ def derivation(system: SystemLike, method: str | None = None) -> Derivation:
 
 def _written(system: System, method: str | None) -> Page:
     if is_general(system):
+        if not system.is_plain:
+            raise ModelError(f"The derivation of {brief(system)} needs values for its counts.")
         return general_page(system, method)
     page = Page(system)
+    if system.has_output:
+        if method not in (None, "ugf"):
+            raise ModelError(f'A system with an output is derived by "ugf", not by "{method}".')
+        write_outputs(page)
+        return page
     if has_symbolic_count(system):
         write_general(page, method)
         return page
@@ -254,7 +273,8 @@ def _written(system: System, method: str | None) -> Page:
             f"{brief(system)}. Leave the method out to get one that fits."
         )
     for block, choice in zip(blocks, choices, strict=True):
-        (METHODS[choice].write if choice else products.write_product)(page, block)
+        write = METHODS[choice].write if choice else products.write_product
+        (write_tally if isinstance(block.graph, Tally) else write)(page, block)
     page.method = method or next(filter(None, reversed(choices)), page.method)
     write_closing(page, blocks)
     write_availability(page)
@@ -265,6 +285,8 @@ def _choice(block: Block, method: str | None) -> str | None:
     """The method for a block, or None for a series or parallel one, which needs none."""
     if products.is_product(block):
         return None
+    if isinstance(block.graph, Tally):
+        return "ugf" if has_outputs(block) else "markov"
     if method and METHODS[method].applies(block):
         return method
     rule = block.rule

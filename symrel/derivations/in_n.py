@@ -32,7 +32,7 @@ def write_general(page: Page, method: str | None) -> None:
     """The steps for every size at once."""
     system = page.formulas.system
     require_no_repair(system, "A formula in n")
-    counts = [page.formulas.own(row.times) for row in growing_rows(system)]
+    counts = [page.formulas.own(row.size) for row in growing_rows(system)]
     symbols = sorted({symbol for count in counts for symbol in count.free_symbols}, key=str)
     is_row = _is_row(system)
     if method not in (None, "recurrence") and not (method == "markov" and is_row):
@@ -67,7 +67,10 @@ def write_general(page: Page, method: str | None) -> None:
 
 def _is_row(system: Any) -> bool:
     """Whether the system is one structure over one row of copies, and nothing else grows."""
-    if not isinstance(system, Structure) or len(parts := system.members.parts) != 1:
+    if (
+        not (isinstance(system, Structure) and system.is_plain)
+        or len(parts := system.members.parts) != 1
+    ):
         return False
     if not grows(parts[0]) or has_symbolic_count(parts[0].member):
         return False

@@ -14,8 +14,6 @@ from symrel.algebra.symbols import by_name
 from symrel.derivations.audit import Solution, special_points
 from symrel.derivations.finite_field import Point, Value
 from symrel.derivations.steps import Graph, Step
-from symrel.engine.chain import Chain
-from symrel.engine.diagrams.diagram import Diagram
 from symrel.limits import require
 from symrel.model.laws import Law
 from symrel.model.rules import Rule
@@ -39,13 +37,13 @@ class Block:
 
     ``runs`` has each member with how many like it stand in a row. ``name`` is for the structure's
     own reliability, and ``tag`` sets the names of its working apart from those of other blocks.
-    ``rule`` is None for a decision diagram.
+    ``rule`` is None unless ``graph`` is a chain. A tally has formulas among its members.
     """
 
     name: sp.Expr
     tag: str
     rule: Rule | None
-    graph: Chain | Diagram
+    graph: Any
     runs: Sequence[tuple[sp.Expr, int]]
     #: Its place among the system's blocks, from 1.
     number: int

@@ -21,11 +21,11 @@ class Automaton(Protocol):
     def start(self) -> Hashable:
         """The state before the first member."""
 
-    def step(self, state: Any, works: bool, /) -> Hashable:
-        """The state after one more member."""
+    def step(self, state: Any, works: Any, /) -> Hashable:
+        """The state after one more member. Those of ``readers.py`` get its state or output."""
 
-    def accept(self, state: Any, /) -> bool:
-        """Whether the system works, if this is the state after its last member."""
+    def accept(self, state: Any, /) -> Any:
+        """Whether the system works, or else its value, if this is the state after the last."""
 
 
 class UntilFailure:
@@ -266,3 +266,14 @@ class Opposite(UntilFailure):
 
     def step(self, state: int, works: bool) -> Outcome:
         return Outcome.FAILED if works else Outcome.WORKS
+
+
+class Branch(UntilFailure):
+    """Is its second member if its first works, and else its third."""
+
+    start = "first"
+
+    def step(self, state: str, works: bool) -> Hashable:
+        if state == "first":
+            return "next" if works else "later"
+        return "next" if state == "later" else Outcome(int(works))

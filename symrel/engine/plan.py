@@ -4,9 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from symrel.engine.chain import Chain
-from symrel.engine.diagrams.diagram import Diagram
-from symrel.engine.sweep import sweep
+from symrel.engine.sweep import Graph, sweep
 
 Item = TypeVar("Item", bound=Hashable)
 T = TypeVar("T")
@@ -24,7 +22,7 @@ class PlanStep:
     """One sweep, whose result goes to ``slot``. A range is one member from each of its slots."""
 
     slot: int
-    graph: Chain | Diagram
+    graph: Graph
     members: tuple[Run | range, ...]
     #: What the graph was made from, unless it is that of several gates.
     rule: Any = None

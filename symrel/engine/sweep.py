@@ -1,7 +1,8 @@
 """The sweep, in any arithmetic that has ``+`` and ``*``.
 
-It never subtracts, so in floats or balls nothing cancels. A *pair* is the probability that
-something works and the probability that it has failed, each carried for itself.
+A *pair* is the probability that something works and the probability that it has failed, each
+carried for itself. So nothing is subtracted, but two levels of an ageing member for the state
+between them.
 """
 
 from collections.abc import Iterable, Sequence
@@ -11,19 +12,19 @@ from typing import Any, TypeVar
 
 from symrel.engine.chain import FAILED, WORKS, Chain
 from symrel.engine.diagrams.diagram import Diagram
+from symrel.engine.tallies import Layer, Stage, Tally
 from symrel.errors import Advice
 from symrel.limits import require
 
 T = TypeVar("T")
 Mass = dict[int, Any]
+Graph = Chain | Diagram | Tally
 
 # The limit counts operations on array elements. One on Python objects costs about this many.
 _OBJECT_COST = 200
 
 
-def sweep(
-    graph: Chain | Diagram, runs: Iterable[tuple[tuple[T, T], int]], one: T, zero: T
-) -> tuple[T, T]:
+def sweep(graph: Graph, runs: Iterable[tuple[tuple[T, T], int]], one: T, zero: T) -> tuple[T, T]:
     """The pair of a structure, from its members: ``runs`` gives each pair and how often it repeats.
 
     >>> from fractions import Fraction
@@ -36,10 +37,57 @@ def sweep(
     if isinstance(graph, Diagram):
         ends = _sweep_diagram(graph, [pair for pair, count in runs for _ in range(count)], one)
         return ends.get(WORKS, zero), ends.get(FAILED, zero)
-    mass = _sweep_chain(graph, runs, one)
-    works = [m for state, m in mass.items() if graph.accepting[state]]
-    fails = [m for state, m in mass.items() if not graph.accepting[state]]
+    if isinstance(graph, Tally):
+        weights = weights_of(graph, [pair for pair, count in runs for _ in range(count)], one)
+        last = [(value, weights[weight]) for value, weight in graph.result]
+    else:
+        last = [(graph.accepting[state], m) for state, m in _sweep_chain(graph, runs, one).items()]
+    works, fails = ([m for value, m in last if bool(value) is side] for side in (True, False))
     return reduce(add, works or [zero]), reduce(add, fails or [zero])
+
+
+def weights_of(tally: Tally, pairs: Sequence[tuple[Any, Any]], one: Any) -> Mass:
+    """Each of a tally's weights, from the pairs of the laws that its bands name."""
+    weights: Mass = {}
+    for (upper, lower), number in tally.bands.items():
+        if upper is not None and lower is not None:
+            weights[number] = pairs[upper][0] - pairs[lower][0]
+        else:
+            weights[number] = pairs[lower or 0][1] if upper is None else pairs[upper][0]
+    require_work(sum(min(_costs(x)) for stage in tally.stages for x in stage.layers) * _OBJECT_COST)
+    for stage in tally.stages:
+        weights |= stage_weights(stage, weights, one)
+    return weights
+
+
+def stage_weights(stage: Stage, weights: Mass, one: Any) -> Mass:
+    """The weights of one stage's values, from those that it reads."""
+    mass, found = {0: one}, dict[int, Any]()
+    for layer in stage.layers:
+        mass = _through(layer, mass, weights)
+    for state, weight in enumerate(stage.ends):
+        _put(found, weight, mass[state])
+    return found
+
+
+def _costs(layer: Layer) -> tuple[int, int]:
+    """The operations by a matrix power, and member by member."""
+    return len(layer.states) ** 3 * layer.times.bit_length(), len(layer.moves) * layer.times
+
+
+def _through(layer: Layer, mass: Mass, weights: Mass) -> Mass:
+    by_power, by_steps = _costs(layer)
+    if layer.times > 1 and by_power < by_steps:
+        matrix: dict[int, Mass] = {state: {} for state in mass}
+        for source, target, weight in layer.moves:
+            _put(matrix[source], target, weights[weight])
+        return _times_power(mass, matrix, layer.times)
+    for _ in range(layer.times):
+        before, mass = mass, {}
+        for source, target, weight in layer.moves:
+            amount = before[source] * weights[weight]
+            mass[target] = mass[target] + amount if target in mass else amount
+    return mass
 
 
 def require_work(operations: float) -> None:

@@ -115,7 +115,8 @@ class Group:
                 state[place] = own
         return tuple(min([state, *([state[i] for i in order] for order in self._orders)]))
 
-    def works(self, state: tuple[Any, ...], named: dict[str, bool]) -> bool:
+    def works(self, state: tuple[Any, ...], named: dict[str, bool]) -> Any:
+        """Whether it works, or for an automaton that reads values, its own."""
         reached = self._automaton.start
         for part, own in zip(self._parts, state, strict=True):
             if isinstance(reached, Outcome):
@@ -123,7 +124,7 @@ class Group:
             reached = self._automaton.step(reached, part.works(own, named))
         if isinstance(reached, Outcome):
             return reached is Outcome.WORKS
-        return bool(self._automaton.accept(reached))
+        return self._automaton.accept(reached)
 
     def units(self, state: tuple[Any, ...]) -> list[str]:
         return [u for part, own in zip(self._parts, state, strict=True) for u in part.units(own)]

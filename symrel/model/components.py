@@ -62,6 +62,8 @@ class Component(System):
                 f"{next(iter(law.names))}. Use the structure itself as a member."
             )
         self.settle(name=str(name), law=law, names={str(name): self})
+        if law.group_uses and not _is_one_member(law):
+            self.__dict__["group_uses"] = dict.fromkeys(law.group_uses, self)
 
     @property
     def children(self) -> tuple[Node, ...]:
@@ -73,3 +75,34 @@ class Component(System):
 
     def pieces(self) -> Pieces:
         return call("Component", [label_text(self.name)], self.law.as_member())
+
+
+def _is_one_member(law: Node) -> bool:
+    """Whether it is a group's member, with or without an output. A name is then only its name."""
+    return hasattr(law.children[0] if law.has_output else law, "label")
+
+
+@node
+class Sealed(System):
+    """A system whose names mean nothing outside it, as the law of a component."""
+
+    system: System
+
+    def __post_init__(self) -> None:
+        self.settle()
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.system,)
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return ()
+
+    def pieces(self) -> Pieces:
+        return [self.system]
+
+
+def holding(name: str, law: System) -> Component:
+    """The component with that law, whatever names were given to the law's parts."""
+    return Component(name, Sealed(law) if law.names else law)

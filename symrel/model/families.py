@@ -1,23 +1,27 @@
 """Further families of structures, and the user's own."""
 
 import inspect
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count
 from math import lcm, log
 from typing import Any
+
+import numpy as np
 
 from symrel.engine import automata
 from symrel.engine.automata import Automaton
 from symrel.engine.chain import Chain
 from symrel.engine.diagrams.diagram import Diagram
 from symrel.engine.diagrams.unrolling import diagram_of
+from symrel.engine.tallies import require_moves
 from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.model import sources
 from symrel.model.laws import timeless
-from symrel.model.members import Members
-from symrel.model.rules import Rule, Structure, flag, listed, out_of, structure
+from symrel.model.members import Members, Row
+from symrel.model.rules import Rule, Structure, flag, listed, ordered, out_of, structure
 from symrel.model.scalars import (
     NONNEGATIVE,
     POSITIVE,
@@ -29,9 +33,11 @@ from symrel.model.scalars import (
     exact,
     is_formula,
     text,
+    whole,
 )
 from symrel.model.tree import Phrase, Pieces, SystemLike, call, separated
 
+_MOVES_IN_A_STATE = 5
 _NEVER_FAILS = automata.Dual(automata.FailureCount(0))
 
 
@@ -163,10 +169,10 @@ class UserAutomaton:
     """A user's functions as an automaton, with their faults reported as the user's."""
 
     start: Hashable
-    next_state: Callable[[Any, bool], Hashable]
-    verdict: Callable[[Any], bool]
+    next_state: Callable[[Any, Any], Hashable]
+    verdict: Callable[[Any], Any]
 
-    def step(self, state: Any, works: bool) -> Hashable:
+    def step(self, state: Any, works: Any) -> Hashable:
         after = _called("step", self.next_state, state, works)
         try:
             hash(after)
@@ -174,7 +180,7 @@ class UserAutomaton:
             raise _unhashable(f"step({brief(state)}, {works}) gave", after) from None
         return after
 
-    def accept(self, state: Any) -> bool:
+    def accept(self, state: Any) -> Any:
         verdict = _called("accept", self.verdict, state)
         if not isinstance(verdict, Hashable) or verdict not in (False, True):
             raise ModelError(
@@ -182,6 +188,19 @@ class UserAutomaton:
                 "but it must give True or False."
             )
         return bool(verdict)
+
+
+class UserStates(UserAutomaton):
+    """The same, where the members' states are read, and the system's is given."""
+
+    def step(self, state: Any, works: Any) -> Hashable:
+        return super().step(state, int(works))
+
+    def accept(self, state: Any) -> int:
+        verdict = _called("accept", self.verdict, state)
+        if isinstance(verdict, bool | np.bool_):
+            return int(verdict)
+        return whole(verdict, f"In from_automaton, what accept({brief(state)}) gives", least=0)
 
 
 def _called(name: str, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -227,7 +246,31 @@ class Custom(Rule):
     def pieces(self, members: Members) -> Pieces:
         functions = (self.user.next_state, self.user.verdict)
         names: list[Pieces] = [[getattr(f, "__name__", type(f).__name__)] for f in functions]
-        return call(self.name, [repr(self.user.start)], *names, [members])
+        flags: list[Pieces] = [["states=true"]] * self.reads_values
+        return call(self.name, [repr(self.user.start)], *names, [members], *flags)
+
+
+class CustomStates(Custom):
+    reads_values = True
+
+    def best_state(self, members: Members) -> int | None:
+        """The best that any states of the members lead to. If that is 1, it has two states."""
+        states = {self.user.start}
+        for part in members.parts:
+            values = range((part.best_state or 1) + 1)
+            left: Any = part.size if isinstance(part, Row) else 1
+            seen = set(states)
+            for step in count() if is_formula(left) else range(left):
+                after = {self.user.step(state, value) for state in states for value in values}
+                # For any number of members, all states count that some number leads to.
+                after |= states if is_formula(left) else set()
+                if after == states:
+                    break
+                states = after
+                seen |= after
+                require_moves(_MOVES_IN_A_STATE * (len(seen) + step))
+        best = max(map(self.user.accept, states))
+        return best if best > 1 else None
 
 
 @isolated
@@ -274,14 +317,6 @@ def _rational(value: Any, what: str, domain: Domain) -> Scalar:
     if is_formula(number) and not number.is_Rational:
         raise ModelError(f"{what} must be a decimal or a fraction, not {brief(number)}.")
     return number
-
-
-def ordered(given: Any, what: str, expected: str) -> list[Any]:
-    """The items of an argument in which their order counts."""
-    is_list = isinstance(given, Iterable) and getattr(given, "ndim", 1) != 0
-    if not is_list or isinstance(given, str | bytes | Set | Mapping):
-        raise ModelError(f"{what} must be {expected}, not {brief(given)}.")
-    return list(given)
 
 
 @isolated
@@ -386,9 +421,10 @@ def lattice_f(r: Count, s: Count, rows: Iterable[Iterable[SystemLike]]) -> Struc
 @isolated
 def from_automaton(
     start: Hashable,
-    step: Callable[[Any, bool], Hashable],
-    accept: Callable[[Any], bool],
+    step: Callable[[Any, Any], Hashable],
+    accept: Callable[[Any], Any],
     members: Iterable[SystemLike],
+    states: bool = False,
 ) -> Structure:
     """A family of your own: it works when an automaton that reads the members in order accepts.
 
@@ -402,6 +438,9 @@ def from_automaton(
         ``accept(last_state)`` is whether the system works.
     members
         The members, in their order.
+    states
+        Whether ``step`` is given each member's state from 0, which for a two-state member is 0 or
+        1, and ``accept`` gives the system's. If that is never above 1, the system has two states.
 
     Notes
     -----
@@ -422,6 +461,13 @@ def from_automaton(
     >>> reliability(from_automaton(0, step, lambda run: run < 2, copies(Symbol("p"), 3)))
     -p**3 + p**2 + p
 
+    A system whose state is the sum of its members':
+
+    >>> from symrel import MultiState, state_probabilities
+    >>> pair = copies(MultiState([0.5, 0.25, 0.25]), 2)
+    >>> state_probabilities(from_automaton(0, lambda a, b: a + b, int, pair, states=True))
+    [1/4, 1/4, 5/16, 1/8, 1/16]
+
     References
     ----------
     Fu and Koutras, Journal of the American Statistical Association 89 (1994), 1050-1058.
@@ -432,7 +478,8 @@ def from_automaton(
         raise _unhashable("start is", start) from None
     _require_function(step, "step", ["state", "works"])
     _require_function(accept, "accept", ["state"])
-    return structure(Custom(UserAutomaton(start, step, accept)), listed(members, Custom.name))
+    kind, user = (CustomStates, UserStates) if flag(states, "states") else (Custom, UserAutomaton)
+    return structure(kind(user(start, step, accept)), listed(members, Custom.name))
 
 
 def _require_function(function: Any, name: str, arguments: list[str]) -> None:

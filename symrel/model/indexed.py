@@ -10,7 +10,7 @@ from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.components import Component, as_system
-from symrel.model.members import Copies, Members, Row, has_symbolic_count
+from symrel.model.members import Copies, Members, Row, has_symbolic_count, with_new_groups
 from symrel.model.scalars import Scalar, brief, count, exact, is_formula, label_text, text
 from symrel.model.tree import (
     Node,
@@ -138,7 +138,7 @@ def _row(member: System, index: sp.Symbol, times: Scalar) -> Row:
     times = count(times, "The number of members", least=0)
     if isinstance(times, int):
         require("range", 10 * times, "There are too many members to list one by one")
-        members = [_at(member, index, sp.Integer(place + 1)) for place in range(times)]
+        members = [_at(with_new_groups(member, i), index, sp.Integer(i + 1)) for i in range(times)]
         return Members(tuple(members)) if members else Copies(1, 0)
     for name in member.names:
         if not subscript(index.name).search(name):

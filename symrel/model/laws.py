@@ -85,6 +85,10 @@ class Law(System):
         """What its parameters make positive."""
         return (value for value, domain in self.constraints() if domain.low >= 0)
 
+    def with_hazard_times(self, share: sp.Expr) -> Law | None:
+        """The law with that multiple of its hazard, if it is of the same family."""
+        return None
+
     def outlasts(self, other: Law) -> bool:
         """Whether the parameters alone show that it lives longer than the other."""
         return False
@@ -113,6 +117,15 @@ class Law(System):
     def cold_spares(self) -> ColdSpares | None:
         """The lives of which its own is the sum, if it is one."""
         return None
+
+    @property
+    def made_of(self) -> Sequence[Law]:
+        """The laws whose reliabilities at a time decide its own at that time, if there are such."""
+        return ()
+
+    def combined(self, reliabilities: Sequence[sp.Expr]) -> sp.Expr:
+        """Its reliability from theirs."""
+        raise NotImplementedError
 
     @property
     def is_convolved(self) -> bool:
@@ -154,7 +167,7 @@ class NamedLaw(Law):
 
     def __init_subclass__(cls) -> None:
         facts = ("is_bounded", "starts_flat", "breakpoints", "is_markov", "legend_lines", "cited")
-        forget_facts(cls, NamedLaw, "reliability", facts)
+        forget_facts(cls, NamedLaw, "reliability", (*facts, "with_hazard_times"))
 
     def __post_init__(self) -> None:
         for name, domain in self.domains.items():
@@ -296,6 +309,9 @@ class Exponential(NamedLaw):
     def process(self) -> Process:
         return phases(1, exact(self.rate))
 
+    def with_hazard_times(self, share: sp.Expr) -> Law:
+        return Exponential(share * exact(self.rate))
+
     @property
     def legend_lines(self) -> list[Phrase]:
         return [("Exp({})", self.rate)]
@@ -434,6 +450,9 @@ class Lomax(NamedLaw):
     scale: Scalar
     domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
     cited = sources.LOMAX
+
+    def with_hazard_times(self, share: sp.Expr) -> Law:
+        return Lomax(share * exact(self.shape), self.scale)
 
     @staticmethod
     def reliability(t: sp.Expr, shape: sp.Expr, scale: sp.Expr) -> sp.Expr:

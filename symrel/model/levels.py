@@ -16,9 +16,11 @@ from symrel.model import sources
 from symrel.model.components import as_system
 from symrel.model.curves import probabilities
 from symrel.model.laws import Law
+from symrel.model.rules import Structure
 from symrel.model.scalars import PROBABILITY, Domain, Scalar, brief, exact, scalar, text
 from symrel.model.survival import Survival
 from symrel.model.tree import (
+    Descent,
     Entry,
     Node,
     Phrase,
@@ -26,10 +28,9 @@ from symrel.model.tree import (
     System,
     SystemLike,
     call,
+    descend,
     node,
-    rewrite,
     separated,
-    walk,
 )
 from symrel.model.values import accepted_names, accepting
 
@@ -44,9 +45,19 @@ class Levels(System):
         """The best state."""
         raise NotImplementedError
 
+    @property
+    def best_state(self) -> int:  # type: ignore[override]
+        return self.top
+
     def at_least(self, level: int) -> Law:
         """The law of being in state ``level`` or better, for a level from 1 to ``top``."""
         raise NotImplementedError
+
+    def band(self, state: int) -> tuple[Law | None, Law | None]:
+        """Two laws whose reliabilities differ by the state's probability. None is 1, and then 0."""
+        upper = self.at_least(state) if state else None
+        lower = self.at_least(state + 1) if state < self.top else None
+        return (Survival(0), None) if upper == lower else (upper, lower)
 
     @property
     def table_entries(self) -> list[Entry]:
@@ -107,6 +118,12 @@ class MultiState(Levels):
         above, total = sp.Add(*map(exact, self.probabilities[level:])), self._total()
         return Survival(above / total if total.is_number else above)
 
+    def band(self, state: int) -> tuple[Law | None, Law | None]:
+        chance, total = exact(self.probabilities[state]), self._total()
+        if not state or any(symbol.name == "t" for symbol in chance.free_symbols):
+            return super().band(state)
+        return Survival(chance / total if total.is_number else chance), None
+
     @property
     def table_entries(self) -> list[Entry]:
         return [Entry("", {f"state {u}": p for u, p in enumerate(self.probabilities)})]
@@ -162,7 +179,7 @@ class Ageing(Levels):
             if not isinstance(law, Law):
                 raise ModelError(f"Ageing takes a law for each level, not {brief(law)}.")
         for level, (lower, upper) in enumerate(pairwise(laws), start=1):
-            if _outlasts(upper, lower):
+            if outlasts(upper, lower):
                 raise ModelError(
                     f"The laws of Ageing are in the wrong order: law {level + 1}, {brief(upper)}, "
                     f"outlasts law {level}, {brief(lower)}. Law u is the time spent in states "
@@ -202,10 +219,35 @@ class Ageing(Levels):
         )
 
 
+@node
+class AtLevel(System):
+    """What :func:`at_level` gives where the level is no two-state structure of its own."""
+
+    level: int
+    system: System
+
+    def __post_init__(self) -> None:
+        self.settle(names=self.system.names, best_state=None, is_plain=False)
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.system,)
+
+    @property
+    def own(self) -> tuple[Any, ...]:
+        return (self.level,)
+
+    @property
+    def words(self) -> Phrase:
+        return "works while {} is in state {} or better", self.system, self.level
+
+    def pieces(self) -> Pieces:
+        return call("at_level", [self.system], [str(self.level)])
+
+
 def top_state(system: SystemLike) -> int | None:
     """The best state z of a multi-state system, or None for a two-state one."""
-    tops = [part.top for part in walk(as_system(system), batched=True) if isinstance(part, Levels)]
-    return max(tops, default=None)
+    return as_system(system).best_state
 
 
 def states_of(system: SystemLike) -> range:
@@ -215,7 +257,7 @@ def states_of(system: SystemLike) -> range:
 
 @isolated
 def at_level(system: SystemLike, u: int) -> System:
-    """The two-state system in which a member works if its state is at least ``u``.
+    """The two-state system that works while the system's state is at least ``u``.
 
     Parameters
     ----------
@@ -226,9 +268,9 @@ def at_level(system: SystemLike, u: int) -> System:
 
     Notes
     -----
-    A member whose best state is below ``u`` has failed. A two-state member is at state 0 or at
-    the top, so it stays as it is. One dict of values serves every level: those for the other
-    levels' symbols are ignored.
+    In an ordinary structure, a member then works if its own state is at least ``u``. One whose best
+    state is below ``u`` has failed. A two-state member is at state 0 or at the top, so it stays as
+    it is. One dict of values serves every level: those for the other levels' symbols are ignored.
 
     Examples
     --------
@@ -238,17 +280,30 @@ def at_level(system: SystemLike, u: int) -> System:
     [49/50, 3/5]
     """
     system = as_system(system)
+    require_no_output(system)
     top = top_state(system) or 1
     level = scalar(u, "The level")
     if not isinstance(level, int) or not 0 <= level <= top:
         raise ModelError(f"There is no level {brief(u)}: the system's states are 0 to {top}.")
+    found = descend(_at_level, system, level) if level else Survival(1)
+    return accepting(found or AtLevel(level, system), accepted_names(system))
 
-    def at_it(part: Node) -> Node:
-        if not isinstance(part, Levels):
-            return part
+
+def _at_level(part: Any, level: int) -> Descent:
+    """The part with two-state members, or None if that can't say whether the level is reached."""
+    if part.best_state is None:
+        # A component that is read by its state here must keep its states elsewhere too.
+        is_read = not part.is_plain and any(x is None or x.best_state for x in part.names.values())
+        return None if is_read else part
+    if isinstance(part, Levels):
         return part.at_least(level) if level <= part.top else Survival(0)
-
-    return accepting(rewrite(system, at_it) if level else Survival(1), accepted_names(system))
+    own = (part.rule.at_level(level),) if isinstance(part, Structure) else part.own
+    if hasattr(part, "label") or any(one is None for one in own):
+        return None
+    children = []
+    for child in part.children:
+        children.append((yield child, level))
+    return None if any(child is None for child in children) else part.assemble(own, children)
 
 
 def _list_of(given: Any, name: str, what: str, least: int) -> list[Any]:
@@ -258,7 +313,7 @@ def _list_of(given: Any, name: str, what: str, least: int) -> list[Any]:
     return items
 
 
-def _outlasts(upper: Law, lower: Law) -> bool:
+def outlasts(upper: Law, lower: Law) -> bool:
     """Whether ``upper`` is surely more reliable than ``lower`` at some time."""
     if upper.outlasts(lower):
         return True
@@ -280,8 +335,18 @@ def _refined(times: Floats, moving: Any) -> Floats:
     return np.geomspace(times[places[0]], times[places[-1] + 1], 200) if places.size else times[:2]
 
 
+def require_no_output(system: System) -> None:
+    """Refuse a system that has an output in the place of states."""
+    if system.has_output:
+        raise ModelError(
+            "This system has an output, so it doesn't simply work or fail. Ask for its capacity, "
+            "or use at_demand(system, d) for the system that works while the output is at least d."
+        )
+
+
 def require_two_state(system: System) -> None:
-    """Refuse a multi-state system."""
+    """Refuse a multi-state system, or one with an output."""
+    require_no_output(system)
     if top := top_state(system):
         raise ModelError(
             f"This system is multi-state, with states 0 to {top}.",

@@ -10,12 +10,14 @@ from symrel.engine.diagrams.diagram import Diagram
 from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.model.components import Component, as_system
+from symrel.model.groups import GroupRow, Item
 from symrel.model.lemmas import Lemma, of_dual
-from symrel.model.members import Members
+from symrel.model.levels import require_no_output
+from symrel.model.members import Members, Row
 from symrel.model.rules import Rule, Structure, structure
 from symrel.model.scalars import Scalar, brief
 from symrel.model.structures import KOutOfN, parallel, series
-from symrel.model.tree import Node, Phrase, Pieces, System, SystemLike, call, fold
+from symrel.model.tree import Descent, Node, Phrase, Pieces, System, SystemLike, call, descend
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ class DualOf(Rule):
         return Diagram(_other_end(graph.root), graph.layer, low, high)
 
     def pieces(self, members: Members) -> Pieces:
-        return call(self.name, self.rule.pieces(fold(members, _dual_node)))
+        return call(self.name, self.rule.pieces(_dual_of(members)))
 
 
 def _other_end(node: int) -> int:
@@ -140,7 +142,8 @@ def dual(system: SystemLike) -> System:
     -----
     The dual's minimal path sets are the system's minimal cut sets. A ``Component`` is one item,
     so a structure that is its law stays as it is. The dual of a multi-state system is the dual at
-    each level.
+    each level. Dependent members keep their joint law. A structure that reads states or outputs
+    has no dual.
 
     Examples
     --------
@@ -154,14 +157,31 @@ def dual(system: SystemLike) -> System:
     ----------
     Barlow and Proschan, Statistical Theory of Reliability and Life Testing (1975).
     """
-    return fold(as_system(system), _dual_node)
+    system = as_system(system)
+    require_no_output(system)
+    return _dual_of(system)
 
 
-def _dual_node(node: Any, children: list[Any]) -> Any:
-    if isinstance(node, Structure):
-        return Structure(node.rule.named_dual or DualOf(node.rule), *children)
-    is_same = all(new is old for new, old in zip(children, node.children, strict=True))
-    return node if is_same or isinstance(node, Component) else node.assemble(node.own, children)
+def _dual_of(root: Node) -> Any:
+    return descend(_dual_node, root, None)
+
+
+def _dual_node(part: Any, _: None) -> Descent:
+    if isinstance(part, Component | Item | GroupRow) or not part.children:
+        return part
+    is_structure = isinstance(part, Structure)
+    if part.rule.reads_values if is_structure else not (part.is_plain or isinstance(part, Row)):
+        raise ModelError(
+            f"dual isn't defined for {brief(part)}, which reads its members' states or outputs, "
+            "and not only whether each works."
+        )
+    children = []
+    for child in part.children:
+        children.append((yield child, None))
+    if is_structure:
+        return Structure(part.rule.named_dual or DualOf(part.rule), *children)
+    is_same = all(new is old for new, old in zip(children, part.children, strict=True))
+    return part if is_same else part.assemble(part.own, children)
 
 
 @isolated
@@ -230,7 +250,10 @@ def _over_sets(gate: Callable[..., Structure], sets: Any, name: str) -> list[Str
         except ModelError as error:
             raise ModelError(f"{where}: {error}") from None
         for member in gates[-1].members:
-            if not member.names and unnamed.setdefault(member, number) != number:
+            if (
+                not (member.names or member.group_uses)
+                and unnamed.setdefault(member, number) != number
+            ):
                 raise ModelError(
                     f"Sets {unnamed[member]} and {number} of {name} both hold {brief(member)}, "
                     "which has no name, so it is unclear whether that is one component or two. "

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, groupby, islice
 from operator import index
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from symrel.lazy import sp
 from symrel.limits import limit, require
 from symrel.model.batches import Batch, batched
 from symrel.model.components import Component, as_system
-from symrel.model.names import merged_names
+from symrel.model.names import COPIED, merged_names, merged_uses
 from symrel.model.scalars import (
     PROBABILITY,
     Scalar,
@@ -46,6 +47,9 @@ from symrel.model.tree import (
 class Row(Node, Sequence[Any]):
     """A sequence of members that isn't written out. It joins with lists by ``+``."""
 
+    #: Whether it is one call in the model language, whose size may be a formula.
+    is_written_whole: ClassVar[bool] = False
+
     @property
     def size(self) -> Scalar:
         """The number of members, which may be a formula."""
@@ -53,6 +57,10 @@ class Row(Node, Sequence[Any]):
 
     def member_at(self, place: int) -> System:
         """The member at a place counted from 0."""
+        raise NotImplementedError
+
+    def with_times(self, times: Scalar) -> Row:
+        """The same row with another number of members, if it is written whole."""
         raise NotImplementedError
 
     def __len__(self) -> int:
@@ -87,11 +95,15 @@ class Copies(Row):
 
     member: Any
     times: Scalar
+    is_written_whole = True
 
     def __post_init__(self) -> None:
         times = count(self.times, "The number of copies", least=0)
         member = as_system(self.member)
         self.settle(member=member, times=times, names=dict.fromkeys(member.names))
+        if member.group_uses:
+            _require_whole_groups(member)
+            self.__dict__["group_uses"] = dict.fromkeys(member.group_uses, COPIED)
 
     @property
     def size(self) -> Scalar:
@@ -102,7 +114,6 @@ class Copies(Row):
         return [OpenCount(self.times, 0)] if is_formula(self.times) else []
 
     def with_times(self, times: Scalar) -> Row:
-        """The same row with another number of members."""
         return self.assemble((times, *self.own[1:]), self.children)
 
     def member_at(self, place: int) -> System:
@@ -111,10 +122,12 @@ class Copies(Row):
                 return Component(f"{part.name}[{place + 1}]", part.law)
             return part
 
-        return rewrite(self.member, numbered) if self.names else self.member
+        member = with_new_groups(self.member, place)
+        return rewrite(member, numbered) if self.names else member
 
     def _members_at(self, places: range) -> Sequence[System]:
-        return super()._members_at(places) if self.names else Copies(self.member, len(places))
+        is_alike = not (self.names or self.group_uses)
+        return Copies(self.member, len(places)) if is_alike else super()._members_at(places)
 
     @property
     def children(self) -> tuple[Node, ...]:
@@ -138,6 +151,33 @@ class Copies(Row):
         return words + own, self.times, self.member
 
 
+def with_new_groups(member: System, place: int) -> System:
+    """The member for a place in a row, with groups of its own."""
+
+    def renamed(part: Node) -> Node:
+        if not hasattr(part, "label"):
+            return part
+        name, *rest = part.own
+        return part.assemble((f"{name}[{place + 1}]", *rest), part.children)
+
+    return rewrite(member, renamed) if member.group_uses else member
+
+
+def _require_whole_groups(member: System) -> None:
+    places: dict[Any, set[int]] = {}
+    part: Any
+    for part in walk(member, batched=True):
+        if hasattr(part, "label") and not isinstance(part, Row):
+            places.setdefault(part.label, set()).add(part.place)
+    for (_, group), used in places.items():
+        if len(used) != group.size:
+            raise ModelError(
+                f"copies can't take a part of a group: {len(used)} of the {text(group.size)} "
+                f"members of {group.function}, which depend on one another. Copy a structure that "
+                "holds them all, or make a group of just these."
+            )
+
+
 @isolated
 def copies(x: SystemLike, n: Any) -> Copies:
     """A sequence of ``n`` independent copies of ``x``, which costs nothing for a large ``n``.
@@ -146,7 +186,8 @@ def copies(x: SystemLike, n: Any) -> Copies:
     ----------
     x
         A law, a probability, a component or a structure. A component ``a`` inside becomes
-        ``a[1]`` to ``a[n]``. To share a component, use a plain list.
+        ``a[1]`` to ``a[n]``. To share a component, use a plain list. Dependent members inside
+        must be whole groups, and each copy has its own.
     n
         A whole number, 0 or more, or a symbol or a formula for a result in n.
 
@@ -207,6 +248,13 @@ class Members(Row):
         parts = tuple(_packed(_spliced(self.parts)))
         fewer = batched(parts)
         self.settle(parts=parts, _batched=fewer, names=merged_names(fewer))
+        if not self.is_plain:
+            uses, spread = merged_uses(fewer)
+            if spread:
+                apart = [rewrite(part, partial(_taken_apart, spread)) for part in parts]
+                self.__dict__.clear()
+                self.__dict__.update(vars(Members(tuple(apart))))
+            self.__dict__["group_uses"] = uses
 
     @property
     def batched(self) -> tuple[Node, ...]:
@@ -242,12 +290,21 @@ class Members(Row):
 
     def pieces(self) -> Pieces:
         lists: list[Pieces] = []
-        for is_copies, parts in groupby(self.parts, lambda part: isinstance(part, Copies)):
-            if is_copies:
+        for is_whole, parts in groupby(self.parts, _is_written_whole):
+            if is_whole:
                 lists.extend([part] for part in parts)
             else:
                 lists.append(["[", *separated(", ", (part.as_member() for part in parts)), "]"])
         return separated(" + ", lists) or ["[]"]
+
+
+def _is_written_whole(part: Node) -> bool:
+    return isinstance(part, Row) and part.is_written_whole
+
+
+def _taken_apart(labels: set[Any], part: Any) -> Node:
+    is_chosen = isinstance(part, Row) and getattr(part, "label", None) in labels
+    return Members((list(part),)) if is_chosen else part
 
 
 def _spliced(given: Iterable[Any]) -> list[Node]:
@@ -307,13 +364,13 @@ def _packed(parts: list[Node]) -> list[Node]:
 
 
 def grows(node: Node) -> bool:
-    """Whether the node is a row of copies whose number is a formula."""
-    return isinstance(node, Copies) and is_formula(node.times)
+    """Whether the node is a row, of copies or of a group's members, whose size is a formula."""
+    return isinstance(node, Row) and node.is_written_whole and is_formula(node.size)
 
 
-def growing_rows(system: Node) -> list[Copies]:
-    """The rows of copies whose number is a formula."""
-    return [node for node in walk(system) if isinstance(node, Copies) and grows(node)]
+def growing_rows(system: Node) -> list[Any]:
+    """Those rows."""
+    return list(filter(grows, walk(system)))
 
 
 def open_counts(system: Node) -> list[OpenCount]:
@@ -335,5 +392,6 @@ def has_symbolic_count(system: Node) -> bool:
 
 
 def is_general(system: System) -> bool:
-    """Whether it has a count that is a formula, and no plain number of copies."""
-    return any(part.open_counts and type(part) is not Copies for part in walk(system))
+    """Whether it has a count that is a formula, and no plain number of members."""
+    parts = (part for part in walk(system) if not hasattr(part, "label"))
+    return any(part.open_counts and type(part) is not Copies for part in parts)

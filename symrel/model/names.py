@@ -1,13 +1,18 @@
-"""The named components inside a structure, which must agree with one another."""
+"""The named components and the groups inside a structure, whose uses must agree."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
+from typing import Any
 
 from symrel.errors import ModelError
 from symrel.model.scalars import brief
 from symrel.model.tree import Node
 
 Table = Mapping[str, Node | None]
+
+#: The uses of a group: its members stand ``APART``, or it is inside ``COPIED`` members. Any other
+#: use is the component that holds it, or the row or the structure that takes it whole.
+APART, COPIED = "apart", "copied"
 
 
 class _Names(Table):
@@ -99,3 +104,32 @@ def _copied_twice(name: str) -> ModelError:
         f"[{name}, {name}] is one item twice, and [x for x in copies({name}, n)] is a list of n "
         "items that can be used in several places."
     )
+
+
+def merged_uses(parts: Iterable[Node]) -> tuple[dict[Any, Any], set[Any]]:
+    """The uses of groups inside all these parts, and the whole groups that must be taken apart."""
+    uses: dict[Any, list[Any]] = {}
+    for part in parts:
+        for label, use in part.group_uses.items():
+            if use is not APART or APART not in uses.get(label, ()):
+                uses.setdefault(label, []).append(use)
+    spread = set()
+    for label, found in uses.items():
+        holder = next((use for use in found if isinstance(use, Node) and use.names), None)
+        if len(found) == 1 or (holder and set(found) == {holder}):
+            continue
+        members = f"The members of {label[1].function}"
+        if holder or COPIED in found:
+            where = f"the component {next(iter(holder.names))}" if holder else "a copies(...)"
+            raise ModelError(
+                f"{members} depend on one another, so they can't be both inside {where} and "
+                "outside it. Put all their uses inside, or none."
+            )
+        if len(set(found)) < len(found):
+            raise ModelError(
+                f"{members} are used twice in the same way, which could mean one subsystem or two. "
+                "For independent ones, write copies(subsystem, n) or make each group by a call of "
+                "its own. For one, write Component(name, subsystem)."
+            )
+        spread.add(label)
+    return {label: APART if label in spread else x[0] for label, x in uses.items()}, spread

@@ -12,14 +12,14 @@ from symrel.engine.chain import Chain
 from symrel.engine.diagrams.diagram import Diagram
 from symrel.engine.diagrams.unrolling import diagram_of
 from symrel.engine.networks.edge_order import Edge, narrow_order
+from symrel.engine.networks.flows import Flow
 from symrel.engine.networks.frontier import Reaching, connection_diagram
 from symrel.errors import ModelError, suggestion
 from symrel.isolation import isolated
 from symrel.model import sources
 from symrel.model.components import as_system
-from symrel.model.families import ordered
 from symrel.model.members import Members
-from symrel.model.rules import Rule, Structure, flag, structure
+from symrel.model.rules import Rule, Structure, flag, ordered, structure
 from symrel.model.scalars import Scalar, brief, is_formula, label_text, scalar
 from symrel.model.tree import Phrase, Pieces, call, separated
 
@@ -49,9 +49,23 @@ class Network(Rule):
     def automaton(self, size: Scalar) -> Automaton:
         return Reaching(*self._numbered, self.directed)
 
-    def words_for(self, size: Scalar) -> Phrase:
+    def output_automaton(self, most: float) -> Automaton | None:
+        edges, terminals = self._numbered
+        if len(terminals) != 2:
+            return None
+        return Flow([edges[place] for place in self.order], terminals, self.directed, most)
+
+    def output_words(self) -> Phrase:
+        words = "is a network, whose output is the maximum flow from the node “{}” to “{}”. "
+        words += "Its nodes do not fail, and it has a member on each of {}"
+        return words, *map(_spoken, self.terminals[:2]), self._edges_in_words()
+
+    def _edges_in_words(self) -> Phrase:
         link = "{}→{}" if self.directed else "{}–{}"
         edges = [(link, _spoken(u), _spoken(v)) for u, v in self.ends]
+        return ("the edges {}", edges) if len(edges) <= _FEW_EDGES else ("its {} edges", len(edges))
+
+    def words_for(self, size: Scalar) -> Phrase:
         nodes = len({node for edge in self.ends for node in edge})
         first, *others = terminals = [("“{}”", _spoken(node)) for node in self.terminals]
         if self.directed:
@@ -60,8 +74,7 @@ class Network(Rule):
             goal = ("connect all nodes",) if len(others) + 1 == nodes else ("connect {}", terminals)
         words = "is a network {}, which works while working edges {}. "
         words += "Its {} nodes do not fail, and it has a member on each of {}"
-        which = ("the edges {}", edges) if len(edges) <= _FEW_EDGES else ("its {} edges", size)
-        return words, sources.HARDY_LUCET_LIMNIOS, goal, nodes, which
+        return words, sources.HARDY_LUCET_LIMNIOS, goal, nodes, self._edges_in_words()
 
     @cached_property
     def order(self) -> Sequence[int]:

@@ -7,7 +7,10 @@ from typing import Any
 from symrel.errors import LimitError, ModelError
 from symrel.markov import joint
 from symrel.markov.processes import Process, require_states
-from symrel.model.components import Component
+from symrel.model.common_causes import with_events
+from symrel.model.components import Component, Sealed
+from symrel.model.explicit import explicit, in_order
+from symrel.model.groups import GroupRow
 from symrel.model.laws import Law
 from symrel.model.levels import Levels
 from symrel.model.markov import StateLaw
@@ -71,8 +74,11 @@ def require_no_repair(system: System, what: str) -> None:
 
 def not_markov(system: System) -> Iterator[Node]:
     """The members that keep the system from being one Markov chain."""
+    for name, group in system.group_uses:
+        if not group.is_markov:
+            yield GroupRow(group, name)
     members = (part for part in walk(system) if isinstance(part, Law | Levels | Probabilities))
-    return (member for member in members if not (isinstance(member, Law) and member.is_markov))
+    yield from (one for one in members if not (isinstance(one, Law) and one.is_markov))
 
 
 def is_markov(system: System) -> bool:
@@ -122,12 +128,18 @@ def _joint_process(system: System) -> Process:
             if member.name not in shared:
                 shared[member.name] = part(member.law, depth + 1)
             return joint.Use(member.name)
+        if isinstance(member, Sealed):
+            return part(member.system, depth)
         if not isinstance(member, Structure):
             return unit(member)
         require_states(len(member.members) // 10)
         rule, members = member.rule, list(member.members)
         rule.require_numbers()
+        if rule.reads_values and rule.order:
+            members = list(in_order(member))
         parts = [part(one, depth + 1) for one in members]
         return joint.Group(rule.automaton(len(parts)), rule.symmetry_group, members, parts)
 
-    return joint.joint_process(part(system, 0), shared, size)
+    return joint.joint_process(
+        part(with_events(explicit(system), may_condition=False), 0), shared, size
+    )

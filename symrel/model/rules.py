@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar
 
@@ -11,11 +11,12 @@ import numpy as np
 from symrel.engine.automata import Automaton
 from symrel.engine.chain import Chain, chain_of
 from symrel.engine.diagrams.diagram import Diagram
+from symrel.engine.diagrams.monotony import harmful_repair, is_always_monotone
 from symrel.engine.diagrams.unrolling import diagram_of
 from symrel.errors import ModelError
 from symrel.markov.joint import Symmetry
 from symrel.model.lemmas import Lemma
-from symrel.model.members import Members
+from symrel.model.members import Members, Row
 from symrel.model.scalars import Scalar, brief, concrete, count, is_formula, text
 from symrel.model.tree import (
     Node,
@@ -42,13 +43,16 @@ class Rule:
     positional: ClassVar[bool] = False
     #: Whether its automaton's states were named for a reader.
     names_its_states: ClassVar[bool] = False
+    #: Whether it reads each member's state, and not only whether that works.
+    reads_values: ClassVar[bool] = False
 
     #: The fields that are positive whole numbers, or formulas for such.
     whole_fields: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls) -> None:
         facts = ("associative", "symmetry_group", "named_dual", "title_for", "meaning_of_states")
-        forget_facts(cls, Rule, "automaton", (*facts, "words_for", "general_formula", "recursion"))
+        more = ("words_for", "general_formula", "recursion", "output_automaton")
+        forget_facts(cls, Rule, "automaton", (*facts, *more))
 
     def __post_init__(self) -> None:
         for name, value in self.whole_values.items():
@@ -72,6 +76,22 @@ class Rule:
         """The automaton for that many members."""
         raise NotImplementedError
 
+    def output_automaton(self, most: float) -> Automaton | None:
+        """The one that combines its members' outputs, up to ``most``, if the family has one."""
+        return None
+
+    def best_state(self, members: Members) -> int | None:
+        """That of the structure over these members."""
+        return members.best_state
+
+    def at_level(self, level: int) -> Rule | None:
+        """The rule over the members at that level which says if it is reached, if one does."""
+        return None if self.reads_values else self
+
+    def by_level(self, least: int, top: int) -> Mapping[int, Rule]:
+        """The rule of each level from ``least``, if its state is the highest at which one holds."""
+        return {} if self.reads_values else dict.fromkeys(range(least, top + 1), self)
+
     def general_formula(self) -> list[Lemma]:
         """The reliability R(n) of identical members, after the parts that it is written in."""
         return []
@@ -87,6 +107,10 @@ class Rule:
     def words_for(self, size: Scalar) -> Phrase:
         """What a report says after "The system": what it is, and when it works or fails."""
         return "works or fails by the rule “{}”", self.title_for(size)
+
+    def output_words(self) -> Phrase:
+        """The same for a structure with an output."""
+        return ("has no output of its own",)
 
     def meaning_of_states(self, size: Scalar) -> str:
         """A sentence for a derivation that says what the automaton's states count."""
@@ -136,7 +160,15 @@ class Structure(System):
     members: Members
 
     def __post_init__(self) -> None:
-        self.settle(rule=self.rule.fitted(self.members), names=self.members.names)
+        rule, members = self.rule.fitted(self.members), self.members
+        self.settle(rule=rule, names=members.names)
+        if rule.reads_values:
+            self.__dict__.update(best_state=rule.best_state(members), is_plain=False)
+        if members.group_uses:
+            uses = members.group_uses.items()
+            self.__dict__["group_uses"] = {
+                label: (rule, members) if isinstance(use, Row) else use for label, use in uses
+            }
 
     @property
     def children(self) -> tuple[Node, ...]:
@@ -158,7 +190,8 @@ class Structure(System):
         size = self.members.size
         is_ordered = self.rule.symmetry_group != "any order"
         are = "member is" if size == 1 else f"members{', in order,' * is_ordered} are"
-        return f"{{}}. Its {are} {{}}", self.rule.words_for(size), list(self.members.parts)
+        words = self.rule.output_words() if self.has_output else self.rule.words_for(size)
+        return f"{{}}. Its {are} {{}}", words, list(self.members.parts)
 
 
 def structure(rule: Rule, *groups: Any) -> Structure:
@@ -170,6 +203,14 @@ def structure(rule: Rule, *groups: Any) -> Structure:
     if not members.parts:
         raise ModelError(f"{rule.name} needs at least one member.")
     return Structure(rule, members)
+
+
+def is_monotone(rule: Rule, size: Scalar) -> bool:
+    """Whether repairing a member never makes a two-state rule over that many fail."""
+    if rule.monotone:
+        return True
+    graph = rule.graph(size)
+    return is_always_monotone(graph) if isinstance(graph, Chain) else not harmful_repair(graph)
 
 
 def listed(members: Any, name: str) -> Iterable[Any]:
@@ -193,3 +234,11 @@ def out_of(size: Scalar, kind: str = "", circular: bool = False) -> str:
     """The end of a title, with a ``{}`` for the size, as in "-out-of-{}:F on a ring"."""
     place = "({})" if getattr(size, "is_Add", False) else "{}"
     return f"-out-of-{place}{kind}{' on a ring' * circular}"
+
+
+def ordered(given: Any, what: str, expected: str) -> list[Any]:
+    """The items of an argument in which their order counts."""
+    is_list = isinstance(given, Iterable) and getattr(given, "ndim", 1) != 0
+    if not is_list or isinstance(given, str | bytes | Set | Mapping):
+        raise ModelError(f"{what} must be {expected}, not {brief(given)}.")
+    return list(given)

@@ -31,6 +31,11 @@ CHIANG_NIU = Source(
     "Reliability of consecutive-k-out-of-n:F system",
     "IEEE Transactions on Reliability 30 (1981), 87–89",
 )
+FU_DEPENDENCE = Source(
+    "J. C. Fu",
+    "Reliability of consecutive-k-out-of-n:F systems with (k-1)-step Markov dependence",
+    "IEEE Transactions on Reliability 35 (1986), 602–606",
+)
 FU_KOUTRAS = Source(
     "J. C. Fu and M. V. Koutras",
     "Distribution theory of runs: a Markov chain approach",
@@ -57,20 +62,56 @@ HARDY_LUCET_LIMNIOS = Source(
     "K-terminal network reliability measures with binary decision diagrams",
     "IEEE Transactions on Reliability 56 (2007), 506–515",
 )
+HUANG_ZUO_WU = Source(
+    "J. Huang, M. J. Zuo and Y. Wu",
+    "Generalized multi-state k-out-of-n:G systems",
+    "IEEE Transactions on Reliability 49 (2000), 105–111",
+)
+HWANG_YAO = Source(
+    "F. K. Hwang and Y. C. Yao",
+    "Multistate consecutively-connected systems",
+    "IEEE Transactions on Reliability 38 (1989), 472–474",
+)
 KUO_ZHANG_ZUO = Source(
     "W. Kuo, W. Zhang and M. Zuo",
     "A consecutive-k-out-of-n:G system: the mirror image of a consecutive-k-out-of-n:F system",
     "IEEE Transactions on Reliability 39 (1990), 244–253",
+)
+LISNIANSKI_LEVITIN = Source(
+    "A. Lisnianski and G. Levitin",
+    "Multi-State System Reliability: Assessment, Optimization and Applications",
+    "World Scientific (2003)",
 )
 LOMAX = Source(
     "K. S. Lomax",
     "Business failures: another example of the analysis of failure data",
     "Journal of the American Statistical Association 49 (1954), 847–852",
 )
+MOSLEH = Source(
+    "A. Mosleh, D. M. Rasmuson and F. M. Marshall",
+    "Guidelines on Modeling Common-Cause Failures in Probabilistic Risk Assessment",
+    "NUREG/CR-5485 (1998)",
+)
+NAVARRO_RUIZ_SANDOVAL = Source(
+    "J. Navarro, J. M. Ruiz and C. J. Sandoval",
+    "Properties of coherent systems with dependent components",
+    "Communications in Statistics: Theory and Methods 36 (2007), 175–191",
+)
+NELSEN = Source(
+    "R. B. Nelsen",
+    "An Introduction to Copulas",
+    "2nd edition, Springer (2006)",
+)
 RAUZY = Source(
     "A. Rauzy",
     "New algorithms for fault trees analysis",
     "Reliability Engineering & System Safety 40 (1993), 203–211",
+)
+SCHEUER = Source(
+    "E. M. Scheuer",
+    "Reliability of an m-out-of-n system when component failure induces higher failure rates in "
+    "survivors",
+    "IEEE Transactions on Reliability 37 (1988), 73–74",
 )
 TRIVEDI = Source(
     "K. S. Trivedi",

@@ -332,6 +332,8 @@ def _check(member: System) -> None:
             f"the named component {next(iter(member.names))}, since a spare's life depends on the "
             "others. Give its law, and put the whole standby in a Component if it is shared"
         )
+    if not member.is_plain:
+        raise _unsupported(f"dependent members, levels or outputs, as in {brief(member)}")
     if has_repair(member):
         raise _unsupported(f"repair, as in {brief(member)}. Write the unit as a Markov chain")
     if not isinstance(member, Law):

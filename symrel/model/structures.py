@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from symrel.engine.automata import Automaton, Both, Dual, FailureCount, FailureRun, RingFailureRun
+from symrel.engine.readers import Least, Total
 from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.markov.joint import Symmetry
@@ -14,6 +16,7 @@ from symrel.model import sources
 from symrel.model.lemmas import Lemma, letters, of_dual
 from symrel.model.rules import Rule, Structure, flag, listed, out_of, structure
 from symrel.model.scalars import Count, Scalar
+from symrel.model.state_rules import with_k
 from symrel.model.tree import Phrase, SystemLike
 
 
@@ -40,6 +43,12 @@ class Series(Rule):
     def words_for(self, size: Scalar) -> Phrase:
         return ("is a series structure, which works while all its members do",)
 
+    def output_automaton(self, most: float) -> Automaton:
+        return Least(most)
+
+    def output_words(self) -> Phrase:
+        return ("is a series structure, whose output is the least of its members'",)
+
     @property
     def named_dual(self) -> Rule:
         return Parallel()
@@ -55,6 +64,12 @@ class Parallel(Rule):
 
     def words_for(self, size: Scalar) -> Phrase:
         return ("is a parallel structure, which works while any of its members does",)
+
+    def output_automaton(self, most: float) -> Automaton:
+        return Total(most)
+
+    def output_words(self) -> Phrase:
+        return ("is a parallel structure, whose output is the sum of its members'",)
 
     @property
     def named_dual(self) -> Rule:
@@ -290,13 +305,16 @@ def parallel(*members: SystemLike | Iterable[SystemLike]) -> Structure:
 
 
 @isolated
-def k_out_of_n(k: Count, members: Iterable[SystemLike]) -> Structure:
+def k_out_of_n(k: Count | Iterable[Count], members: Iterable[SystemLike]) -> Structure:
     """The k-out-of-n:G system: it works when at least ``k`` members work.
 
     Parameters
     ----------
     k
         A positive whole number, or a formula for one. Above n, the system never works.
+
+        A list has one k for each level u from 1. The system's state is then the highest u for
+        which at least kᵤ members are in state u or better.
     members
         The n members.
 
@@ -306,23 +324,30 @@ def k_out_of_n(k: Count, members: Iterable[SystemLike]) -> Structure:
     >>> from symrel import Exponential, copies, k_out_of_n, mttf
     >>> mttf(k_out_of_n(2, copies(Exponential(Symbol("a")), 3)))
     5/(6*a)
+    >>> from symrel import MultiState, state_probabilities
+    >>> state_probabilities(k_out_of_n([3, 2], copies(MultiState([0.1, 0.3, 0.6]), 4)))
+    [307/10000, 297/2000, 513/625]
 
     References
     ----------
     Barlow and Proschan, Statistical Theory of Reliability and Life Testing (1975).
+
+    Huang, Zuo and Wu, IEEE Transactions on Reliability 49 (2000), 105-111.
     """
-    return structure(KOutOfN(k), listed(members, "k_out_of_n"))
+    return structure(with_k(KOutOfN, k), listed(members, "k_out_of_n"))
 
 
 @isolated
-def consecutive_f(k: Count, members: Iterable[SystemLike], circular: bool = False) -> Structure:
+def consecutive_f(
+    k: Count | Iterable[Count], members: Iterable[SystemLike], circular: bool = False
+) -> Structure:
     """The consecutive k-out-of-n:F system: it fails when some ``k`` neighbours have all failed.
 
     Parameters
     ----------
     k
         A positive whole number, or a formula for one. Above n, the system can't fail, on a line or
-        on a ring.
+        on a ring. A list has one k for each level, as for ``k_out_of_n``.
     members
         The n members, in their order.
     circular
@@ -343,19 +368,21 @@ def consecutive_f(k: Count, members: Iterable[SystemLike], circular: bool = Fals
 
     Guze, "Reliability analysis of two-state series-consecutive m out of k: F systems".
     """
-    rule = ConsecutiveF(k, flag(circular, "circular"))
+    rule = with_k(partial(ConsecutiveF, circular=flag(circular, "circular")), k, sign=-1)
     return structure(rule, listed(members, rule.name))
 
 
 @isolated
-def consecutive_g(k: Count, members: Iterable[SystemLike], circular: bool = False) -> Structure:
+def consecutive_g(
+    k: Count | Iterable[Count], members: Iterable[SystemLike], circular: bool = False
+) -> Structure:
     """The consecutive k-out-of-n:G system: it works when some ``k`` neighbours all work.
 
     Parameters
     ----------
     k
         A positive whole number, or a formula for one. Above n, the system can't work, on a line or
-        on a ring.
+        on a ring. A list has one k for each level, as for ``k_out_of_n``.
     members
         The n members, in their order.
     circular
@@ -374,7 +401,7 @@ def consecutive_g(k: Count, members: Iterable[SystemLike], circular: bool = Fals
     Bouloudene and Belaloui, "Reliability of multi-state consecutive k-out-of-n series and parallel
     systems", Afrika Statistika (2017).
     """
-    rule = ConsecutiveG(k, flag(circular, "circular"))
+    rule = with_k(partial(ConsecutiveG, circular=flag(circular, "circular")), k)
     return structure(rule, listed(members, rule.name))
 
 

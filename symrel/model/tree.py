@@ -6,7 +6,7 @@ recurses, and a subtree is visited once.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from numbers import Real
 from types import MappingProxyType
@@ -24,6 +24,8 @@ Pieces = list["str | Node"]
 #: Words with a ``{}`` for each value, and then the values. For a report, a value may also be a
 #: name, a node, a source to cite, another phrase, or a list of any of these.
 Phrase = tuple[Any, ...]
+#: A visit of :func:`descend`.
+Descent = Generator[tuple[Any, Any], Any, Any]
 
 
 @dataclass_transform(frozen_default=True, eq_default=False)
@@ -62,6 +64,14 @@ class Node:
 
     #: The named components inside. A name inside a ``copies`` maps to None.
     names: Mapping[str, Node | None] = MappingProxyType({})
+    #: How each group of dependent members is used inside: see ``names.py``.
+    group_uses: Mapping[Any, Any] = MappingProxyType({})
+    #: The best state z of a multi-state system, and None for any other.
+    best_state: int | None = None
+    #: Whether it has an output in the place of states.
+    has_output = False
+    #: Whether its members are independent, and each of its levels is a two-state structure.
+    is_plain = True
 
     @property
     def children(self) -> tuple[Node, ...]:
@@ -83,6 +93,10 @@ class Node:
         """Its own counts that are formulas."""
         return []
 
+    def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
+        """Its own parameters, each with the domain that it must lie in."""
+        return iter(())
+
     @classmethod
     def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Any:
         """The node with this data and these children, checked as any new node is."""
@@ -102,10 +116,22 @@ class Node:
         return None
 
     def settle(self, **attributes: Any) -> None:
-        """Finish construction: set checked attributes, and hash while the children's are known."""
+        """Finish construction: set checked attributes, and hash while the children's are known.
+
+        What isn't given of its states, its output and its groups, it has from its children.
+        """
         self.__dict__.update(attributes)
-        if self.children:
-            hash(self)
+        if not self.children:
+            return
+        if odd := [child for child in self.batched if child.best_state or not child.is_plain]:
+            self.__dict__.update(
+                best_state=max(child.best_state or 0 for child in odd) or None,
+                has_output=any(child.has_output for child in odd),
+                is_plain=self.is_plain and all(child.is_plain for child in odd),
+                group_uses=odd[0].group_uses,
+            )
+            self.__dict__.update(attributes)
+        hash(self)
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
@@ -177,10 +203,6 @@ class System(Node):
     (True, True, 150)
     """
 
-    def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
-        """Its own parameters, each with the domain that it must lie in."""
-        return iter(())
-
     @property
     def inner(self) -> Sequence[System]:
         """The systems that a law is made from. They are no members of a structure around it."""
@@ -237,6 +259,30 @@ def rewrite(root: Node, change: Callable[[Any], Node]) -> Any:
     return fold(root, rebuilt)
 
 
+def descend(visit: Callable[[Any, Any], Descent], root: Node, context: Hashable) -> Any:
+    """What ``visit(root, context)`` returns. It yields a node and a context for their result.
+
+    So it recurses from the root, but needs no stack, and does each piece of work once.
+    """
+    results: dict[tuple[int, Hashable], tuple[Node, Any]] = {}
+    path, result = [(root, context, visit(root, context))], None
+    while path:
+        part, context, task = path[-1]
+        try:
+            inner, way = task.send(result)
+        except StopIteration as finished:
+            # The node is kept so that its id isn't used again.
+            results[id(part), context] = part, (result := finished.value)
+            path.pop()
+            continue
+        if (id(inner), way) in results:
+            result = results[id(inner), way][1]
+        else:
+            path.append((inner, way, visit(inner, way)))
+            result = None
+    return result
+
+
 def map_formulas(data: Any, change: Callable[[Any], Any]) -> Any:
     """A node's own data, with ``change`` applied to each SymPy expression in it."""
     if data is None or isinstance(data, int | float | str):
@@ -245,7 +291,7 @@ def map_formulas(data: Any, change: Callable[[Any], Any]) -> Any:
         return tuple([map_formulas(part, change) for part in data])
     if isinstance(data, Node):
         return rewrite(data, lambda part: _with_formulas(part, change))
-    if is_dataclass(data) and not isinstance(data, type):
+    if is_dataclass(data) and type(data).__eq__ is not object.__eq__ and not isinstance(data, type):
         values = {f.name: map_formulas(getattr(data, f.name), change) for f in fields(data)}
         return replace(data, **values)
     return change(data) if is_formula(data) else data

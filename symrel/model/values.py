@@ -42,11 +42,11 @@ def time_symbol(system: SystemLike) -> sp.Symbol:
     return _symbols(as_system(system)).get("t", t)
 
 
-def depends_on_time(system: SystemLike) -> bool:
+def depends_on_time(system: SystemLike | Node) -> bool:
     """Whether time plays a part in any member."""
     return any(
         (isinstance(part, Law | Batch) and part.depends_on_time) or "t" in own_symbols(part)
-        for part in walk(as_system(system), batched=True)
+        for part in walk(system if isinstance(system, Node) else as_system(system), batched=True)
     )
 
 
@@ -166,7 +166,7 @@ def own_values(system: System, values: Mapping[str, Any]) -> dict[str, Any]:
 
 def still_timed(system: System, origin: Any) -> System:
     """The system, in which time plays a part if it did in the one that it was made from."""
-    is_lost = depends_on_time(origin) and not depends_on_time(system)
+    is_lost = depends_on_time(origin) and not (system.has_output or depends_on_time(system))
     return series(system, Exponential(0)) if is_lost else system
 
 
@@ -221,10 +221,9 @@ def own_symbols(part: Node) -> dict[str, sp.Symbol]:
 
 
 def _constrained(part: Node) -> Iterator[tuple[Any, Domain]]:
-    if isinstance(part, System):
-        yield from part.constraints()
-        for inner in part.inner:
-            yield from (found for node in walk(inner) for found in _constrained(node))
+    yield from part.constraints()
+    for inner in part.inner if isinstance(part, System) else ():
+        yield from (found for node in walk(inner) for found in _constrained(node))
 
 
 def _narrowness(domain: Domain) -> tuple[float, float, bool]:

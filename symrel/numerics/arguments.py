@@ -84,10 +84,14 @@ def go_in_together(system: System, arrays: Given) -> bool:
         return False
     if not arrays:
         return True
-    return not has_repair(system) and all(
-        isinstance(part, Law) and part.has_free_parameters
-        for part in walk(system, batched=True)
-        if not arrays.keys().isdisjoint(own_symbols(part))
+    return (
+        system.is_plain
+        and not has_repair(system)
+        and all(
+            isinstance(part, Law) and part.has_free_parameters
+            for part in walk(system, batched=True)
+            if not arrays.keys().isdisjoint(own_symbols(part))
+        )
     )
 
 

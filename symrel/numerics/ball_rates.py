@@ -23,7 +23,12 @@ class Moving:
     def __add__(self, other: Moving) -> Moving:
         return Moving(self.value + other.value, self.slope + other.slope)
 
-    def __mul__(self, other: Moving) -> Moving:
+    def __sub__(self, other: Moving) -> Moving:
+        return Moving(self.value - other.value, self.slope - other.slope)
+
+    def __mul__(self, other: Moving | int) -> Moving:
+        if isinstance(other, int):
+            return Moving(self.value * other, self.slope * other)
         return Moving(self.value * other.value, self.value * other.slope + self.slope * other.value)
 
 

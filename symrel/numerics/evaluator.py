@@ -31,6 +31,7 @@ from symrel.numerics import arguments
 from symrel.numerics.curves import Curves
 from symrel.numerics.floats import moments, quantiles
 from symrel.numerics.floats.residual_life import residual_lives
+from symrel.numerics.outputs import capacities, mean_capacities
 from symrel.quantities import QUANTITIES, curves
 
 
@@ -138,7 +139,7 @@ class Evaluator(Curves):
         except (TypeError, ValueError):
             raise ModelError(f"A seed is a whole number, 0 or more, not {brief(seed)}.") from None
         in_floats = Evaluator(self.system, self.arrays, None)
-        return in_floats._pointwise(uniform, lambda one, q: quantiles.first_times(one.floats, q))
+        return in_floats._pointwise(uniform, lambda one, q: quantiles.lives(one.floats, q))
 
     @isolated
     def importance(self, t: Any = None, measure: str = "birnbaum") -> dict[str, Any]:
@@ -146,6 +147,16 @@ class Evaluator(Curves):
         from symrel.numerics.importance.values import numeric_importance
 
         return numeric_importance(self, t, measure)
+
+    @isolated
+    def capacity(self, t: Any = None) -> dict[Any, Any]:
+        """The probability of each output that the system may have, by that output."""
+        return capacities(self, t)
+
+    @isolated
+    def mean_capacity(self, t: Any = None) -> Any:
+        """The mean output."""
+        return mean_capacities(self, t)
 
     def _moment(self, r: Any) -> Any:
         if not self.digits:
@@ -203,7 +214,7 @@ def numeric(
     Parameters
     ----------
     system
-        A two-state system. For a multi-state one, use ``at_level``.
+        A two-state system, or one with an output. For a multi-state one, use ``at_level``.
     values
         A number or an array for each symbol, or for its name. Arrays broadcast with the times.
     digits
@@ -244,7 +255,7 @@ def numeric(
     arguments.common_shape(arrays)
     system = substitute(system, {name: named[name] for name in named if name not in arrays})
     evaluator = Evaluator(system, arrays, digits)
-    if arguments.go_in_together(system, arrays) and not has_repair(system):
+    if arguments.go_in_together(system, arrays) and not (has_repair(system) or system.has_output):
         evaluator.plan  # noqa: B018 - a system that has no numbers is refused now, not later.
         arguments.check_values(system, arrays)
     return evaluator

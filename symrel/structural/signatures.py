@@ -18,6 +18,7 @@ from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.limits import require
+from symrel.model.groups import Item
 from symrel.model.tree import SystemLike
 
 
@@ -63,7 +64,8 @@ def survival_signature(system: SystemLike) -> dict[tuple[int, ...], "sp.Rational
     Parameters
     ----------
     system
-        A two-state system, which needn't be monotone. Each distinct law is a kind.
+        A two-state system, which needn't be monotone. Each distinct law is a kind. Dependent
+        members are of one kind only within their group, and if they can change places in it.
 
     Returns
     -------
@@ -86,10 +88,14 @@ def survival_signature(system: SystemLike) -> dict[tuple[int, ...], "sp.Rational
     """
     inventory = inventory_of(system)
     numbers: dict[Any, int] = {}
-    kinds = [numbers.setdefault(law, len(numbers)) for law in inventory.laws]
+    kinds = [numbers.setdefault(_kind(law), len(numbers)) for law in inventory.laws]
     sizes = list(Counter(kinds).values())
     chances = _survival(inventory.plan, kinds, sizes or [0])
     return dict(zip(product(*(range(size + 1) for size in sizes)), chances, strict=True))
+
+
+def _kind(law: Any) -> Any:
+    return (law.label, law.group.kind_at(law.place)) if isinstance(law, Item) else law
 
 
 def _survival(plan: Plan[int], kinds: list[int], sizes: list[int]) -> list["sp.Rational"]:

@@ -237,7 +237,8 @@ def _chain_density(formulas: Formulas, time: sp.Expr) -> sp.Expr | None:
 
 def _as_one_if_timeless(part: Any) -> Any:
     """A part that never changes can't make the reliability rise, whatever its structure is."""
-    is_fixed = isinstance(part, Structure) and not (part.rule.monotone or part.names)
+    is_own = part.is_plain and not part.names
+    is_fixed = isinstance(part, Structure) and is_own and not part.rule.monotone
     return Survival(0.5) if is_fixed and not depends_on_time(part) else part
 
 

@@ -15,6 +15,7 @@ from symrel.algebra.signs import Signs
 from symrel.errors import SymrelError, by_numbers
 from symrel.markov.resolvents import resolvent
 from symrel.model.laws import ColdSpares, Exponential, Law
+from symrel.model.members import has_symbolic_count
 from symrel.model.scalars import brief, exact
 from symrel.model.structures import series
 from symrel.model.survival import Survival
@@ -32,13 +33,16 @@ class Onsets:
 
     def __init__(self, formulas: Formulas) -> None:
         self._formulas = formulas
-        laws = (part for part in walk(formulas.system) if isinstance(part, Law))
+        laws = [part for part in walk(formulas.system) if isinstance(part, Law)]
+        if not (formulas.system.is_plain or has_symbolic_count(formulas.system)):
+            laws = formulas.plan.items()
         self._terms = {law: self._of(law) for law in dict.fromkeys(laws)}
 
     @property
     def are_finite(self) -> bool:
-        """Whether every law's density at 0 is surely finite."""
-        return all(term.order == 1 for terms in self._terms.values() for term in terms)
+        """Whether every law's density at 0 is surely finite, and they stand for themselves."""
+        orders = (term.order for terms in self._terms.values() for term in terms)
+        return self._formulas.system.is_plain and all(order == 1 for order in orders)
 
     def smoothed(self) -> Formulas:
         """With finite densities: the system of exponential laws that begins in the same way."""

@@ -22,7 +22,7 @@ from symrel.model.components import as_system
 from symrel.model.laws import Law
 from symrel.model.levels import at_level, states_of, two_state
 from symrel.model.repair import FirstFailure, as_available, has_chains, is_markov
-from symrel.model.scalars import exact
+from symrel.model.scalars import exact, scalar
 from symrel.model.tree import System, map_formulas, walk
 from symrel.model.values import parameters
 from symrel.numerics.evaluator import numeric
@@ -71,6 +71,10 @@ def _result(name: str, arguments: Sequence[Any], keywords: Mapping[str, Any], ma
         measure = given.get("measure", "birnbaum")
         names = Measure(system, measure).inventory.names
         found = {one: _roughly(system, name, time, part=(measure, one)) for one in names}
+    elif name == "capacity":
+        if make is _roughly:
+            outputs = call_public(name, arguments, keywords)
+            found = {x: _roughly(system, name, time, part=(scalar(x, ""),)) for x in outputs}
     elif quantity and quantity.is_of_life and quantity.levels != "state":
         own = [time] * quantity.timed + [given[x.name] for x in filter(None, [quantity.argument])]
         if quantity.levels != "each" and quantity.is_probability:
@@ -89,7 +93,7 @@ def _result(name: str, arguments: Sequence[Any], keywords: Mapping[str, Any], ma
 
 
 def _roughly(system: System, name: str, *given: Any, part: Any = None) -> sp.Expr:
-    """``given`` is the result's own argument, if any, and ``part`` a measure and a component."""
+    """``given`` is the result's own argument, if any, and ``part`` any other and then a key."""
     symbols, calls = parameters(system), _calls(system, name)
 
     @cache
@@ -103,7 +107,7 @@ def _roughly(system: System, name: str, *given: Any, part: Any = None) -> sp.Exp
         own = [checked_time(number) for number in numbers[: len(given)]]
         ready = evaluator(*numbers[len(given) :])
         method = getattr(ready, name)
-        value = method(*own, part[0])[part[1]] if part else method(*own)
+        value = method(*own, *part[:-1])[part[-1]] if part else method(*own)
         return arb(value, abs(value) * _SHARE + _SLACK) if math.isfinite(value) else arb(value)
 
     at_time = (by_name(call, {"t": given[0]}) for call in calls)
@@ -147,7 +151,7 @@ def _needs_one_chain(name: str) -> bool:
 
 
 def _is_dear(system: System, name: str, given: Sequence[Any]) -> bool:
-    if not has_chains(system):
+    if not has_chains(system) or system.has_output:
         return False
     quantity, needs_one_chain = QUANTITIES[name], _needs_one_chain(name)
     if parameters(system) or (needs_one_chain and (not is_markov(system) or sp.oo in given)):

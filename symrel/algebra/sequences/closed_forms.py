@@ -8,7 +8,7 @@ from flint import fmpq_poly
 from symrel.algebra.bounded import real_roots
 from symrel.algebra.conversions import to_flint
 from symrel.algebra.sequences.binomial_sums import by_sums, indices_needed
-from symrel.algebra.sequences.in_y import FIRST, Polynomial, degree
+from symrel.algebra.sequences.in_y import FIRST, Polynomial, degree, places
 from symrel.algebra.sequences.radicals import ClosedForm, by_radicals
 from symrel.algebra.sequences.recurrent import Recurrent
 from symrel.algebra.sequences.root_sums import by_roots
@@ -20,7 +20,7 @@ _MOST_INDICES = 2
 def closed_form(
     sequence: Recurrent, n: sp.Expr, taken: Collection[str], in_sums: bool = False
 ) -> sp.Expr:
-    """The n-th term. The roots must depend on the ring's first formula alone.
+    """The n-th term, in powers of the roots if those coincide only by the ring's first formula.
 
     The first terms, and the probabilities at which roots coincide, get cases of their own.
     ``in_sums``, it is made of polynomials and their powers alone.
@@ -63,7 +63,7 @@ def real_zeros(polynomial: Polynomial, place: int) -> list[sp.Expr]:
 
 def _radical_cases(sequence: Recurrent, n: sp.Expr) -> list[tuple[ClosedForm, sp.Basic]] | None:
     general = by_radicals(sequence, n)
-    if general is None:
+    if general is None or any(set(places(x)) - {FIRST} for x in general.divisors):
         return None
     ring = sequence.ring
     x = ring.formulas[0]

@@ -7,9 +7,10 @@ automaton. So it is a sum of terms nʲ·yⁿ over the eigenvalues y of M.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from graphlib import TopologicalSorter
 from math import prod
+from typing import Any
 
 from flint import fmpz_mat
 
@@ -89,33 +90,43 @@ def require_order(order: int) -> None:
 
 
 def spectrum_of(chain: Chain, x: Polynomial) -> Spectrum:
-    """What annihilates the powers of the chain's matrix, for members of reliability ``x``.
+    """What annihilates the powers of the chain's matrix, for members of reliability ``x``."""
+    successors = list(zip(chain.low, chain.high, strict=True))
+    return _by_blocks(successors, lambda block: _characteristic(chain, block, x))
 
-    The matrix is block triangular, and a root repeats only along a path through the blocks.
-    """
-    blocks = _blocks(chain)
+
+def spectrum_of_matrix(rows: Sequence[Mapping[int, Polynomial]], y: Polynomial) -> Spectrum:
+    """The same for any matrix, given by the entries of each row that aren't 0."""
+    return _by_blocks(rows, lambda block: _leverrier(rows, block, y))
+
+
+def _by_blocks(
+    successors: Sequence[Collection[int]], characteristic: Callable[[list[int]], Polynomial]
+) -> Spectrum:
+    """The matrix is block triangular, and a root repeats only along a path through the blocks."""
+    blocks = _blocks(successors)
     block_of = {state: number for number, block in enumerate(blocks) for state in block}
-    successors = {
-        number: {block_of[side[s]] for s in block for side in (chain.low, chain.high)} - {number}
+    later = {
+        number: {block_of[target] for state in block for target in successors[state]} - {number}
         for number, block in enumerate(blocks)
     }
     below: dict[int, Spectrum] = {}
-    for number in TopologicalSorter(successors).static_order():
-        own = in_y.monic_factors(_characteristic(chain, blocks[number], x))
-        below[number] = Spectrum(f for later in successors[number] for f in below[later]).joined(
-            own
-        )
+    for number in TopologicalSorter(later).static_order():
+        require_order(len(blocks[number]))
+        own = in_y.monic_factors(characteristic(blocks[number]))
+        below[number] = Spectrum(f for other in later[number] for f in below[other]).joined(own)
         require_order(below[number].order)
     return Spectrum(factor for spectrum in below.values() for factor in spectrum)
 
 
-def _blocks(chain: Chain) -> list[list[int]]:
+def _blocks(successors: Sequence[Collection[int]]) -> list[list[int]]:
     """The sets of states that all lead to one another."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    size = len(chain)
-    edges = csr_array(([1] * 2 * size, ([*range(size)] * 2, chain.low + chain.high)), (size, size))
+    size = len(successors)
+    moves = [(state, target) for state, row in enumerate(successors) for target in row]
+    edges = csr_array(([1] * len(moves), tuple(zip(*moves, strict=True))), (size, size))
     count, labels = connected_components(edges, connection="strong")
     blocks: list[list[int]] = [[] for _ in range(count)]
     for state, label in enumerate(labels):
@@ -123,9 +134,30 @@ def _blocks(chain: Chain) -> list[list[int]]:
     return blocks
 
 
+def _leverrier(rows: Sequence[Mapping[int, Polynomial]], states: list[int], y: Any) -> Polynomial:
+    """The characteristic polynomial of one block, by Faddeev and LeVerrier's traces."""
+    zero = 0 * y
+    found, last = y**0, y**0
+    matrix = {i: dict.fromkeys(states, zero) for i in states}
+    for k in range(1, len(states) + 1):
+        for i in states:
+            matrix[i][i] += last
+        matrix = {
+            i: {
+                j: sum((a * matrix[m][j] for m, a in rows[i].items() if m in matrix), zero)
+                for j in states
+            }
+            for i in states
+        }
+        terms = sum(len(entry) for row in matrix.values() for entry in row.values())
+        require("terms", terms / 5, "The recurrence in n would have too many terms", INSTEAD)
+        last = -sum((matrix[i][i] for i in states), zero) / k
+        found = found * y + last
+    return found
+
+
 def _characteristic(chain: Chain, states: list[int], x: Polynomial) -> Polynomial:
     """FLINT finds it for whole numbers only, so x is a power of 2, and digits are coefficients."""
-    require_order(len(states))
     # A row's coefficients add up to 4 at most in size, so each of the result's is below 4**size.
     base = 8 * 4 ** len(states)
     place = {state: i for i, state in enumerate(states)}

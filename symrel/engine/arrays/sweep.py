@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from symrel.engine.arrays.tallies import TallySweep
 from symrel.engine.chain import FAILED, WORKS, Chain
 from symrel.engine.diagrams.diagram import Diagram
 from symrel.engine.plan import Plan, PlanStep, Run
@@ -42,12 +43,7 @@ class ArraySweep:
 
     def __init__(self, plan: Plan[Any]) -> None:
         self._plan = plan
-        self._steps = [
-            _DiagramSweep(step.graph, _slots(step.members))
-            if isinstance(step.graph, Diagram)
-            else _ChainSweep(step.graph, step)
-            for step in plan.steps
-        ]
+        self._steps = list(map(_prepared, plan.steps))
         widest = max((len(step.graph) for step in plan.steps), default=0)
         self.points = min(max(_MEMORY // (plan.slots + 2 * widest or 1), 1), _CACHE // 8)
 
@@ -62,6 +58,14 @@ class ArraySweep:
             pair = sweep(works, fails)
             works[step.slot], fails[step.slot] = settle(pair / (pair[0] + pair[1]).real)
         return works[self._plan.result], fails[self._plan.result]
+
+
+def _prepared(step: PlanStep) -> Callable[[Floats, Floats], Floats]:
+    if isinstance(step.graph, Chain):
+        return _ChainSweep(step.graph, step)
+    if isinstance(step.graph, Diagram):
+        return _DiagramSweep(step.graph, _slots(step.members))
+    return TallySweep(step.graph, _slots(step.members))
 
 
 class _DiagramSweep:

@@ -90,7 +90,7 @@ def _public(run: Machine, name: str, parts: Sequence[Syntax], variables: Variabl
             run.report(as_system(fraction))
     if name in BUILDERS:
         run.budget.spend(_BUILDER_STEPS + _MEMBER_STEPS * sum(_size(run, v) for v in given))
-        return functions.call_public(name, arguments, keywords)
+        return run.same_group(functions.call_public(name, arguments, keywords))
     run.budget.spend(_RESULT_STEPS)
     if name in READERS:
         arguments[:1] = map(run.scope.path, arguments[:1])

@@ -134,7 +134,7 @@ def key_of(value: Any) -> Any:
 def _entry(entries: Mapping[Any, Any], index: Any) -> Any:
     key = key_of(index)
     # Unnamed components are "1", "2", ...; a survival signature of one law has keys like (2,).
-    for spelling in (key, brief(key), (key,)):
+    for spelling in (key, brief(key), (key,), *([formula(key)] if rational(key) else [])):
         if spelling in entries:
             return entries[spelling]
     raise ModelError(f"There is no entry {brief(key)}. The keys are {brief(list(entries))}.")

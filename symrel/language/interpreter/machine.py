@@ -19,6 +19,7 @@ from symrel.language.syntax.source import Syntax, shortened
 from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.components import Component
+from symrel.model.groups import GroupRow
 from symrel.model.tree import SystemLike
 
 
@@ -42,6 +43,8 @@ class Machine:
         self._known = {} if memo is None else memo
         #: The systems reported so far, for the whole and for each definition that is at work.
         self._reported: list[dict[Any, None]] = [{}]
+        #: For each definition at work, what it is called with and how many groups it has made.
+        self._makers: list[list[Any]] = []
         self._active: dict[Hashable, str] = {}
         #: The comprehensions that were checked, and how many are at work with a symbol as an end.
         self.loops: set[Syntax] = set()
@@ -69,6 +72,7 @@ class Machine:
 
     def _finish(self, root: Syntax, first: Task) -> Any:
         self._active.clear()
+        self._makers.clear()
         self._reported = [{}]
         stack, value = [(root, first)], None
         while stack:
@@ -148,7 +152,9 @@ class Machine:
             self._active[key] = name
             require("nesting", len(self._active), "The definitions are nested too deeply")
             self._reported.append({})
+            self._makers.append([(name, *map(_identity, arguments or ())), 0])
             value = yield self.scope.tree(definition.source), seen
+            self._makers.pop()
             del self._active[key]
             # The variables are kept so that no id in the key is used again.
             self._known[key] = self._component(name, value), self._reported.pop(), seen
@@ -157,6 +163,13 @@ class Machine:
         for system in systems:
             self.report(system)
         return value
+
+    def same_group(self, members: Any) -> Any:
+        """A definition makes the same groups each time, whatever other variables it sees."""
+        if not self._makers or not isinstance(members, GroupRow):
+            return members
+        self._makers[-1][1] += 1
+        return self._known.setdefault((*self._makers[-1], members), members)
 
     def report(self, system: SystemLike) -> None:
         """Note a system of which a result is taken. Inside a definition, that waits for its end."""
@@ -190,4 +203,6 @@ def _located(node: Syntax, error: Exception) -> SymrelError:
 
 
 def _identity(value: Any) -> object:
-    return id(value) if isinstance(value, list | tuple | dict) else (type(value), value)
+    if isinstance(value, list | tuple | dict):
+        return id(value)
+    return (type(value), value, *getattr(value, "group_uses", ()))

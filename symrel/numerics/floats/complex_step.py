@@ -10,6 +10,7 @@ from symrel.engine.arrays.scans import float_gate
 from symrel.engine.arrays.sweep import Floats
 from symrel.engine.modular import member_slots
 from symrel.engine.plan import Plan
+from symrel.engine.tallies import Tally
 from symrel.errors import LimitError
 from symrel.model.laws import Law
 from symrel.numerics.floats.sweep import FloatSweep
@@ -28,7 +29,7 @@ _MANY = 1000
 def array_rates(sweep: FloatSweep, total: Floats, hazard: Floats) -> Floats:
     """The density and the hazard, or NaN, from each slot's cumulative hazard and hazard."""
     plan, components = sweep.plan, sweep.plan.components()
-    if components > _MOST_COMPONENTS:
+    if components > _MOST_COMPONENTS or any(isinstance(x.graph, Tally) for x in plan.steps):
         return np.full((2, total.shape[1]), np.nan)
     with np.errstate(all="ignore"):
         result = _by_complex_step(sweep, total, hazard)

@@ -29,14 +29,17 @@ class LawCurves:
         """R(t) and F(t)."""
         if law.watched:
             return self._transient(law.watched).probabilities(t)
-        if law.cold_spares:
-            total = self.cumulative_hazard(law, t)
+        if law.cold_spares or law.made_of:
+            total = self.cumulative_hazard(law, t, is_for_tails=False)
             return np.exp(-total), -np.expm1(-total)
         return curves.probabilities(law, t, values)
 
     @isolated
-    def cumulative_hazard(self, law: Law, t: Floats) -> Floats:
-        """-log R(t)."""
+    def cumulative_hazard(self, law: Law, t: Floats, is_for_tails: bool = True) -> Floats:
+        """-log R(t). Unless it ``is_for_tails``, any that makes R underflow will do for another."""
+        if law.made_of:
+            totals = np.array([self.cumulative_hazard(one, t) for one in law.made_of])
+            return self._coupled(law).cumulative_hazard(t, totals, is_for_tails)
         if law.watched or law.cold_spares:
             return self._life(law, t)[0]
         return curves.cumulative_hazard(law, t, {})
@@ -44,6 +47,9 @@ class LawCurves:
     @isolated
     def hazards(self, law: Law, t: Floats, values: Arrays) -> tuple[Floats, Floats]:
         """The cumulative hazard and the hazard."""
+        if law.made_of:
+            inner = np.array([self.hazards(one, t, values) for one in law.made_of])
+            return tuple(self._coupled(law).hazards(t, inner[:, 0], inner[:, 1]))
         total, hazard = self._life(law, t, values)
         if law.watched or not law.cold_spares:
             return total, hazard
@@ -67,6 +73,13 @@ class LawCurves:
             summands = {one: self._summand(one) for one in dict.fromkeys(lives)}
             self._prepared[law] = cold_spares([summands[one] for one in lives], float(switch))
         return self._prepared[law](t)
+
+    def _coupled(self, law: Any) -> Any:
+        from symrel.numerics.coupled import CoupledFloats
+
+        if law not in self._prepared:
+            self._prepared[law] = CoupledFloats(law)
+        return self._prepared[law]
 
     def _transient(self, process: Process) -> Transient:
         if process not in self._prepared:

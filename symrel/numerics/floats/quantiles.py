@@ -9,6 +9,8 @@ from symrel.numerics.floats.sweep import FloatSweep
 
 _GRID = np.concatenate([[0.0], np.geomspace(1e-307, 1e308, 616)])
 _FEW, _SECTIONS, _ROUNDS = 8, 24, 12
+# For so many lives, the log odds of failure are a broken line in log t, with such steps and bends.
+_MANY, _WIDEST, _BEND = 100, 0.1, 4e-6
 
 
 def first_times(sweep: FloatSweep, q: Floats) -> Floats:
@@ -26,6 +28,34 @@ def first_times(sweep: FloatSweep, q: Floats) -> Floats:
     low, high = _GRID[cell[inside] - 1], _GRID[cell[inside]]
     result[inside] = search(sweep, low, high, q[inside])
     return result
+
+
+def lives(sweep: FloatSweep, q: Floats) -> Floats:
+    """``first_times`` for a sample. Where each point is dear, F is interpolated, to six digits."""
+    if len(q) < _MANY or not any(law.made_of for law in sweep.plan.singles):
+        return first_times(sweep, q)
+
+    def logit(works: Floats, fails: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.clip(np.log(fails) - np.log(works), -800, 800)
+
+    wanted = logit(complement(q), q)
+    first, last = logit(*sweep.probabilities(np.array([0, _GRID[-1]]), {}))
+    x, y = np.log(_GRID[[1, -1]]), np.array([first, last])
+    is_rough = np.array([True])
+    while True:
+        is_used = np.diff(np.searchsorted(np.sort(wanted), y)) > 0
+        if not len(cells := np.flatnonzero(is_rough & is_used & (np.diff(x) > 1e-12))):
+            break
+        middle = (x[cells] + x[cells + 1]) / 2
+        found = logit(*sweep.probabilities(np.exp(middle), {})).clip(y[cells], y[cells + 1])
+        is_bent = np.abs(found - (y[cells] + y[cells + 1]) / 2) > _BEND
+        is_rough[cells] = is_bent = is_bent | (np.diff(y)[cells] > _WIDEST)
+        x, y = np.insert(x, cells + 1, middle), np.insert(y, cells + 1, found)
+        is_rough = np.insert(is_rough, cells + 1, is_bent)
+    return np.where(
+        wanted <= first, 0, np.where(wanted > last, np.inf, np.exp(np.interp(wanted, y, x)))
+    )
 
 
 def _by_sections(sweep: FloatSweep, low: Floats, high: Floats, q: Floats) -> Floats:

@@ -30,6 +30,11 @@ class _Logarithm:
     def __add__(self, other: _Logarithm) -> _Logarithm:
         return _Logarithm(np.logaddexp(self.log, other.log))
 
+    def __sub__(self, other: _Logarithm) -> _Logarithm:
+        with np.errstate(invalid="ignore"):
+            gap = np.where(other.log < self.log, other.log - self.log, 0.0)
+        return _Logarithm(self.log + _log_complement(gap))
+
     def __mul__(self, other: _Logarithm) -> _Logarithm:
         return _Logarithm(self.log + other.log)
 
@@ -55,6 +60,14 @@ class _Trend:
             ours * self.gross + theirs * other.gross,
         )
 
+    def __sub__(self, other: _Trend) -> _Trend:
+        log = (_Logarithm(self.log) - _Logarithm(other.log)).log
+        # Two that are equal may be about to part, which no logarithm can say.
+        ours, theirs = (np.where(x.log == -np.inf, 0.0, np.exp(x.log - log)) for x in (self, other))
+        ours, theirs = (np.where(self.gross + other.gross == 0, 0.0, x) for x in (ours, theirs))
+        net, gross = ours * self.net - theirs * other.net, ours * self.gross + theirs * other.gross
+        return _Trend(log, net, gross)
+
     def __mul__(self, other: _Trend) -> _Trend:
         return _Trend(self.log + other.log, self.net + other.net, self.gross + other.gross)
 
@@ -67,6 +80,10 @@ class _Least:
 
     def __add__(self, other: _Least) -> _Least:
         return _Least(min(self.hazard, other.hazard))
+
+    def __sub__(self, other: _Least) -> _Least:
+        """A state between two levels lasts as the lower level does, or else a better state does."""
+        return self
 
     def __mul__(self, other: _Least) -> _Least:
         return _Least(self.hazard + other.hazard)

@@ -17,6 +17,8 @@ from symrel.numerics.quadrature import rule
 _LATEST, _NUDGE = 1e5, 1e-10
 # A convolution drops the last 1e-11 of a life that ends, and is followed only so far.
 _NEARLY_OVER, _LATEST_OF_SPARES = 12, 1e3
+# Later, the cumulative hazard of coupled members may be only a bound.
+_LATEST_OF_COUPLED = 2e3
 _AIM = 1e-11
 
 
@@ -29,6 +31,8 @@ def residual_lives(sweep: FloatSweep, t: Floats) -> Floats:
     before, logs, after = (log_works(sweep, times * (1 + x)) for x in (-_NUDGE, 0, _NUDGE))
     found, nodes = np.full_like(times, np.nan), rule(with_ends=True)
     is_sure = (logs >= -_LATEST) & (after >= before - 2 * _NUDGE * _LATEST)
+    if any(law.made_of for law in sweep.plan.singles):
+        is_sure &= logs >= -_LATEST_OF_COUPLED
     if convolved := [law for law in sweep.plan.singles if law.is_convolved]:
         is_blurred = np.any([_is_blurred(sweep, law, times) for law in convolved], axis=0)
         is_sure &= ~is_blurred | (logs >= -_NEARLY_OVER)

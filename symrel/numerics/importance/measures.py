@@ -12,6 +12,7 @@ from symrel.engine.modular import member_slots, relevant_modules
 from symrel.engine.sets.unions import CutGate
 from symrel.errors import ModelError, require_known
 from symrel.model.components import as_system
+from symrel.model.groups import require_independence
 from symrel.model.repair import require_no_repair
 from symrel.model.scalars import brief
 from symrel.model.tree import SystemLike
@@ -37,6 +38,7 @@ class Measure:
         system = as_system(system)
         if name != "structural":
             require_no_repair(system, self.title)
+            require_independence(system, self.title)
         is_general = name in _FOR_ANY_SYSTEM
         self.inventory = (
             inventory_of(system) if is_general else monotone_inventory(system, self.title)

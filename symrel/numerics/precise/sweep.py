@@ -10,12 +10,14 @@ from symrel.algebra.evaluate.balls import enclose, is_tight, midpoint, tightened
 from symrel.algebra.limits.curves import last_hazard, limit_at, slope
 from symrel.algebra.symbols import replaced
 from symrel.algebra.symbols import t as time
+from symrel.compiler.coupled import Coupled
 from symrel.engine.plan import Plan, solve
 from symrel.errors import ModelError, SymrelError, by_closed_form
 from symrel.markov.balls import in_states
 from symrel.model.laws import Law
 from symrel.model.scalars import brief
 from symrel.numerics.ball_rates import rate
+from symrel.numerics.coupled import CoupledBalls
 from symrel.numerics.floats.rates import final_hazard
 
 # Times at which a density that has no value at 0 is taken to show its limit there.
@@ -27,15 +29,20 @@ class BallSweep:
 
     def __init__(self, plan: Plan[Law]) -> None:
         self.plan = plan
-        laws = plan.items()
-        for law in laws:
+        laws, self._coupled = plan.items(), dict[Law, CoupledBalls]()
+        for law in laws:  # The list grows by what its laws are made of.
+            if isinstance(law, Coupled):
+                self._coupled[law] = CoupledBalls(law)
+                laws += law.made_of
             if law.is_convolved:
                 raise SymrelError(
                     f"The convolution in {brief(law)} is right to eight digits, which is too few "
                     "for this.",
                     by_closed_form("Its moments are exact, from {}."),
                 )
-        self._formulas = {law: law.formula(time) for law in laws if not law.watched}
+        self._formulas = {
+            law: law.formula(time) for law in laws if not (law.watched or law.made_of)
+        }
 
     @cached_property
     def _densities(self) -> dict[Law, sp.Expr]:
@@ -45,6 +52,9 @@ class BallSweep:
         """Balls around one law's R and F, at FLINT's working precision."""
         if law.watched:
             return in_states(law.watched, t)[:2]
+        if law.made_of:
+            works, fails = self._coupled[law]({one: self.member(one, t) for one in law.made_of})
+            return works, fails
         formula = self._formulas[law]
         works = _at(formula, t)
         if works < 0 or works > 1:
@@ -62,6 +72,9 @@ class BallSweep:
         """Balls around one law's R, F and density."""
         if law.watched:
             return in_states(law.watched, t)
+        if law.made_of:
+            found = self._coupled[law]({one: self.moving(one, t) for one in law.made_of})
+            return found[0], found[1], found[2]
         return (*self.member(law, t), _at(self._densities[law], t))
 
     def balls(self, t: sp.Expr) -> tuple[arb, arb]:
@@ -80,7 +93,8 @@ class BallSweep:
         if t is sp.oo:
             return self._final_hazard(digits) if is_hazard else mpmath.mpf(0)
         with ctx.workprec(64):
-            has_pole = t == 0 and not all(_at(f, t).is_finite() for f in self._densities.values())
+            laws = [*self._formulas, *self._coupled] if t == 0 else []
+            has_pole = not all(self.moving(law, t)[2].is_finite() for law in laws)
         if has_pole:
             return self._first_rate(is_hazard, digits)
         value = rate(self.plan, lambda law: self.moving(law, t), is_hazard, digits)

@@ -8,8 +8,9 @@ from typing import Any
 import sympy as sp
 
 from symrel.limits import require
+from symrel.model.scalars import exact, scalar, text
 from symrel.quantities import QUANTITIES
-from symrel.render.notation.layout import falling
+from symrel.render.notation.layout import as_typed, falling
 from symrel.render.notation.naming import FreshNames
 
 _SETS_SHOWN = 100
@@ -67,6 +68,15 @@ def _states(blank: Result, formulas: list[Any]) -> Iterator[Result]:
         yield at_state.part(label, formula, index=state)
 
 
+def _outputs(blank: Result, chances: dict[Any, Any]) -> Iterator[Result]:
+    for output, chance in chances.items():
+        number = scalar(output, "An output")
+        label = blank.named(blank.label.name, *blank.label.args, as_typed(exact(output)))
+        yield blank.part(
+            label, chance, index=number if isinstance(number, int | float) else text(number)
+        )
+
+
 def _components(blank: Result, formulas: dict[str, Any]) -> Iterator[Result]:
     for name, formula in formulas.items():
         yield blank.part(blank.named(f"I_{name}"), formula, component=name)
@@ -121,6 +131,7 @@ def _asymptotic(blank: Result, leading: Any) -> Iterator[Result]:
 
 _SPLITTERS: dict[str, Any] = {
     "states": _states,
+    "outputs": _outputs,
     "components": _components,
     "places": _signature,
     "counts": _survival_signature,

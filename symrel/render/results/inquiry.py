@@ -54,9 +54,14 @@ class Inquiry:
 
     def _derivation(self, system: System, method: str | None) -> Any:
         """The general steps, unless one of their results doesn't hold at the values."""
-        general = symrel.derivation(system, method)
         own = parameters(system)
         values = {name: value for name, value in self.subject.values.items() if name in own}
+        try:
+            general = symrel.derivation(system, method)
+        except ModelError:
+            if system.is_plain or not values:
+                raise
+            return symrel.derivation(substitute(system, values), method)  # As a demand needs.
         if not values:
             return general
         # A name that the user has taken is marked, or gets its first letter doubled.
@@ -96,6 +101,9 @@ class Inquiry:
                 symrel.recurrence(subject.system)
                 yield "recurrence"
                 return
+        if subject.system.has_output:
+            yield from ("capacity", "mean_capacity")
+            return
         yield "reliability"
         if self.measure != "birnbaum":
             yield "importance"

@@ -61,9 +61,11 @@ class Question:
             self.remarks.append(f"The {self._name} is given as a number only. {error}")
             return numbers
         except SymrelError:
-            # Some results, such as a quantile without a closed form, exist for numbers only.
+            # Some results exist for numbers only, as for a count under a copula, or for a demand.
             subject = self.subject
-            if not (names := parameters(system).keys() & subject.values.keys() - subject.counts):
+            names = parameters(system).keys() & subject.values.keys()
+            others = names - subject.counts
+            if not (names := others if self._quantity.in_n == "must" else names - others or others):
                 raise
             return self.answer(subject.put_in(names, system, keep_time=self._quantity.is_of_life))
         return self._at_values(system)
@@ -121,7 +123,8 @@ class Question:
         refusal = None
         try:
             if numbers := self._numbers():
-                return [replace(p, value=n.value) for p, n in zip(found, numbers, strict=True)]
+                values = {part.place: part.value for part in numbers}
+                return [replace(part, value=values.get(part.place)) for part in found]
         except SymrelError as error:
             refusal = error
         sources = general if truths[0].formula is None else truths

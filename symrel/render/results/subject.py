@@ -56,6 +56,8 @@ class Subject:
 
     def usual_curves(self, level: int | None) -> list[str]:
         """What a table or a plot shows if no quantity is asked for."""
+        if self.system.has_output:
+            return ["mean_capacity"]
         has_risk = self.critical is not None and level is None
         return ["reliability", *["risk"] * has_risk]
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial, reduce
 from itertools import zip_longest
-from math import log2
+from math import lcm, log2
 from operator import mul
 from typing import Any
 
@@ -16,7 +16,8 @@ from symrel.algebra.conversions import from_flint
 from symrel.algebra.polynomials.rings import Element, Ring, require_digits
 from symrel.engine.chain import Chain
 from symrel.engine.plan import Plan, PlanStep
-from symrel.engine.sweep import sweep
+from symrel.engine.sweep import sweep, weights_of
+from symrel.engine.tallies import Tally
 from symrel.model.laws import Law
 from symrel.symbolic.forms import counting
 
@@ -37,6 +38,8 @@ def rational(plan: Plan[Law], laws: Laws) -> sp.Rational:
     """The system's reliability, where that of each law is a rational number."""
 
     def bits(step: PlanStep, runs: list[tuple[float, int]]) -> float:
+        if isinstance(step.graph, Tally):
+            return max(own for own, _ in runs) * max(step.graph.sizes)  # It has its own check.
         require_digits(total := sum(own * times for own, times in runs if own))
         return total
 
@@ -44,6 +47,15 @@ def rational(plan: Plan[Law], laws: Laws) -> sp.Rational:
     one, zero = _Ratio(1, 1), _Ratio(0, 1)
     ratio = plan.fold(lambda law: _Ratio(laws[law].p, laws[law].q), partial(_step, one, zero))
     return from_flint(fmpq(ratio.above, ratio.below))
+
+
+def whole_weights(tally: Tally, laws: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
+    """A tally's weights from its laws' fractions, and the denominator of those of its result."""
+    below = lcm(*(int(q) for _, q in laws))
+    require_digits(log2(below) * max(tally.sizes))
+    above = [fmpz(p) * (below // int(q)) for p, q in laws]
+    weights = weights_of(tally, [(p, below - p) for p in above], fmpz(1))
+    return weights, fmpz(below) ** tally.sizes[tally.result[0][1]]
 
 
 class _Ratio:
@@ -75,6 +87,10 @@ class _Ratio:
 
 
 def _step(one: Any, zero: Any, step: PlanStep, runs: list[tuple[Any, int]]) -> Any:
+    if isinstance(tally := step.graph, Tally) and isinstance(one, _Ratio):
+        laws = [(works.above, works.below) for works, times in runs for _ in range(times)]
+        weights, total = whole_weights(tally, laws)
+        return _Ratio(sum(weights[weight] for value, weight in tally.result if value), total)
     counter = counting.counter_of(step)
     if counter and (counter.limit == 1 or len(runs) == 1):
         return _counted(counter, runs, one)

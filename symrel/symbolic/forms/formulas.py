@@ -22,6 +22,7 @@ from symrel.errors import Advice, LimitError, ModelError, SymrelError, by_number
 from symrel.limits import limit, require, with_limits
 from symrel.markov.processes import Process
 from symrel.model.components import as_system
+from symrel.model.groups import groups_in
 from symrel.model.laws import Law
 from symrel.model.repair import FirstFailure, is_markov
 from symrel.model.scalars import brief, exact, is_formula
@@ -108,6 +109,8 @@ class Formulas:
         """The symbols and expressions that the laws take to be positive."""
         found = {self._symbols[name] for name, d in domains(self.system).items() if d.low >= 0}
         pending = [self.system]
+        for group in groups_in(self.system):
+            found.update(self.own(x) for x in group.positive_formulas() if x.free_symbols)
         while pending:
             for law in (part for part in walk(pending.pop()) if isinstance(part, Law)):
                 pending.extend(law.inner)
@@ -130,6 +133,8 @@ class Formulas:
 
     def law_at(self, law: Law, time: sp.Expr) -> sp.Expr:
         """One law's reliability at a finite time."""
+        if law.made_of:
+            return self.own(law.combined([self.law_at(one, time) for one in law.made_of]))
         if time == 0 and isinstance(law, Survival):
             return self.at(self.own(law.formula(self.t)), time)
         value = self.own(law.formula(time))
@@ -137,6 +142,8 @@ class Formulas:
         return self.at(self.own(law.formula(self.t)), time) if is_undefined(value) else value
 
     def _final(self, law: Law) -> sp.Expr:
+        if law.made_of:
+            return self.own(law.combined(list(map(self._final, law.made_of))))
         if law.watched or law.open_counts:
             return self.own(law.formula(sp.oo))
         if law.cold_spares:

@@ -1,5 +1,8 @@
 """A rule's chain for any number of members."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from symrel.algebra.sequences.spectra import INSTEAD
 from symrel.engine.chain import Chain, chain_of
 from symrel.errors import LimitError, ModelError
@@ -16,10 +19,17 @@ def endless_chain(rule: Rule, size: Scalar) -> Chain:
     rule.require_numbers()
     if rule.positional:
         raise ModelError(f"{rule.name} has no formula for {text(size)} members. {INSTEAD}")
+    with few_states(rule):
+        return chain_of(rule.automaton(size), None)
+
+
+@contextmanager
+def few_states(rule: Rule) -> Iterator[None]:
+    """While a rule's states for any number of members are sought, far fewer nodes are allowed."""
     most = max(limit("nodes") // _NODES_IN_A_STATE, 1)
     try:
         with with_limits(nodes=most):
-            return chain_of(rule.automaton(size), None)
+            yield
     except LimitError:
         raise LimitError(
             f"A formula in n needs an automaton with few states, but that of {rule.name} has more "

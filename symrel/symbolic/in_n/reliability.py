@@ -7,11 +7,14 @@ from typing import Any, Literal
 import sympy as sp
 
 from symrel.algebra.ranges import over
+from symrel.algebra.sequences.closed_forms import closed_form
 from symrel.algebra.sequences.spectra import INSTEAD
 from symrel.algebra.symbols import names_of, replaced, unused
+from symrel.compiler.tallying import needs_tally
+from symrel.compiler.ties import by_regions
 from symrel.errors import ModelError
 from symrel.limits import require
-from symrel.model.components import Component
+from symrel.model.components import Component, Sealed
 from symrel.model.indexed import IndexedRow
 from symrel.model.laws import Law
 from symrel.model.members import Copies, Probabilities, grows, has_symbolic_count
@@ -21,8 +24,10 @@ from symrel.model.structures import Parallel, Series
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, System, SystemLike, rewrite, walk
 from symrel.model.values import parameters
+from symrel.symbolic.in_n.recurring import Recurring
 from symrel.symbolic.in_n.runs import TERMS_IN_A_FORM, Run, along_chain
 from symrel.symbolic.in_n.stand_ins import Parts, uses
+from symrel.symbolic.in_n.systems import Sizes
 from symrel.symbolic.in_n.unsolved import Unsolved
 
 #: Closed forms; those without radicals or division; or an ``Unsolved`` where one will do.
@@ -40,15 +45,32 @@ def reliability_in_n(system: SystemLike, t: sp.Expr, form: Form = "closed") -> s
     parts = Parts(system)
     _require_private_names(parts.system)
 
-    def solved_inside(node: Node) -> Node:
-        """What is inside a component or a copy shares nothing with the rest."""
+    def solved_laws(node: Node) -> Node:
         if isinstance(node, Law) and node.open_counts:
             return parts.stand_in(parts.formulas.own(node.formula(parts.formulas.t)))
-        if isinstance(node, Copies | Component) and has_symbolic_count(inner := node.children[0]):
-            return node.assemble(node.own, [parts.stand_in(_conditioned(parts, inner, form))])
         return node
 
-    formula = _conditioned(parts, rewrite(parts.system, solved_inside), form)
+    def solved_inside(node: Node) -> Node:
+        """What is inside a component or a copy shares nothing with the rest."""
+        if isinstance(node, Copies | Component) and has_symbolic_count(inner := node.children[0]):
+            inner = inner.system if isinstance(inner, Sealed) else inner
+            return node.assemble(node.own, [parts.stand_in(_conditioned(parts, inner, form))])
+        return solved_laws(node)
+
+    def as_a_whole(part: System) -> System:
+        """What reads states, or holds a Markov chain of members, is one sequence."""
+        if not has_symbolic_count(part):
+            return part
+        sizes = Sizes(rewrite(part, solved_laws), "A formula in n")
+        term = Recurring.of(sizes.sequence, sizes.n - sizes.first)
+        if form == "unsolved":
+            return parts.stand_in(parts.restored(term))
+        term = parts.restored(term)
+        taken = {*parameters(parts.formulas.system), *names_of(term)}
+        return parts.stand_in(closed_form(term.sequence, term.size, taken, form == "sums"))
+
+    system = by_regions(parts.system, needs_tally, as_a_whole)
+    formula = _conditioned(parts, rewrite(system, solved_inside), form)
     return formula if t == parts.formulas.t else replaced(formula, {parts.formulas.t: t})
 
 

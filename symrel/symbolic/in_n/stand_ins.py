@@ -1,27 +1,31 @@
 """Taking a system apart into what grows with n and what stays as it is."""
 
 from collections import Counter
+from itertools import count
+from typing import Any
 
 import sympy as sp
 
-from symrel.model.components import Component, as_system
+from symrel.algebra.sequences.spectra import INSTEAD
+from symrel.compiler.coupled import Coupled, with_coupled_laws
+from symrel.compiler.plans import compile_system
+from symrel.compiler.ties import Ties
+from symrel.errors import ModelError
+from symrel.model.common_causes import with_events
+from symrel.model.components import as_system
+from symrel.model.explicit import explicit
 from symrel.model.levels import require_two_state
-from symrel.model.members import Copies
+from symrel.model.members import has_symbolic_count
 from symrel.model.repair import require_no_repair
 from symrel.model.survival import Survival
-from symrel.model.tree import Node, System, SystemLike, fold, is_index
+from symrel.model.tree import Node, System, SystemLike, is_index, walk
+from symrel.model.values import parameters
 from symrel.symbolic.forms.formulas import Formulas
 
 
-def uses(node: Node) -> Counter[str]:
-    """How often each component is used, apart from those that are inside copies."""
-
-    def counted(part: Node, children: list[Counter[str]]) -> Counter[str]:
-        if isinstance(part, Component):
-            return Counter([part.name])
-        return Counter() if isinstance(part, Copies) else sum(children, Counter())
-
-    return fold(node, counted) if node.names else Counter()
+def uses(node: Node) -> Counter[Any]:
+    """How often each component or group is used, apart from those that are inside copies."""
+    return Ties(node).uses
 
 
 class Parts:
@@ -32,11 +36,18 @@ class Parts:
         require_two_state(self.system)
         require_no_repair(self.system, "A formula in n")
         self.formulas = Formulas(self.system)
+        if not self.system.is_plain:
+            self.system = with_coupled_laws(with_events(explicit(self.system)), compile_system)
+            for law in walk(self.system, batched=True):
+                if isinstance(law, Coupled) and has_symbolic_count(law.system):
+                    raise ModelError(f"There is no formula in n under a copula. {INSTEAD}")
+        taken = parameters(self.system)
+        self._names = (name for i in count() if (name := f"#{i}") not in taken)
         self._known: dict[sp.Expr, sp.Expr] = {}
 
     def stand_in(self, formula: sp.Expr) -> Survival:
         """A member with that reliability, which nothing will look into or expand."""
-        name = f"#{len(self._known)}"
+        name = next(self._names)
         indices = sorted((x for x in formula.free_symbols if is_index(x.name)), key=str)
         symbol = sp.Function(name)(*indices) if indices else sp.Symbol(name)
         self._known[symbol] = formula
@@ -45,4 +56,8 @@ class Parts:
     def reliability(self, part: System) -> sp.Expr:
         """The reliability of a part in which all counts are numbers."""
         own = Formulas(part)
-        return self.formulas.own(own.closed_form(own.t)).xreplace(self._known)
+        return self.restored(own.closed_form(own.t))
+
+    def restored(self, formula: sp.Expr) -> sp.Expr:
+        """The formula in the system's own symbols, and without stand-ins."""
+        return self.formulas.own(formula).xreplace(self._known)

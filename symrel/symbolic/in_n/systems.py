@@ -10,7 +10,7 @@ import sympy as sp
 from symrel.algebra.conversions import converted
 from symrel.algebra.sequences.in_y import FIRST, Polynomial, Variables
 from symrel.algebra.sequences.recurrent import Recurrent
-from symrel.algebra.sequences.spectra import INSTEAD, Spectrum, spectrum_of
+from symrel.algebra.sequences.spectra import INSTEAD, Spectrum, spectrum_of, spectrum_of_matrix
 from symrel.algebra.symbols import by_name
 from symrel.compiler.plans import compile_system
 from symrel.engine.plan import solve
@@ -19,7 +19,7 @@ from symrel.limits import require
 from symrel.model.members import (
     Copies,
     Members,
-    Probabilities,
+    Row,
     growing_rows,
     grows,
     has_symbolic_count,
@@ -27,9 +27,11 @@ from symrel.model.members import (
 )
 from symrel.model.rules import Structure
 from symrel.model.scalars import brief, concrete
+from symrel.model.survival import Survival
 from symrel.model.tree import Node, System, SystemLike, fold, rewrite
 from symrel.symbolic.in_n.chains import endless_chain, minimal
 from symrel.symbolic.in_n.stand_ins import Parts, uses
+from symrel.symbolic.in_n.tallies import transitions
 
 
 class Sizes:
@@ -41,8 +43,8 @@ class Sizes:
     def __init__(self, system: SystemLike, what: str) -> None:
         self._parts = Parts(system)
         self._what = what
-        self.system = self._parts.system
-        rows = growing_rows(self.system)
+        self.system = self._parts.formulas.system
+        rows = growing_rows(self._parts.system)
         if is_general(self.system):
             raise ModelError(
                 f"{what} needs copies(x, n), and numbers for all other counts. It can't take "
@@ -50,9 +52,9 @@ class Sizes:
             )
         self.n = self._symbol(rows)
         self.first = max(0, *(-(offset // slope) for slope, offset in map(self._line, rows)))
-        self._uses = uses(self.system)
-        self._outline = rewrite(self.system, self._outlined)
-        laws = compile_system(self._at(self.first + 1)).items()
+        self._uses = uses(self._parts.system)
+        self._outline = rewrite(self._parts.system, self._outlined)
+        laws = [*compile_system(self._at(self.first + 1)).items(), Survival(1)]
         formulas = {law: self._parts.reliability(law) for law in laws}
         if any(formula.has(self.n) for formula in formulas.values()):
             raise ModelError(f"{what} needs members that don't depend on their number, {self.n}.")
@@ -60,8 +62,8 @@ class Sizes:
         self._elements = {law: elements[formula] for law, formula in formulas.items()}
         self.sequence = Recurrent(self.ring, fold(self._outline, self._spectrum), self._terms())
 
-    def _symbol(self, rows: list[Copies]) -> sp.Symbol:
-        counts = (self._parts.formulas.own(row.times) for row in rows)
+    def _symbol(self, rows: list[Row]) -> sp.Symbol:
+        counts = (self._parts.formulas.own(row.size) for row in rows)
         symbols = sorted({symbol for times in counts for symbol in times.free_symbols}, key=str)
         if not symbols:
             raise ModelError(
@@ -75,20 +77,20 @@ class Sizes:
             )
         return symbols[0]
 
-    def _line(self, row: Copies) -> tuple[int, int]:
+    def _line(self, row: Row) -> tuple[int, int]:
         """The count as slope·n + offset."""
-        if has_symbolic_count(row.member):
+        if isinstance(row, Copies) and has_symbolic_count(row.member):
             raise ModelError(
                 f"{self._what} needs a linear recurrence, but there is none for {brief(row)}, "
                 "where the members grow as well as their number. reliability gives a formula."
             )
-        times = sp.expand(self._parts.formulas.own(row.times))
+        times = sp.expand(self._parts.formulas.own(row.size))
         slope = times.coeff(self.n)
         offset = times - slope * self.n
         if not (slope.is_Integer and offset.is_Integer and slope > 0):
             raise ModelError(
                 f"{self._what} needs numbers of members such as {self.n} or 2*{self.n} + 1, but "
-                f"found {brief(row.times)}. reliability gives a formula."
+                f"found {brief(row.size)}. reliability gives a formula."
             )
         return int(slope), int(offset)
 
@@ -109,12 +111,12 @@ class Sizes:
     def _summed_up(self, member: Any) -> Node:
         if isinstance(member, Copies):
             return Copies(self._summed_up_alone(member.member), member.times)
-        if isinstance(member, Probabilities) or not self._is_fixed(member):
+        if isinstance(member, Row) or not self._is_fixed(member):
             return member
         return self._summed_up_alone(member)
 
     def _summed_up_alone(self, member: System) -> System:
-        if has_symbolic_count(member):
+        if has_symbolic_count(member) or member.best_state:
             return member
         return self._parts.stand_in(self._parts.reliability(member))
 
@@ -122,18 +124,18 @@ class Sizes:
         def counted(node: Any) -> Node:
             if not grows(node):
                 return node
-            return Copies(node.member, by_name(node.times, {self.n.name: sp.Integer(size)}))
+            return node.with_times(by_name(node.size, {self.n.name: sp.Integer(size)}))
 
         return rewrite(self._outline, counted)
 
     def _terms(self) -> Iterator[Polynomial]:
-        one = self.ring.one
-        pairs = {law: (works, one - works) for law, works in self._elements.items()}
-        for size in count(self.first):
-            plan = compile_system(self._at(size))
-            members = sum(run.times for step in plan.steps for run in step.runs())
-            require("terms", 100 * members, "Too many members for a formula in n", INSTEAD)
-            yield solve(plan, pairs.__getitem__, one, 0 * one)[0]
+        return (self._pair(self._at(size))[0] for size in count(self.first))
+
+    def _pair(self, system: System) -> tuple[Polynomial, Polynomial]:
+        plan, one = compile_system(system), self.ring.one
+        members = sum(run.times for step in plan.steps for run in step.runs())
+        require("terms", 100 * members, "Too many members for a formula in n", INSTEAD)
+        return solve(plan, lambda law: (x := self._elements[law], one - x), one, 0 * one)
 
     def _spectrum(self, node: Any, children: list[Spectrum]) -> Spectrum:
         """A structure's reliability is linear in each member, so their roots multiply.
@@ -147,13 +149,19 @@ class Sizes:
             require("terms", 100 * times, "Too many copies grow with n", INSTEAD)
             varying *= times
         if isinstance(node, Structure) and (rows := list(filter(grows, node.members.parts))):
-            chain = minimal(endless_chain(node.rule, node.members.size))
-            for row in rows:
-                # A variable of its own keeps the matrix's roots apart, whatever the member is.
-                x = self.ring.context.gen(FIRST)
-                roots = spectrum_of(chain, x).at({FIRST: self._elements[row.member]})
-                varying.append(roots.every(self._line(row)[0]))
+            varying += [self._roots(node, row).every(self._line(row)[0]) for row in rows]
         return reduce(Spectrum.times, varying, constant)
+
+    def _roots(self, gate: Structure, row: Any) -> Spectrum:
+        """Those of the matrix of one of the row's members."""
+        if gate.rule.reads_values or not isinstance(row, Copies):
+            matrix = transitions(gate, row, self._pair, self.ring.one)
+            return spectrum_of_matrix(matrix, self.ring.y)
+        chain = minimal(endless_chain(gate.rule, gate.members.size))
+        # A variable of its own keeps the matrix's roots apart, whatever the member is.
+        return spectrum_of(chain, self.ring.context.gen(FIRST)).at(
+            {FIRST: self._elements[row.member]}
+        )
 
 
 def _in_one_ring(formulas: list[sp.Expr]) -> tuple[Variables, dict[sp.Expr, Polynomial]]:
@@ -162,16 +170,17 @@ def _in_one_ring(formulas: list[sp.Expr]) -> tuple[Variables, dict[sp.Expr, Poly
     Roots that coincide are seen to do so only if the variables are independent.
     """
     opaque = [formula for formula in formulas if not formula.is_Rational]
-    require(
-        "terms", 20 * 2 ** len(opaque), "Too many different members for a formula in n", INSTEAD
-    )
+    what = "Too many different members for a formula in n"
+    require("terms", 20 * 2 ** (len(opaque) // 2), what, INSTEAD)
     if len(opaque) > 1 and all(sp.count_ops(formula) < 50 for formula in opaque):
         related, polynomials = sp.sring(formulas, domain=sp.QQ)
         bases = list(related.symbols)
         if len(bases) < len(opaque) and all(_is_probability(base, opaque) for base in bases):
+            require("terms", 20 * 2 ** len(bases), what, INSTEAD)
             ring = Variables(bases)
             elements = (converted(p, ring.context) for p in polynomials)
             return ring, dict(zip(formulas, elements, strict=True))
+    require("terms", 20 * 2 ** len(opaque), what, INSTEAD)
     ring = Variables(opaque or [sp.Dummy()])
     return ring, {formula: ring.element(formula) for formula in formulas}
 
