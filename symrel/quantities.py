@@ -119,7 +119,7 @@ QUANTITIES = {
     "availability": _chance("Availability", "A", sees_repair=True),
     "unavailability": _chance("Unavailability", "U", sees_repair=True),
     "steady_availability": Quantity("Steady availability", "A", made_of="availability"),
-    "capacity": _of_output("Probability of each output", "p", shape="outputs", is_probability=True),
+    "capacity": _of_output("Probability of each output", "P", shape="outputs", is_probability=True),
     "mean_capacity": _of_output("Mean output", "C"),
     "generating_function": Quantity("Generating function", "G", shape="series", in_n="must"),
     "recurrence": Quantity("Recurrence", "R", shape="recurrence", in_n="must"),

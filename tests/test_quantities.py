@@ -34,7 +34,26 @@ def command(*arguments):
     return json.loads(result.stdout)
 
 
-@pytest.mark.parametrize("name", curves())
+def test_the_mean_output_is_everywhere():
+    text = f"Capacity({UNIT}, 8)"
+    unit, flags = sr.parse(text), ("-q", "mean_capacity", "--format", "json")
+    ax = sr.plot(unit, None, "mean_capacity", Figure().subplots(), times=[0, 0.5])
+    derived = CliRunner().invoke(app, ["derive", text, "--set", "t=0.5", *flags])
+    tabled = CliRunner().invoke(app, ["table", text, "--times", "0.5", *flags])
+    found = [
+        sr.mean_capacity(unit, 0.5),
+        sr.parse(f"mean_capacity({text}, 1/2)"),
+        sr.table(unit, [0.5], quantities="mean_capacity").rows[0][1],
+        sr.lambdify("t", unit, "mean_capacity")(0.5),
+        ax.lines[0].get_ydata()[-1],
+        json.loads(derived.stdout)["results"][0]["value"],
+        json.loads(tabled.stdout)["rows"][0][1],
+        sr.numeric(unit, digits=20).mean_capacity(0.5),
+    ]
+    assert list(map(float, found)) == pytest.approx([8 * (1 - DOWN)] * len(found), rel=1e-9)
+
+
+@pytest.mark.parametrize("name", [name for name in curves() if name != "mean_capacity"])
 def test_each_curve_is_everywhere(name):
     unit, level = sr.parse(UNIT), [1] * (name == "risk")
     ax = sr.plot(unit, None, name, Figure().subplots(), times=[0, 0.5], critical=1)

@@ -25,9 +25,11 @@ def write_outputs(page: Page) -> None:
     pairs = [(works := page.value(law), 1 - works) for law in laws]
     true = weights_of(outputs.tally, pairs, page.point.one)
     page.mean(
-        page.goal, sum((true[x] * page.value(writer.z**n) for n, x in result), page.point.zero)
+        page.goal,
+        sum((true[x] * page.value(writer.z ** int(n)) for n, x in result), page.point.zero),
     )
-    page.conclude("capacity")
+    if all(law.is_Rational for law in laws):
+        page.conclude("capacity")
 
 
 def universal_function(system: System) -> sp.Expr:

@@ -5,8 +5,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
 from symrel.engine.chain import FAILED, WORKS, Chain
 from symrel.engine.diagrams.diagram import Diagram
+
+_LARGEST = 2**62
 
 
 class Table:
@@ -94,6 +98,12 @@ class Total(Running):
     def step(self, total: Any, output: Any) -> Any:
         total += output
         return total if total < self.most else self.most
+
+    def steps(self, totals: Sequence[int], outputs: Sequence[int]) -> Any:
+        """A row of sums for each total, or None if they are too large for an array."""
+        if max(totals) + max(outputs) >= _LARGEST:
+            return None
+        return np.add.outer(totals, outputs).clip(max=min(self.most, _LARGEST))
 
 
 @dataclass(frozen=True)

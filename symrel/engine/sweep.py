@@ -79,12 +79,12 @@ def _through(layer: Layer, mass: Mass, weights: Mass) -> Mass:
     by_power, by_steps = _costs(layer)
     if layer.times > 1 and by_power < by_steps:
         matrix: dict[int, Mass] = {state: {} for state in mass}
-        for source, target, weight in layer.moves:
+        for source, target, weight in layer.each_move():
             _put(matrix[source], target, weights[weight])
         return _times_power(mass, matrix, layer.times)
     for _ in range(layer.times):
         before, mass = mass, {}
-        for source, target, weight in layer.moves:
+        for source, target, weight in layer.each_move():
             amount = before[source] * weights[weight]
             mass[target] = mass[target] + amount if target in mass else amount
     return mass

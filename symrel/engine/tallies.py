@@ -6,14 +6,23 @@ laws, and each stage adds those of its own values, for later stages to read.
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from symrel.engine.automata import Automaton
 from symrel.limits import require
 
+# What a layer costs beside its moves, counted in moves.
+_LAYER_COST = 10
+
 #: Each value with the number of its weight. A value may come twice.
 Distribution = tuple[tuple[Any, int], ...]
 Moves = Callable[[Any], Iterable[tuple[Hashable, int]]]
+#: From a list of states to the table of their moves, and the states that those lead to.
+Tabulation = Callable[[list[Any]], tuple[NDArray[np.intp], list[Any]]]
 
 
 class Band(NamedTuple):
@@ -36,13 +45,18 @@ class Draw(NamedTuple):
 
 
 class Layer(NamedTuple):
-    """Moves (from, to, weight) that lead to ``states``, and are made ``times`` times."""
+    """Moves that lead to ``states``, and are made ``times`` times."""
 
-    moves: list[tuple[int, int, int]]
+    #: A row (from, to, weight) for each state before, and each value in turn.
+    moves: NDArray[np.intp]
     states: list[Any]
     times: int
     #: What is equal for the layers of like members.
     run: Hashable
+
+    def each_move(self) -> Iterator[tuple[int, int, int]]:
+        """The moves in plain numbers."""
+        return zip(*self.moves.T.tolist(), strict=True)
 
 
 class Stage(NamedTuple):
@@ -85,12 +99,12 @@ class Tally:
         start = (automaton.start, (0,) * chains) if chains else automaton.start
         states: list[Any] = [start]
         layers: list[Layer] = []
-        for moves, times, run in _runs(automaton, draws, bool(chains)):
+        for tabulated, times, run, fan in _runs(automaton, draws, bool(chains)):
             while times:
-                layers.append(layer := _layer(states, moves, times, run))
+                require_moves(self.moves + len(states) * fan)
+                layers.append(layer := _layer(states, tabulated, times, run))
                 states, times = layer.states, times - layer.times
-                self.moves += len(layer.moves)
-                require_moves(self.moves)
+                self.moves += len(layer.moves) + _LAYER_COST
         weights: dict[Any, int] = {}
         values = (automaton.accept(state[0] if chains else state) for state in states)
         ends = [weights.setdefault(value, len(self.sizes) + len(weights)) for value in values]
@@ -110,18 +124,26 @@ def _runs(automaton: Automaton, draws: Sequence[Draw], remembers: bool) -> Itera
     """The automaton times the members' chains. A chain's last state is forgotten at its end."""
     last = {draw.chain: place for place, draw in enumerate(draws)}
     for place, draw in enumerate(draws):
+        fan = len(draw.distributions[0])
         if not remembers:
-            yield _independent(automaton, draw), draw.times, draw.distributions
+            yield partial(_independent, automaton, draw), draw.times, draw.distributions, fan
             continue
         ends = draw.chain is not None and last[draw.chain] == place < len(draws) - 1
         for forgets, times in ((False, draw.times - ends), (True, int(ends))):
             run = draw.distributions, draw.chain, forgets
-            yield product_moves(automaton, draw, forgets), times, run
+            yield partial(_tabulated, product_moves(automaton, draw, forgets)), times, run, fan
 
 
-def _independent(automaton: Automaton, draw: Draw) -> Moves:
-    step, (choices,) = automaton.step, draw.distributions
-    return lambda state: [(step(state, value), weight) for value, weight in choices]
+def _independent(automaton: Any, draw: Draw, states: list[Any]) -> Any:
+    """An automaton that has ``steps`` takes all states and values at once, if they fit arrays."""
+    values, weights = zip(*draw.distributions[0], strict=True)
+    table = automaton.steps(states, values) if hasattr(automaton, "steps") else None
+    if table is None:
+        step, choices = automaton.step, draw.distributions[0]
+        return _tabulated(lambda state: [(step(state, x), weight) for x, weight in choices], states)
+    after, targets = np.unique(table.ravel(), return_inverse=True)
+    sources = np.arange(len(states)).repeat(len(values))
+    return np.column_stack([sources, targets, np.tile(weights, len(states))]), after.tolist()
 
 
 def product_moves(automaton: Automaton, draw: Draw, forgets: bool = False) -> Moves:
@@ -145,15 +167,22 @@ def product_moves(automaton: Automaton, draw: Draw, forgets: bool = False) -> Mo
     return moves
 
 
-def _layer(states: list[Any], moves_from: Moves, times: int, run: Hashable) -> Layer:
-    """One member, or all those that are left of its run if it leads to the same states again."""
+def _tabulated(moves_from: Moves, states: list[Any]) -> Any:
     numbers: dict[Any, int] = {}
-    moves = [
-        (source, numbers.setdefault(target, len(numbers)), weight)
+    flat = [
+        number
         for source, state in enumerate(states)
         for target, weight in moves_from(state)
+        for number in (source, numbers.setdefault(target, len(numbers)), weight)
     ]
-    if times == 1 or len(numbers) != len(states) or numbers.keys() != set(states):
-        return Layer(moves, list(numbers), 1, run)
-    places = {numbers[state]: place for place, state in enumerate(states)}
-    return Layer([(a, places[b], weight) for a, b, weight in moves], states, times, run)
+    return np.array(flat).reshape(-1, 3), list(numbers)
+
+
+def _layer(states: list[Any], tabulated: Tabulation, times: int, run: Hashable) -> Layer:
+    """One member, or all those that are left of its run if it leads to the same states again."""
+    moves, after = tabulated(states)
+    if times == 1 or len(after) != len(states) or set(after) != set(states):
+        return Layer(moves, after, 1, run)
+    places = {state: place for place, state in enumerate(states)}
+    moves[:, 1] = np.array([places[state] for state in after])[moves[:, 1]]
+    return Layer(moves, states, times, run)

@@ -96,6 +96,10 @@ class CommonCause(Group):
     def law_at(self, place: int) -> System:
         return self.law
 
+    @property
+    def laws(self) -> list[Node]:
+        return [Copies(self.law, self.length)]
+
     def kind_at(self, place: int) -> Any:
         return None
 
@@ -124,9 +128,9 @@ class CommonCause(Group):
         return [[Copies(self.law, self.length)], [f"{self.model}={given}"]]
 
     @property
-    def title(self) -> Phrase:
-        shown = "$\\beta$ = {}" if self.model == "beta" else f"{_MODELS[self.model]} model"
-        return f"common cause, {shown}", *self.factors[: self.model == "beta"]
+    def legend_lines(self) -> list[Phrase]:
+        factors = ", ".join(["{}"] * len(self.factors))
+        return [(f"common causes, {_MODELS[self.model]} model with {factors}", *self.factors)]
 
     @property
     def words(self) -> Phrase:
@@ -197,7 +201,7 @@ def common_cause(
     >>> from symrel import Exponential, common_cause, copies, parallel, reliability
     >>> a, b = symbols("a b")
     >>> reliability(parallel(common_cause(copies(Exponential(a), 2), beta=b)))
-    2*exp(-a*t) - exp(-a*t*(2 - b))
+    -exp(t*(a*b - 2*a)) + 2*exp(-a*t)
 
     References
     ----------

@@ -37,6 +37,7 @@ class Copula:
         what = f"theta in {type(self).__name__}"
         self.__dict__["theta"] = timeless(self.theta, self.domain, what)
 
+    @isolated
     def __repr__(self) -> str:
         return f"{type(self).__name__}({text(self.theta)})"
 
@@ -60,13 +61,17 @@ class Copula:
 
     @property
     def title(self) -> Phrase:
-        """Its name in a sentence or a diagram, with a ``{}`` for the word copula."""
-        return f"{type(self).__name__} copula, $\\theta$ = {{}}", self.theta
+        """Its name in a diagram."""
+        return f"{type(self).__name__}({{}}) copula", self.theta
 
     @property
     def words(self) -> Phrase:
         """Its name in a report."""
-        return f"the {type(self).__name__} copula {{}} with θ = {{}}", sources.NELSEN, self.theta
+        return (
+            f"the {type(self).__name__} copula {{}} with the parameter {{}}",
+            sources.NELSEN,
+            self.theta,
+        )
 
 
 def _raised(u: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -204,7 +209,7 @@ class FGM(Copula):
     >>> from sympy import Symbol
     >>> from symrel import FGM, Exponential, copies, coupled, mttf, parallel
     >>> mttf(parallel(coupled(copies(Exponential(1), 2), survival_copula=FGM(Symbol("theta")))))
-    (18 - theta)/12
+    3/2 - theta/12
 
     References
     ----------

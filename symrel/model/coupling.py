@@ -10,6 +10,7 @@ from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.model.copulas import Copula, as_copula
 from symrel.model.groups import Group, bare_members, members_of
+from symrel.model.indexed import IndexedRow
 from symrel.model.laws import Law
 from symrel.model.members import Copies, Members, Probabilities, Row
 from symrel.model.rules import listed
@@ -52,6 +53,10 @@ class Coupling(Group):
         return self.copula.is_exchangeable
 
     def law_at(self, place: int) -> System:
+        if not isinstance(self.size, int):  # For a diagram, one stands for all.
+            first = self.members.parts[0]
+            first = first.member_for(first.letter) if isinstance(first, IndexedRow) else first
+            return first.member if isinstance(first, Copies) else first
         return self._laws[place]
 
     def kind_at(self, place: int) -> Any:
@@ -76,9 +81,13 @@ class Coupling(Group):
         return [[self.members], [f"{'survival_' * self.is_survival}copula={self.copula!r}"]]
 
     @property
-    def title(self) -> Phrase:
+    def legend_lines(self) -> list[Phrase]:
         words, *values = self.copula.title
-        return words.replace("copula", "survival " * self.is_survival + "copula"), *values
+        return [(words.replace("copula", "survival " * self.is_survival + "copula"), *values)]
+
+    @property
+    def laws(self) -> list[Node]:
+        return list(self.members.parts)
 
     @property
     def words(self) -> Phrase:

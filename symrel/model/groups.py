@@ -54,9 +54,14 @@ class Group(Node):
         return False
 
     @property
-    def title(self) -> Phrase:
-        """A line for a diagram."""
+    def legend_lines(self) -> list[Phrase]:
+        """What a diagram says of it."""
         raise NotImplementedError
+
+    @property
+    def laws(self) -> list[Node]:
+        """The members as they were given, if they were. ``words`` follows "They"."""
+        return []
 
     def with_size(self, size: Scalar) -> Group:
         """The group with another number of members."""
@@ -108,6 +113,10 @@ class Item(_InGroup, System):
         law = self.group.law_at(self.place)
         return law.table_entries if law else [Entry("Markov-dependent", {})]
 
+    @property
+    def words(self) -> Phrase:
+        return "is {}", self
+
     def pieces(self) -> Pieces:
         name: Pieces = [f"name={label_text(self.group_name)}"]
         return [*call(self.group.function, *self.group.arguments(), name), f"[{self.place + 1}]"]
@@ -150,10 +159,6 @@ class GroupRow(_InGroup, Row):
     @cached_property
     def key(self) -> tuple[Any, ...]:
         return (GroupRow, self.values)
-
-    @property
-    def words(self) -> Phrase:
-        return "{} members that depend on one another by " + self.group.tie, self.size
 
     def pieces(self) -> Pieces:
         return call(self.group.function, *self.group.arguments())

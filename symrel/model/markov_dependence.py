@@ -54,8 +54,12 @@ class MemberChain(Group):
         return [[first], [f"[{', '.join(rows)}]"], [text(self.length)]]
 
     @property
-    def title(self) -> Phrase:
-        return (f"Markov-dependent, with states 0 to {len(self.rows) - 2}",)
+    def legend_lines(self) -> list[Phrase]:
+        heads = ["the first", *(f"after state {a}" for a in range(len(self.rows) - 1))]
+        places = ", ".join(["{}"] * (len(self.rows) - 1))
+        rows = zip(heads, self.rows, strict=True)
+        title = f"Markov-dependent, with the probabilities of states 0 to {len(self.rows) - 2}"
+        return [(title,), *((f"{head}: {places}", *row.probabilities) for head, row in rows)]
 
     @property
     def words(self) -> Phrase:

@@ -9,10 +9,22 @@ from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.model import sources
 from symrel.model.components import as_system
-from symrel.model.laws import timeless
+from symrel.model.laws import Law, timeless
+from symrel.model.levels import Levels
 from symrel.model.rules import ordered
 from symrel.model.scalars import NONNEGATIVE, Domain, Scalar, brief, text
-from symrel.model.tree import Entry, Node, Phrase, Pieces, System, SystemLike, call, node
+from symrel.model.tree import (
+    Entry,
+    Node,
+    Phrase,
+    Pieces,
+    System,
+    SystemLike,
+    call,
+    formulas_in,
+    node,
+    walk,
+)
 
 
 @node
@@ -90,14 +102,26 @@ class Capacity(System):
         return len(self.levels) == 2 and self.levels[0] == 0
 
     @property
-    def table_entries(self) -> list[Entry]:
-        return self.member.table_entries
+    def _is_simple(self) -> bool:
+        return isinstance(self.member, Law | Levels)
 
     @property
-    def words(self) -> Phrase:
+    def table_entries(self) -> list[Entry]:
+        entries = self.member.table_entries if self._is_simple else [Entry("", {})]
+        output = {"output": self.levels[1]} if self.is_on_off else {}
+        return [entry._replace(parameters={**entry.parameters, **output}) for entry in entries]
+
+    @property
+    def words(self) -> Phrase | None:
+        own = self.member.words if self._is_simple else ("is {}", self.member)
         if self.is_on_off:
-            return "{} with the output {}", self.member, self.levels[1]
-        return "{} with the outputs {} in its states", self.member, list(self.levels)
+            return own
+        outputs = (
+            "has the outputs {} in the states 0 to {}",
+            list(self.levels),
+            len(self.levels) - 1,
+        )
+        return ("{}. It {}", outputs, own) if own else outputs
 
     def pieces(self) -> Pieces:
         levels = (
@@ -175,3 +199,9 @@ def require_output(system: System, what: str) -> None:
             f"{what} needs a system with an output, and {brief(system)} has none. "
             "Give each member its own with Capacity(member, levels)."
         )
+
+
+def output_symbols(system: Node) -> set[str]:
+    """The symbols in a system's outputs and demands, which need values before anything else."""
+    parts = (x for x in walk(system, batched=True) if isinstance(x, Capacity | AtDemand))
+    return {x.name for part in parts for own in formulas_in(part.own) for x in own.free_symbols}

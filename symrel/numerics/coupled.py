@@ -26,8 +26,8 @@ _DIGITS = 14
 # Past this cumulative hazard, and this multiple of log t, a life adds nothing to any usual moment.
 LATEST, _STEEPEST = 3000, 30
 _UNDERFLOW = 800
-# A member with a greater cumulative hazard counts as failed, where the hazard isn't asked for.
-_GONE = 1e15
+# Where a density is asked for, a member is left out only if no precision could tell it from sure.
+_MOST_BITS = 2**15
 
 
 class CoupledBalls:
@@ -35,6 +35,7 @@ class CoupledBalls:
 
     def __init__(self, law: Coupled) -> None:
         self.law = law
+        self.size = sum(len(group.members) for group in law.groups)
         self._variables = [sp.Dummy(positive=True) for _ in law.kinds]
         self._whole_terms = cache(law.whole_terms)
         self._joint = cache(lambda powers: law.joint(powers, self._variables))
@@ -45,13 +46,15 @@ class CoupledBalls:
         law, has_slopes = self.law, len(next(iter(members.values()))) > 2
         sides = {kind: 0 if law.is_survival(kind) else 1 for kind in law.kinds}
         own = [(members[one], sides[kind]) for kind, one in law.kinds.items()]
-        sure = tuple(_sure(found, side) for found, side in own)
+        # Where a variable can't be told from 0 or 1, it is taken for that. No result moves by
+        # more than the members' own probabilities do.
+        near = arb(2) ** -(_MOST_BITS if has_slopes else ctx.prec - 16)
+        sure, gaps = zip(*(_sure(found, side, near) for found, side in own), strict=True)
+        error = arb(0, (self.size * sum(gaps, arb(0))).abs_upper())
         values = Enclosure({}, {x: y[i] for x, (y, i) in zip(self._variables, own, strict=True)})
         if not has_slopes:
-            terms = self._terms(members, arb(1), sure)
-            return tuple(
-                _sum(half, lambda powers: values.of(self._joint(powers))) for half in terms
-            )
+            halves = self._terms(members, arb(1), sure)
+            return tuple(error + _sum(x, lambda at: values.of(self._joint(at))) for x in halves)
 
         slopes = [found[2] if side else -found[2] for found, side in own]
 
@@ -64,7 +67,12 @@ class CoupledBalls:
         zero = Moving(arb(0), arb(0))
         halves = self._terms(pairs, Moving(arb(1), arb(0)), sure)
         works, fails = (_sum(half, moving, zero) for half in halves)
-        return works.value, fails.value, min(fails.slope, -works.slope, key=arb.rad)
+        density = min(fails.slope, -works.slope, key=arb.rad)
+        return (
+            works.value + error,
+            fails.value + error,
+            density + arb(0, error.rad().sqrt().upper()),
+        )
 
     def _terms(self, pairs: Any, one: Any, sure: Any) -> tuple[Terms, Terms]:
         return self.law.terms(pairs, one, sure) if self.law.others else self._whole_terms(sure)
@@ -72,16 +80,22 @@ class CoupledBalls:
     def most(self, members: Members) -> arb:
         """A bound on R that cancels nothing: some coupled member works, or it works without any."""
         law = self.law
+        if all(c == 0 for c in self._terms(members, arb(1), (None,) * len(law.kinds))[0].values()):
+            return arb(0)
         failed = tuple(int(not law.is_survival(kind)) for kind in law.kinds)
         alone = sum(self._terms(members, arb(1), failed)[0].values(), arb(0))
-        size = sum(len(group.members) for group in law.groups)
-        return alone + size * sum((members[one][0] for one in law.kinds.values()), arb(0))
+        return alone + self.size * sum((members[one][0] for one in law.kinds.values()), arb(0))
 
 
-def _sure(member: tuple[arb, ...], side: int) -> int | None:
-    if len(member) > 2 and not member[2].is_zero():
-        return None
-    return 0 if member[side].is_zero() else 1 if member[1 - side].is_zero() else None
+def _sure(member: tuple[arb, ...], side: int, near: arb) -> tuple[int | None, arb]:
+    """The variable's value if it is that ``near`` to 1 or can't be told from 0, and by how much."""
+    own, other = member[side], member[1 - side]
+    slope = member[2].abs_upper() if len(member) > 2 else arb(0)
+    if slope < near and other.abs_upper() < near:
+        return 1, other.abs_upper() + slope
+    if slope < near and own.contains(0) and own.abs_upper() < near:
+        return 0, own.abs_upper() + slope
+    return None, arb(0)
 
 
 def _sum(terms: Terms, value: Callable[[Powers], Any], zero: Any = None) -> Any:
@@ -93,9 +107,8 @@ class CoupledFloats:
 
     def __init__(self, law: Coupled) -> None:
         self._law, self._balls = law, CoupledBalls(law)
-        size = sum(len(group.members) for group in law.groups)
         # The coefficients are below 4 to the power of the number of members.
-        self._digits = _DIGITS + int(0.6 * size)
+        self._digits = _DIGITS + int(0.6 * self._balls.size)
 
     def cumulative_hazard(self, t: Floats, totals: Floats, is_for_tails: bool) -> Floats:
         """From a row for each law. Past ``LATEST`` it may be only a bound from below.
@@ -109,21 +122,23 @@ class CoupledFloats:
                 else np.full_like(t, _UNDERFLOW)
             )
         total = cache(self._total)
-        rows = np.where(totals > _GONE, np.inf, totals).T.tolist()
+        rows = totals.T.tolist()
         ends = np.where(np.isfinite(t), ends, LATEST)
         return np.array([total(tuple(row), end) for row, end in zip(rows, ends, strict=True)])
 
     def _total(self, totals: tuple[float, ...], end: float) -> float:
-        with ctx.workprec(64):
-            most = self._balls.most(self._members(totals)).abs_upper()
-            least = math.inf if most.is_zero() else float(-most.log())
+        least = 0.0
+        if min(totals[: len(set(self._law.kinds.values()))]) > end:
+            with ctx.workprec(64):
+                most = self._balls.most(self._members(totals)).abs_upper()
+                least = math.inf if most.is_zero() else float(-most.log())
         for bits in precisions(self._digits) if least < end else ():
             with ctx.workprec(bits):
                 works, fails = self._balls(self._members(totals))
                 if works > 0.5 and (is_tight(fails, _DIGITS) or float(fails.abs_upper()) == 0):
                     return abs(float((-fails.mid()).log1p()))
                 if not works > 0.5 and is_tight(works, _DIGITS):
-                    return math.inf if works.is_zero() else float(-works.log())
+                    return math.inf if works.is_zero() else min(float(-works.log()), end)
                 if works.abs_upper() < arb(-end).exp():
                     return end
         if least < end:

@@ -120,7 +120,8 @@ def table(
         A number for each symbol, or for its name.
     quantities
         One or more of ``"reliability"``, ``"unreliability"``, ``"density"``, ``"hazard"``,
-        ``"mean_residual_life"``, ``"availability"``, ``"unavailability"`` and ``"risk"``.
+        ``"mean_residual_life"``, ``"availability"``, ``"unavailability"``, ``"risk"`` and
+        ``"mean_capacity"``.
     level
         One level of a multi-state system, in place of all.
     critical

@@ -44,8 +44,12 @@ def time_span(system: SystemLike, values: Values | None = None) -> float:
     evaluator = numeric(system if top_state(system) is None else at_level(system, 1))
     times = np.geomspace(1e-300, 1e300, 301)
     for _ in range(4):
-        works, fails = evaluator.probabilities(np.concatenate([[0], times, [np.inf]]))
-        curve = fails if fails.max() < works.max() else works
+        points = np.concatenate([[0], times, [np.inf]])
+        if system.has_output:
+            curve = evaluator.mean_capacity(points)
+        else:
+            works, fails = evaluator.probabilities(points)
+            curve = fails if fails.max() < works.max() else works
         moved = np.cumsum(np.abs(np.diff(curve)))
         if moved[-1] <= 1e-12 * curve.max():
             return 1.0

@@ -39,7 +39,7 @@ def availability(system: SystemLike, t: Any = symbols.t, *, form: str = "auto") 
     >>> availability(parallel(unit, unit), oo)
     b*(2*a + b)/(a + b)**2
     """
-    return _tidied(reliability(as_available(as_system(system)), t, form=form), t, form)
+    return tidied_if_steady(reliability(as_available(as_system(system)), t, form=form), t, form)
 
 
 @isolated
@@ -62,10 +62,11 @@ def unavailability(system: SystemLike, t: Any = symbols.t, *, form: str = "auto"
     >>> unavailability(parallel(unit, unit), oo)
     a**2/(a + b)**2
     """
-    return _tidied(unreliability(as_available(as_system(system)), t, form=form), t, form)
+    return tidied_if_steady(unreliability(as_available(as_system(system)), t, form=form), t, form)
 
 
-def _tidied(found: sp.Expr, t: Any, form: str) -> sp.Expr:
+def tidied_if_steady(found: sp.Expr, t: Any, form: str = "auto") -> sp.Expr:
+    """A short formula for the steady state in factors, if that is shorter."""
     is_steady = t in (sp.oo, float("inf")) and form == "auto"
     if is_steady and nodes_in(found) <= _MOST_NODES_TO_FACTOR and len(found.free_symbols) <= 8:
         return min(attempt(sp.factor, found) or found, found, key=nodes_in)

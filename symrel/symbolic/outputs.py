@@ -3,8 +3,10 @@
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
 from symrel.algebra import symbols
+from symrel.algebra.conversions import from_flint
 from symrel.algebra.long_numbers import showable
 from symrel.algebra.polynomials.expansions import expanded, tidy
 from symrel.algebra.polynomials.rings import Ring
@@ -14,6 +16,7 @@ from symrel.isolation import isolated
 from symrel.model.outputs import require_output
 from symrel.model.scalars import exact
 from symrel.model.tree import SystemLike
+from symrel.symbolic.availability import tidied_if_steady
 from symrel.symbolic.forms.exact import whole_weights
 from symrel.symbolic.forms.formulas import Formulas, checked_time
 
@@ -86,10 +89,10 @@ def _chances(whole: Formulas, system: Any, t: Any, what: str) -> dict[sp.Rationa
     works = [whole.own(x.closed_form(x.t if time == whole.t else time)) for x in members]
     if all(formula.is_Rational for formula in works):
         weights, total = whole_weights(outputs.tally, [(x.p, x.q) for x in works])
-        found = {x: sp.Rational(int(p), int(total)) for x, p in outputs.gathered(weights).items()}
+        found = {x: from_flint(fmpq(p, total)) for x, p in outputs.gathered(weights).items()}
     else:
         ring = Ring(works, whole.t)
         pairs = [(element, ring.one - element) for element in map(ring.element, works)]
         elements = outputs.gathered(weights_of(outputs.tally, pairs, ring.one))
-        found = {x: expanded(element) for x, element in elements.items()}
-    return {sp.Rational(x.numerator, x.denominator): p for x, p in found.items() if p != 0}
+        found = {x: tidied_if_steady(expanded(element), t) for x, element in elements.items()}
+    return {from_flint(fmpq(x.numerator, x.denominator)): p for x, p in found.items() if p != 0}

@@ -23,7 +23,7 @@ def plot(
     quantity: Annotated[
         list[str] | None,
         options.quantity_flag(
-            f"{options.one_of([*curves(), 'importance'])}. Repeat it for more panels."
+            f"{options.one_of([*curves(), 'importance', 'capacity'])}. Repeat it for more panels."
         ),
     ] = None,
     level: options.Level = None,
@@ -60,7 +60,9 @@ def plot(
         from symrel.render.plots.curves import plot as draw
 
         subject = read_subject(model, settings, critical, permitted_risk, top=top)
-        quantities = quantity or subject.usual_curves(level)
+        is_fixed = subject.time is not None or not subject.is_timed
+        shows_outputs = subject.system.has_output and is_fixed
+        quantities = quantity or (["capacity"] if shows_outputs else subject.usual_curves(level))
         panels: list[Any]
         if diagram:
             figure, panels = _diagram(subject, level), []

@@ -36,14 +36,16 @@ def write_tally(page: Page, block: Block) -> None:
     """Each stage in turn, and then the chance of the values with which the structure works."""
     tally: Any = block.graph
     writer = StateWriter(page, tally, block.members, block.tag)
-    last = tally.stages[-1]
+    last = tally.stages[-1] if tally.stages else None
     working = [weight for value, weight in tally.result if value]
-    is_direct = tally.result == last.values and not _combines(last) and working
+    is_direct = last and tally.result == last.values and not _combines(last) and working
     writer.write(block.name if is_direct else None)
     if is_direct:
         return
+    if not last:
+        writer.name_states(Draw((tally.result,)))
     reason = f"The values with which {block.subject} works have the probability"
-    if _combines(last) and working:
+    if last and _combines(last) and working:
         least = min(value for value, weight in last.values if weight in working)
         reason = f"The terms whose exponent is at least {least} meet the demand, so"
     page.write(block.name, sp.Add(*map(writer.weights.get, working)), reason)
@@ -104,7 +106,9 @@ class StateWriter:
     def polynomial(self, distribution: Distribution) -> sp.Expr:
         """Its generating function, written out."""
         require_steps(len(distribution) / 10)
-        return sp.Add(*(self.weights[weight] * self.z**value for value, weight in distribution))
+        return sp.Add(
+            *(self.weights[weight] * self.z ** int(value) for value, weight in distribution)
+        )
 
     def function(self, distribution: Distribution) -> sp.Expr:
         """The name of its generating function, which is defined if it is new."""
@@ -187,7 +191,7 @@ class StateWriter:
         for layer in stage.layers:
             after = [numbers.setdefault(state, len(numbers)) for state in layer.states]
             choices = len(layer.moves) // len(before)
-            for place, (source, target, weight) in enumerate(layer.moves):
+            for place, (source, target, weight) in enumerate(layer.each_move()):
                 moves[layer.run].add((before[source], after[target], weight, place % choices))
             before = after
         size = len(numbers)
@@ -237,7 +241,7 @@ class StateWriter:
         for layer in stage.layers:
             for _ in range(layer.times):
                 place, terms = next(members), defaultdict(list)
-                for source, target, weight in layer.moves:
+                for source, target, weight in layer.each_move():
                     terms[target].append(masses[source] * self.weights[weight])
                 masses = [
                     page.define(

@@ -76,8 +76,7 @@ def _costs(layer: Layer) -> tuple[float, float]:
 
 
 def _moves(layer: Layer) -> _Moves:
-    table = np.array(layer.moves)
-    source, target, weight = table[np.argsort(table[:, 1], kind="stable")].T
+    source, target, weight = layer.moves[np.argsort(layer.moves[:, 1], kind="stable")].T
     starts = np.flatnonzero(np.diff(target, prepend=-1))
     by_power, singly = _costs(layer)
     return _Moves(source, target, weight, starts, layer.times, by_power < singly)

@@ -19,6 +19,7 @@ class Flow:
     ) -> None:
         self.start, self._most = (0, (0,)), most
         last = {node: place for place, edge in enumerate(edges) for node in edge}
+        self._last_of_source = last[terminals[0]]
         #: For each edge and each cut after it, the cuts before, and whether it crosses them.
         self._steps: list[list[list[tuple[int, bool]]]] = []
         frontier: list[int] = []
@@ -38,10 +39,13 @@ class Flow:
 
     def step(self, state: tuple[int, tuple[Any, ...]], capacity: Any) -> Hashable:
         place, least = state
-        return place + 1, tuple(
-            min(self._most, *(least[cut] + capacity * crosses for cut, crosses in cuts))
+        after = [
+            min([least[cut] + capacity * crosses for cut, crosses in cuts])
             for cuts in self._steps[place]
-        )
+        ]
+        # Once the source has no more edges, a cut with all else on the other side is complete.
+        most = min(self._most, after[-1]) if place >= self._last_of_source else self._most
+        return place + 1, tuple([min(cut, most) for cut in after])
 
     def accept(self, state: tuple[int, tuple[Any, ...]]) -> Any:
         return state[1][0]

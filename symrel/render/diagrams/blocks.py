@@ -11,11 +11,14 @@ from symrel.limits import limit, with_limits
 from symrel.markov.processes import Process
 from symrel.model.components import Component
 from symrel.model.families import LatticeF, Weighted
+from symrel.model.groups import GroupRow, Item
 from symrel.model.indexed import IndexedRow
 from symrel.model.laws import Law
+from symrel.model.levels import AtLevel
 from symrel.model.logic import DualOf, Negation
 from symrel.model.members import Copies, Members, Row
 from symrel.model.networks import Network
+from symrel.model.outputs import AtDemand, Capacity
 from symrel.model.repair import has_repair, to_first_failure
 from symrel.model.rules import Structure
 from symrel.model.scalars import exact
@@ -60,18 +63,31 @@ def system_picture(system: System) -> Picture:
     if process := _given_states(unit):
         name = [lines([labels.name(name)]) for name in system.names]
         return stacked([*name, states_picture(graph_of(process))], 8)
+    groups = dict.fromkeys(map(_label, system.group_uses))
+    numbers = {label: number for number, label in enumerate(groups, start=1)}
     for depth, most, inset_depth in _DETAILS:
         with suppress(_Crowded):
-            picture = _Sketch(most, inset_depth).whole(system, depth)
+            picture = _Sketch(most, inset_depth, numbers).whole(system, depth)
             if picture.width <= _PAGE.real and picture.height <= _PAGE.imag:
                 break
-    return stacked([picture, *_joint_chain(system)], 14)
+    return stacked([picture, *_legends(numbers), *_joint_chain(system)], 14)
+
+
+def _label(label: tuple[str, Any]) -> tuple[str, Any]:
+    """The copies of a group are drawn as that group."""
+    return label[0].partition("[")[0], label[1]
+
+
+def _legends(groups: dict[Any, int]) -> Iterator[Picture]:
+    for (_, group), number in list(groups.items())[:_MOST_INSETS]:
+        (first, *values), *rest = group.legend_lines
+        yield lines([labels.line(*x) for x in [(f"Group {number}: {first}", *values), *rest]])
 
 
 def _joint_chain(system: System) -> Iterator[Picture]:
     # A chain that can't be built, or is too large to read, leaves the blocks to speak alone.
     with suppress(SymrelError):
-        if has_repair(system):
+        if has_repair(system) and not system.has_output:
             small = {"states": MOST_JOINT_STATES, "steps": 20_000}
             with with_limits(**{name: min(most, limit(name)) for name, most in small.items()}):
                 whole: Any = to_first_failure(system)
@@ -85,8 +101,8 @@ class _Sketch:
     drawn in an inset.
     """
 
-    def __init__(self, most: int, inset_depth: int) -> None:
-        self._most = most
+    def __init__(self, most: int, inset_depth: int, groups: dict[Any, int]) -> None:
+        self._most, self._groups = most, groups
         self._inset_depth = inset_depth
         self._boxes = 0
         self._insets: dict[Node, tuple[str, int]] = {}
@@ -117,20 +133,35 @@ class _Sketch:
             raise _Crowded
         if depth <= 0 or not _has_members(member):
             return self._closed(member, depth)
-        return (self._structure if isinstance(member, Structure) else self._standby)(
-            member, depth - 1
-        )
+        if isinstance(member, Structure):
+            return self._structure(member, depth - 1)
+        if isinstance(member, Standby):
+            return self._standby(member, depth - 1)
+        inside = self._block(member.children[0], depth)
+        return with_leads(framed(inside, [_condition(member)]), inside.left, inside.right, 0)
 
     def _closed(self, member: Node, depth: int, widest: float = 400.0) -> Picture:
         """A member as one box."""
         name = [labels.name(member.name)] if isinstance(member, Component) else []
         law = member.law if isinstance(member, Component) else member
         is_compound = _has_members(law) or (isinstance(law, Law) and law.has_inside)
-        whole = box([*name, *_summary(law)], "block" if is_compound else "box")
+        whole = box([*name, *self._lines(law)], "block" if is_compound else "box")
         if is_compound or whole.width > widest:
             letter = self._letter(law, depth)
             return box([*name, letter], "block") if letter else whole
         return whole
+
+    def _lines(self, law: Node) -> list[str]:
+        """What a member's box says, with its group if it is of one."""
+        item = law
+        while isinstance(item, Capacity | Component):
+            item = item.children[0]
+        if not isinstance(item, Item):
+            return _summary(law)
+        return [
+            *_summary(law),
+            labels.line("group {}, no. {}", self._groups[_label(item.label)], item.place + 1),
+        ]
 
     def _letter(self, law: Node, depth: int) -> str | None:
         depth = max(depth, self._inset_depth)
@@ -215,14 +246,26 @@ class _Sketch:
 
     def _edge(self, law: Node, depth: int) -> str:
         """A member in one line."""
-        texts = _summary(law)
-        is_simple = len(texts) == 1 and not isinstance(law, Structure)
+        texts = self._lines(law)
+        is_short = len(texts) == 2 and isinstance(law, Capacity | Item) and "\\$" not in texts[0]
+        texts = [", ".join(texts)] if is_short else texts
+        is_simple = len(texts) == 1 and not _has_members(law)
         letter = None if is_simple else self._letter(law, depth)
         return f"Block {letter}" if letter else texts[0]
 
 
 def _has_members(part: Node) -> bool:
-    return isinstance(part, Structure | Standby)
+    while isinstance(part, Capacity):
+        part = part.member
+    return isinstance(part, Structure | Standby | AtLevel | AtDemand)
+
+
+def _condition(part: Any) -> str:
+    """What a level, a demand or an output makes of the one system inside it."""
+    if isinstance(part, Capacity):
+        return labels.of_law(part)[-1]
+    is_level = isinstance(part, AtLevel)
+    return labels.line("state ≥ {}" if is_level else "output ≥ {}", part.own[0])
 
 
 def _given_states(part: Node) -> Process | None:
@@ -240,6 +283,8 @@ def _between_leads(block: Picture) -> Picture:
 
 
 def _summary(member: Node) -> list[str]:
+    if not isinstance(member, Structure | Standby) and _has_members(member):
+        return [*_summary(member.children[0]), _condition(member)]
     if not isinstance(member, Structure):
         return labels.of_law(member)
     count = len(member.names)
@@ -258,13 +303,15 @@ def _places(size: int, most: int) -> Sequence[int | None]:
 
 def _member(row: Any, place: Any) -> System:
     """A member of a row whose length is a formula."""
+    if isinstance(row, GroupRow):
+        return Item(row.group, row.group_name, place - 1)
     return row.member_for(exact(place)) if isinstance(row, IndexedRow) else row.member
 
 
 def _shown(row: Members, most: int) -> list[tuple[Any, System] | None]:
     """The members to draw, each after its place counted from 1. None stands for a gap."""
     if isinstance(row.size, int):
-        is_uniform = len(row.parts) == 1 and isinstance(row.parts[0], Copies)
+        is_uniform = len(row.parts) == 1 and isinstance(row.parts[0], Copies | GroupRow)
         # A row that must be shortened gains nothing from many copies of one member.
         few = min(most, 8 if most > 12 else 5)
         places = _places(row.size, few if is_uniform and row.size > most else most)

@@ -43,6 +43,8 @@ def diagram(s: Any, ax: Axes | None = None) -> Axes:
       keep their grid.
     - ``MultiState`` and ``Ageing``: a box with a line for each state, which gives its probability,
       or the law of that state or better.
+    - Dependent members: each box names its group, which is described underneath.
+    - ``Capacity``: the outputs in the member's box. A demand or a level is a frame.
     - ``standby``: its members behind a switch.
     - ``Markov`` and ``Repairable``: the states, with rates. States that don't work are grey.
     - A structure with repair: its blocks, and under them the chain up to the first failure, if

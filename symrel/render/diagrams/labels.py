@@ -8,8 +8,11 @@ from typing import Any
 import sympy as sp
 
 from symrel.algebra.vocabulary import is_letter
+from symrel.model.components import Component
+from symrel.model.groups import Item
 from symrel.model.laws import Law
 from symrel.model.levels import Ageing, MultiState
+from symrel.model.outputs import Capacity
 from symrel.model.scalars import brief
 from symrel.model.tree import Node
 from symrel.render.diagrams.pictures import extent
@@ -85,6 +88,17 @@ def of_law(law: Node) -> list[str]:
         case Ageing():
             laws = (_one_line(part) for part in law.laws)
             return _levels([f"state ≥ {u}:  {text}" for u, text in enumerate(laws, start=1)])
+        case Capacity() if law.is_on_off:
+            return [*of_law(law.member), line("output {}", law.levels[1])]
+        case Capacity():
+            return [
+                *of_law(law.member),
+                line("outputs " + ", ".join(["{}"] * len(law.levels)), *law.levels),
+            ]
+        case Component():
+            return [name(law.name), *of_law(law.law)]
+        case Item():
+            return of_law(own) if (own := law.group.law_at(law.place)) else []
     return [plain(brief(law))]
 
 

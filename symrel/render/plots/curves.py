@@ -11,12 +11,13 @@ from symrel.errors import Advice, ModelError, require_known
 from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model.components import as_system
-from symrel.model.levels import top_state, two_state
+from symrel.model.levels import Levels, top_state, two_state
 from symrel.model.members import Members, Probabilities, copies
+from symrel.model.outputs import AtDemand
 from symrel.model.repair import as_available
 from symrel.model.scalars import NONNEGATIVE, PROBABILITY, brief
 from symrel.model.survival import Survival
-from symrel.model.tree import Node, System, SystemLike, rewrite
+from symrel.model.tree import Node, System, SystemLike, rewrite, walk
 from symrel.model.values import (
     Values,
     by_their_names,
@@ -66,7 +67,8 @@ def plot(
     values
         Numbers for its symbols.
     quantity
-        Any curve of ``table``, such as ``"hazard"`` or ``"risk"``, or ``"importance"``.
+        Any curve of ``table``, such as ``"hazard"`` or ``"risk"``, or else ``"importance"`` or
+        ``"capacity"``.
     ax
         The matplotlib axes to draw on; by default a new figure's. Each further curve on the same
         axes gets other dashes.
@@ -86,7 +88,7 @@ def plot(
         The curve's name in the legend.
     measure, t
         Which importance, and at what time. By default that is when the system is halfway through
-        its failing, and the axis label gives it.
+        its failing, and the axis label gives it. The capacity is plotted at the time ``t`` too.
 
     Notes
     -----
@@ -114,7 +116,11 @@ def plot(
             raise ModelError(fault, Advice("Set level.", "Give --level."))
         given = two_state(substitute(system, values), level)
         return plot_importance(given, measure=measure, t=t, ax=ax)
-    known = [*curves(), "importance"]
+    if quantity == "capacity":
+        drawing = _Drawing(ax, quantity, [None], label, logx, logy)
+        drawing.outputs(numeric(system, values).capacity(t), t)
+        return drawing.ax
+    known = [*curves(), "importance", "capacity"]
     require_known(quantity, known, f"A plot has no quantity {brief(quantity)}", "It can show")
     if t is not None:
         raise ModelError(f"A plot of the {quantity} runs over time, so t takes no value.")
@@ -190,7 +196,10 @@ class _Drawing:
                 self.ax.plot([float(values[free[0]])] * len(at), at, "o", color="k", markersize=4)
             return
         heights = [float(self._numbers(part)) for part in self._at_levels(given)]
-        if top_state(system) is not None:
+        if isinstance(given, AtDemand) and self._quantity in ("reliability", "availability"):
+            self._against_demand(given, heights[0])
+            return
+        if top_state(system) or any(isinstance(part, Levels) for part in walk(given, batched=True)):
             self._bars(heights)
             return
         self._against_probability(rewrite(given, _at_common_probability), "p")
@@ -199,6 +208,25 @@ class _Drawing:
             self.ax.axhline(heights[0], **_GUIDE)
             text = f"With the model's own components: {heights[0]:.6g}"
             self._write(text, (0, heights[0]), self.ax.get_yaxis_transform(), heights[0] > 0.5)
+
+    def outputs(self, chances: dict[Any, Any], t: Any) -> None:
+        if any(np.ndim(chance) for chance in chances.values()):
+            raise ModelError("A plot of the capacity is for one time and one value of each symbol.")
+        outputs, heights = np.array([(float(x), p) for x, p in chances.items() if p > 0]).T
+        self.ax.vlines(outputs, 0, heights, linewidth=1)
+        if len(outputs) <= _POINTS:
+            self.ax.plot(outputs, heights, "o", markersize=3, label=self._label)
+        self._finish("Output $x$" if t is None else f"Output $x$ at $t$ = {float(t):g}", [])
+        self.ax.set_ylabel("Probability")
+        self.ax.set_ylim(bottom=None if self._logy else 0)
+
+    def _against_demand(self, system: AtDemand, own: float) -> None:
+        chances = numeric(system.system).capacity()
+        outputs = [0.0, *map(float, chances)]
+        enough = np.cumsum([*chances.values()][::-1])[::-1]
+        self.ax.step([*outputs, 1.1 * outputs[-1]], [1, *enough, 0], where="pre", label=self._label)
+        self.ax.plot([float(system.demand)], [own], "o", color="k", markersize=4)
+        self._finish("Demand $d$", ["d"])
 
     def _against_probability(self, system: System, name: str) -> None:
         from symrel.render.latex.names import symbol_name
@@ -240,7 +268,7 @@ class _Drawing:
             self.ax.legend(frameon=False, handlelength=3, ncols=1 + len(curves) // 9)
 
     def _bars(self, heights: list[float]) -> None:
-        names = [str(level) for level in self._levels]
+        names = [str(1 if level is None else level) for level in self._levels]
         bars = self.ax.bar(names, heights, width=0.6, edgecolor="black", linewidth=0.6)
         self.ax.bar_label(bars, fmt="{:.6g}", padding=2)
         self.ax.margins(y=0.12)

@@ -4,12 +4,17 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from symrel.model.components import Component
+from symrel.model.groups import GroupRow, Item
+from symrel.model.levels import AtLevel
 from symrel.model.members import Probabilities
+from symrel.model.outputs import AtDemand
 from symrel.model.rules import Structure
 from symrel.model.tree import Node, System
 
 # Of a long array of probabilities, no table shows more.
 _MOST_LISTED = 200
+#: What is described by its members, and is no line of the table.
+SUBSYSTEM = Structure | AtLevel | AtDemand
 
 
 class Kind(NamedTuple):
@@ -30,6 +35,8 @@ class Census:
         self.types: dict[Node, int] = {}
         #: The structures, from the system down, with their numbers. The system's is 0.
         self.subsystems: dict[Node, int] = {system: 0} if self._is_whole(system) else {}
+        #: The number of each group of dependent members, by its label.
+        self.groups: dict[Any, int] = {}
         #: Whether some named component is in more than one place.
         self.is_shared = False
         self._seen: set[Node] = set()
@@ -43,33 +50,38 @@ class Census:
     @staticmethod
     def _is_whole(system: System) -> bool:
         """Whether the system is described by its own words, and is no line of the table."""
-        return bool(system.words) and (isinstance(system, Structure) or bool(system.inner))
+        return bool(system.words) and (isinstance(system, SUBSYSTEM) or bool(system.inner))
 
     def _visit(self, part: Any) -> Iterator[Node]:
         """Take note of a part, and give those inside it."""
+        if isinstance(part, Item | GroupRow):
+            if part.label not in self.groups:
+                self.groups[part.label] = len(self.groups) + 1
+                yield from part.group.laws
+            return
         if part in self._seen:
             self.is_shared |= bool(part.names)
             return
         self._seen.add(part)
         if isinstance(part, Component):
             self._add(Kind(part.name, part.law))
-            yield from [part.law] * isinstance(part.law, Structure)
+            yield from [part.law] * isinstance(part.law, SUBSYSTEM)
         elif isinstance(part, Probabilities):
             self.types[part] = self.size + 1
             shown = range(min(part.size, _MOST_LISTED))
             self.kinds += [Kind(self.size + 1 + i, part.member_at(i)) for i in shown]
             self.size += part.size
-        elif isinstance(part, System) and not isinstance(part, Structure):
+        elif isinstance(part, System) and not isinstance(part, SUBSYSTEM):
             self.types[part] = self.size + 1
             self._add(Kind(self.size + 1, part))
         else:
-            if isinstance(part, Structure):
+            if isinstance(part, SUBSYSTEM):
                 self.subsystems[part] = next(reversed(self.subsystems.values()), 0) + 1
             yield from _mentioned(part.words)
 
     def _add(self, kind: Kind) -> None:
         self.kinds.append(kind)
-        if not isinstance(kind.law, Structure):
+        if not isinstance(kind.law, SUBSYSTEM):
             self.size += 1
             self._roots += _mentioned(kind.law.words)
 

@@ -126,7 +126,7 @@ class _Sections:
         if subject.is_timed:
             yield from self._part("The table", exhibits.over_time, subject)
         for name in exhibits.plotted(subject):
-            what = f"The plot of the {name}"
+            what = f"The plot of the {QUANTITIES[name].title.lower()}"
             yield from self._part(what, exhibits.plot, subject, name, self._format)
 
 

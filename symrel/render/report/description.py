@@ -19,7 +19,7 @@ from symrel.render.documents.blocks import (
     prose,
 )
 from symrel.render.latex.names import symbol_name
-from symrel.render.report.census import Census, Kind
+from symrel.render.report.census import SUBSYSTEM, Census, Kind
 from symrel.render.report.components import COMPONENTS, components_table
 from symrel.render.report.levels import AnyLevel
 from symrel.render.report.numerals import math, tabular
@@ -38,7 +38,8 @@ def description(subject: Subject) -> list[Block]:
     census = Census(subject.system)
     structure = Paragraph(_joined(_structure(subject, census)))
     members = Paragraph(_joined([*_members(subject, census), *_states(subject), *_values(subject)]))
-    blocks: list[Block] = [structure, members, components_table(census)]
+    blocks: list[Block] = [structure, members]
+    blocks += [components_table(census)] if census.kinds else []
     if len(values := subject.values) > _MOST_VALUES_IN_A_SENTENCE:
         names = [[Math(symbol_name(name))] for name in values]
         columns: Any = [(["Parameter"], names), (["Value"], list(values.values()))]
@@ -66,7 +67,7 @@ def _structure(subject: Subject, census: Census) -> Iterator[Words]:
     if subject.system not in census.subsystems:
         yield said(("The system is one item, {}", subject.system), census)
     if len(parts) > _MOST_SENTENCES:
-        rules = Counter(part.rule.name.replace("_", "-") for part in parts[1:])
+        rules = Counter(_family(part).replace("_", "-") for part in parts[1:])
         counts = listed([f"{count:,} {name}"] for name, count in rules.most_common())
         if isinstance(top := subject.system, Structure):
             yield said(("The system {}", top.rule.words_for(top.members.size)), census)
@@ -77,10 +78,19 @@ def _structure(subject: Subject, census: Census) -> Iterator[Words]:
         yield [*name, " ", *said(part.words, census)]
 
 
+def _family(part: Any) -> str:
+    return part.rule.name if isinstance(part, Structure) else str(part.pieces()[0])
+
+
 def _members(subject: Subject, census: Census) -> Iterator[Words]:
-    is_structure = isinstance(subject.system, Structure)
-    but = " but for the spares of one unit" * any(kind.law.inner for kind in census.kinds)
-    yield [COMPONENTS, " describes the components", f", which are independent{but}" * is_structure]
+    is_structure = isinstance(subject.system, SUBSYSTEM)
+    tied = ["the spares of one unit"] * any(kind.law.inner for kind in census.kinds)
+    tied += ["the members of one group"] * bool(census.groups)
+    free = ", which are independent" + f" but for {' and '.join(tied)}" * bool(tied)
+    yield from [[COMPONENTS, " describes the components", free * is_structure]] * bool(census.kinds)
+    for (_, group), number in list(census.groups.items())[:_MOST_SENTENCES]:
+        given = ("are {}. They ", group.laws) if group.laws else ("",)
+        yield said(("The members of group {} {}{}", number, given, group.words), census)
     alike = defaultdict(list)
     for kind in census.kinds:
         if kind.law not in census.subsystems and kind.law.words:
@@ -111,7 +121,7 @@ def _states(subject: Subject) -> Iterator[Words]:
             f"The states run from 0, the worst, to {top}. At level u a member works while its "
             "state is at least u, and the system's state is the highest level at which it works"
         )
-        yield list(prose(text))
+        yield list(prose(text if subject.system.is_plain else text.partition(". ")[0]))
     if subject.critical is not None:
         yield [f"The critical state is {subject.critical}"]
 

@@ -8,8 +8,10 @@ import symrel
 from symrel.derivations.derivation import Derivation
 from symrel.errors import Advice, ModelError, SymrelError
 from symrel.isolation import isolated
-from symrel.model.levels import top_state
+from symrel.model.levels import Levels, top_state
+from symrel.model.outputs import AtDemand
 from symrel.model.repair import as_available, has_repair
+from symrel.model.tree import walk
 from symrel.model.values import parameters, substitute, written_out
 from symrel.numerics.times import round_times
 from symrel.quantities import QUANTITIES
@@ -64,8 +66,18 @@ def transitions(derivation: Derivation, level: int | None, format: str) -> Itera
 
 def plotted(subject: Subject) -> list[str]:
     """The quantities that get a plot."""
+    if subject.system.has_output:
+        return ["mean_capacity" if subject.is_timed else "capacity"]
+    if not (subject.is_timed or top_state(subject.system) or _has_curve(subject)):
+        return []
     # With quick repair the hazard settles at once, and its plot would be a flat line.
     return _curves(subject) + ["hazard"] * (subject.is_timed and not has_repair(subject.system))
+
+
+def _has_curve(subject: Subject) -> bool:
+    """Whether a two-state system without time has a plot that says more than its one number."""
+    has_states = any(isinstance(part, Levels) for part in walk(subject.system, batched=True))
+    return isinstance(subject.system, AtDemand) or not has_states
 
 
 def plot(subject: Subject, quantity: str, format: str) -> Illustration:
@@ -80,7 +92,11 @@ def plot(subject: Subject, quantity: str, format: str) -> Illustration:
         figure.set_size_inches(*(_PLOT_SIZE if subject.is_timed else _LONE_PLOT_SIZE))
         symrel.plot(subject.system, subject.values, quantity, ax, **risk)
     levels = " at each level" * (bool(top_state(subject.system)) and quantity != "risk")
-    return _illustration(quantity, f"The {quantity}{levels}.", figure, format)
+    return _illustration(quantity, f"The {_title(quantity)}{levels}.", figure, format)
+
+
+def _title(name: str) -> str:
+    return QUANTITIES[name].title.lower() if name in QUANTITIES else name
 
 
 def _illustration(
@@ -119,6 +135,7 @@ def over_time(subject: Subject) -> list[Block]:
     system = substitute(subject.system, subject.values)
     others = ["hazard"] if has_repair(system) else ["unreliability", "density", "hazard"]
     quantities = _curves(subject) + others * (not top_state(system))
+    quantities = ["mean_capacity"] if system.has_output else quantities
     omissions: list[Block] = []
     try:
         table = symrel.table(system, quantities=quantities, critical=subject.critical)
@@ -142,5 +159,5 @@ def pointer(exhibits: Sequence[Block]) -> Words:
     for table in (one for one in exhibits if isinstance(one, Tabular)):
         clauses.append([Reference(table.label), " follows the system over time"])
     for figure in (one for one in exhibits if isinstance(one, Illustration)):
-        clauses.append([Reference(figure.label), f" plots the {figure.label.removeprefix('fig:')}"])
+        clauses.append([Reference(figure.label), f" plots the {_title(figure.label[4:])}"])
     return [*listed(clauses), "."] if clauses else []

@@ -27,6 +27,7 @@ _MOST_TERMS = 1000
 #: Of these, a reader wants the number, unless the formula is short.
 SPREADS = ("variance", "std")
 _MOST_PARTS_OF_SPREAD = 40
+_MOST_OUTPUTS = 12
 _TOO_LONG = "Its formula is too long for a report. The command symrel derive may give it."
 
 
@@ -46,6 +47,9 @@ class Finding:
 
 def quantities_of(subject: Subject) -> Iterator[str]:
     """What a report on it asks for."""
+    if subject.system.has_output:
+        yield from ("capacity", "mean_capacity")
+        return
     has_levels = bool(top_state(subject.system))
     yield "reliability"
     yield from ["unreliability"] * subject.is_fault_tree
@@ -94,6 +98,7 @@ def _at_each_level(subject: Subject, quantity: str) -> Finding:
     except SymrelError as error:
         return Finding(quantity, refusal=_TOO_LONG if is_of_terms(error) else str(error))
     formulas = [r for r in results if _is_short(r, r.value is not None)]
+    formulas *= QUANTITIES[quantity].shape != "outputs" or len(formulas) <= _MOST_OUTPUTS
     # A value without its formula needs no excuse.
     remarks = [
         remark for remark in dict.fromkeys(inquiry.remarks) if "as a number only" not in remark

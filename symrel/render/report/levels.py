@@ -62,7 +62,7 @@ def any_level(system: System) -> AnyLevel | None:
     >>> any_level(parse("Ageing([Exponential(1), Weibull(shape=1, rate=2)])")) is None
     True
     """
-    if LEVEL.name in own_names(system):
+    if LEVEL.name in own_names(system) or not system.is_plain:
         return None
     levels = range(1, (top_state(system) or 0) + 1)
     types = Census(system).types

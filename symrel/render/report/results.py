@@ -34,6 +34,8 @@ from symrel.render.results.statements import sections
 from symrel.render.results.subject import Subject
 
 BY_LEVEL = Reference("tab:levels")
+_OUTPUTS = Reference("tab:outputs")
+_MOST_OUTPUTS = 30
 
 #: What each formula is worked out from.
 _USES = {"mttf": ("reliability",), "variance": ("reliability",), "std": ("variance",)}
@@ -121,6 +123,9 @@ def values(
         if results and _has_levels(results[0]) and not (is_curve and subject.time is None)
     ]
     single = [r for results in valued for r in results if not _has_levels(r)]
+    outputs = [r for r in single if QUANTITIES[r.quantity].shape == "outputs"]
+    single = [r for r in single if QUANTITIES[r.quantity].shape != "outputs"]
+    outputs *= not subject.is_timed or subject.time is not None
     moment: Words = []
     if subject.time is not None:
         time = r"\infty" if subject.time == float("inf") else math(subject.time).source
@@ -128,6 +133,7 @@ def values(
     sentences: list[Any] = []
     if by_level or parameters:
         sentences += [BY_LEVEL, " gives the values at each level. "]
+    sentences += [_OUTPUTS, " gives the probability of each output. "] * bool(outputs)
     if single:
         clauses = listed(_clause(result, reference(result.quantity), moment) for result in single)
         sentences += ["The", *clauses[1:], ". "]
@@ -135,6 +141,18 @@ def values(
     yield from [Paragraph(sentences)] * bool(sentences)
     if by_level or parameters:
         yield _by_level(subject, by_level, parameters, moment)
+    if outputs:
+        yield _by_output(outputs, moment)
+
+
+def _by_output(results: Sequence[Result], moment: Words) -> Block:
+    shown = sorted(results, key=lambda result: result.value, reverse=True)[:_MOST_OUTPUTS]
+    shown.sort(key=lambda result: sp.Rational(str(result.keys["index"])))
+    outputs = [scalar(sp.Rational(str(result.keys["index"])), "An output") for result in shown]
+    columns: Any = [(["Output"], outputs), (["Probability"], [result.value for result in shown])]
+    which = "each output" if len(shown) == len(results) else f"the {len(shown)} likeliest outputs"
+    formats: Any = [as_given, partial(in_one_format, digits=DIGITS)]
+    return tabular(_OUTPUTS.label, [f"The probability of {which}", *moment, "."], columns, formats)
 
 
 def _has_levels(result: Result) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 
 from symrel.algebra.vocabulary import is_letter
 from symrel.model.components import Component
+from symrel.model.groups import GroupRow, Item
 from symrel.model.members import Copies, Probabilities
 from symrel.model.sources import Source
 from symrel.model.tree import Node, Phrase
@@ -50,6 +51,8 @@ def _members(members: Sequence[Any], census: Census) -> Iterator[Words]:
     def sort(member: Any) -> Any:
         if isinstance(member, Component):
             return components
+        if isinstance(member, Item | GroupRow):
+            return member.label
         return types if member in census.types else subsystems if member in census.subsystems else 0
 
     for name, group in groupby(_with_copies(members), sort):
@@ -60,15 +63,26 @@ def _members(members: Sequence[Any], census: Census) -> Iterator[Words]:
             yield types([first + i for first, size in rows for i in range(size)])
         elif name is subsystems:
             yield subsystems([census.subsystems[member] for member in group])
+        elif name:
+            yield _of_group(list(group), census.groups[name], census)
         else:
             yield from (said(row.words, census) for row in group)
 
 
+def _of_group(members: Sequence[Any], number: int, census: Census) -> Words:
+    if isinstance(members[0], GroupRow):
+        return said(("the {} members of group {}", members[0].size, number), census)
+    places = [member.place + 1 for member in members]
+    return [f"member{'s' * (len(places) > 1)} ", *labels(places), f" of group {number}"]
+
+
 def _with_copies(members: Sequence[Any]) -> Iterator[Any]:
     for member, run in groupby(members):
-        times = len(list(run))
-        is_alike = times > 1 and not member.names and not isinstance(member, Sequence)
-        yield from [Copies(member, times)] if is_alike else [member] * times
+        times = len(alike := list(run))
+        is_alike = times > 1 and not (
+            member.names or member.group_uses or isinstance(member, Sequence)
+        )
+        yield from [Copies(member, times)] if is_alike else alike
 
 
 def components(names: Sequence[str]) -> Words:

@@ -15,6 +15,7 @@ from symrel.errors import LimitError, ModelError, SymrelError, require_known
 from symrel.limits import require
 from symrel.model.indexed import has_indexed_rows
 from symrel.model.levels import at_level, two_state
+from symrel.model.outputs import output_symbols
 from symrel.model.repair import has_repair
 from symrel.model.scalars import exact
 from symrel.model.tree import System
@@ -56,12 +57,7 @@ class Inquiry:
         """The general steps, unless one of their results doesn't hold at the values."""
         own = parameters(system)
         values = {name: value for name, value in self.subject.values.items() if name in own}
-        try:
-            general = symrel.derivation(system, method)
-        except ModelError:
-            if system.is_plain or not values:
-                raise
-            return symrel.derivation(substitute(system, values), method)  # As a demand needs.
+        general = symrel.derivation(system, method)
         if not values:
             return general
         # A name that the user has taken is marked, or gets its first letter doubled.
@@ -148,13 +144,15 @@ class Inquiry:
     def _system(self, quantity: Quantity) -> System:
         """The system with the values that formulas can't, or shouldn't, keep as symbols.
 
-        Those are the counts, and the values from ``--set`` where they would have no other effect.
+        Those are the counts, outputs and demands, and the values from ``--set`` where they would
+        have no other effect.
         """
         subject = self.subject
         lacks_time = subject.is_timed and quantity.takes_time(self.measure) and subject.time is None
         has_value = not lacks_time and quantity.in_n != "must"
         stay = subject.is_valued and (has_value or subject.settings != subject.values.keys())
         names = set() if stay else subject.settings - subject.counts
+        names |= output_symbols(subject.system) & subject.values.keys()
         has_formula = not has_indexed_rows(subject.system)
         if quantity.in_n != "must":
             names |= subject.counts & set(

@@ -61,7 +61,7 @@ class Question:
             self.remarks.append(f"The {self._name} is given as a number only. {error}")
             return numbers
         except SymrelError:
-            # Some results exist for numbers only, as for a count under a copula, or for a demand.
+            # Some results exist for numbers only, as a quantile may, or a count under a copula.
             subject = self.subject
             names = parameters(system).keys() & subject.values.keys()
             others = names - subject.counts
