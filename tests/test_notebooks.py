@@ -28,6 +28,12 @@ RESULTS = {
     ],
     "7-your-own-family": [r"\frac{13}{28}", "needs a monotone system"],
     "8-spares-and-repair": [r"\frac{c}{\lambda_{2}} + \frac{1}{\lambda_{1}}", "1.52547"],
+    "9-dependence-and-outputs": [
+        r"\frac{307}{10000}",
+        r"\frac{667}{10000}",
+        "0.95",
+        r"\frac{\theta}{12}",
+    ],
 }
 MATHJAX_ENVIRONMENTS = {"aligned", "array", "cases", "matrix"}
 

@@ -84,14 +84,14 @@ class Coupled(Law):
         labels, kinds = _labels(system), dict[Any, Kind]()
 
         def kind_of(item: Any) -> Kind:
-            number = labels.index(item.label)
+            number = labels.index(item.group_label)
             key = number, item.group.kind_at(item.place)
             return kinds.setdefault(key, Kind(number, item.place))
 
         def replaced(part: Any, children: list[Any]) -> Any:
             item = part.law if isinstance(part, Component) else part
             if _is_coupled(item) and isinstance(item, Item):
-                return Component(f"#{labels.index(item.label)}.{item.place}", kind_of(item))
+                return Component(f"#{labels.index(item.group_label)}.{item.place}", kind_of(item))
             if _is_coupled(part):
                 runs = groupby(map(kind_of, part))
                 return Members(tuple(Copies(kind, len(list(run))) for kind, run in runs))

@@ -8,9 +8,10 @@ from symrel.compiler.coupled import Coupled, with_coupled_laws
 from symrel.compiler.plans import compile_system
 from symrel.compiler.tallying import Tallied, tallied, with_tallies
 from symrel.engine.tallies import Band, Tally
-from symrel.model.common_causes import with_events
 from symrel.model.coupling import Coupling
-from symrel.model.explicit import Equals, explicit, unit
+from symrel.model.events import with_events
+from symrel.model.explicit import explicit, unit
+from symrel.model.explicit_rules import Equals
 from symrel.model.groups import groups_in
 from symrel.model.members import Copies, Row
 from symrel.model.outputs import require_output

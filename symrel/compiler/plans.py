@@ -17,8 +17,8 @@ from symrel.engine.diagrams.circuits import Gate, circuit_diagram
 from symrel.engine.diagrams.diagram import Diagram
 from symrel.engine.plan import Plan, PlanStep, Run
 from symrel.model.batches import Batch
-from symrel.model.common_causes import with_events
 from symrel.model.components import Component, Sealed, as_system
+from symrel.model.events import with_events
 from symrel.model.explicit import explicit
 from symrel.model.laws import Law
 from symrel.model.levels import require_two_state

@@ -9,7 +9,8 @@ from symrel.engine.diagrams.diagram import Diagram
 from symrel.engine.diagrams.valued import ValuedBuilder
 from symrel.engine.tallies import require_moves
 from symrel.errors import ModelError
-from symrel.model.explicit import Explicit, explicit, reader_of
+from symrel.model.explicit import explicit
+from symrel.model.explicit_rules import Explicit, reader_of
 from symrel.model.members import Members, Row
 from symrel.model.rules import Rule, Structure, structure
 from symrel.model.scalars import Scalar

@@ -8,7 +8,7 @@ from symrel.compiler.ties import Ties, by_regions
 from symrel.engine.diagrams.valued import DiagramReader, ValuedBuilder
 from symrel.engine.tallies import Band, Distribution, Draw, Tally, require_moves
 from symrel.model.components import Component, Sealed
-from symrel.model.explicit import Lookup, in_order, reader_of
+from symrel.model.explicit_rules import Lookup, in_order, reader_of
 from symrel.model.groups import GroupRow, Item
 from symrel.model.levels import Levels
 from symrel.model.markov_dependence import MemberChain
@@ -169,7 +169,7 @@ class _Diagram:
 
     def item(self, item: Any, rows: tuple[Distribution, ...], values: Any) -> int:
         """That of a chain's member. Those before it get their layers first, used or not."""
-        number, layers = self._chains.setdefault(item.label, (len(self._chains), []))
+        number, layers = self._chains.setdefault(item.group_label, (len(self._chains), []))
         while len(layers) <= item.place:
             layers.append(self._layer(rows, number))
         return self.builder.member(layers[item.place], values or range(len(rows) - 1))

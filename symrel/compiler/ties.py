@@ -22,7 +22,7 @@ class Ties:
         self._totals |= self.uses
 
     def _counted(self, part: Node, children: list[Counter[Any]]) -> Counter[Any]:
-        inside: Counter[Any] = Counter([part.label] if isinstance(part, Item) else [])
+        inside: Counter[Any] = Counter([part.group_label] if isinstance(part, Item) else [])
         for counts in children:
             inside.update(counts)
         is_alias = isinstance(part, Component) and isinstance(part.law, Item)

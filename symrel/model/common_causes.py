@@ -1,38 +1,28 @@
-"""Equal members that can fail together, and the independent events by which they do."""
+"""Equal members that can fail together."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, count
 from math import comb
 from typing import Any, Self
 
-from symrel.engine.automata import Automaton, Branch
 from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.lazy import sp
-from symrel.limits import require
 from symrel.model import sources
-from symrel.model.components import Component, holding
-from symrel.model.groups import Group, GroupRow, Item, bare_members, members_of
+from symrel.model.groups import Group, bare_members, members_of
 from symrel.model.indexed import IndexedRow
 from symrel.model.laws import Law, timeless
 from symrel.model.members import Copies, Members, Row
-from symrel.model.rules import Rule, Structure, listed, ordered, structure
+from symrel.model.rules import listed, ordered
 from symrel.model.scalars import PROBABILITY, Domain, Scalar, brief, concrete, exact, text
 from symrel.model.scalars import count as counted
-from symrel.model.structures import series
 from symrel.model.survival import Survival
-from symrel.model.tree import Node, Phrase, Pieces, System, SystemLike, fold, node
+from symrel.model.tree import Node, Phrase, Pieces, System, SystemLike, node
 
 # Published alpha factors are rounded, and only their ratios count.
 _ROUNDING = 0.01
-# A longer row under a beta factor is solved twice, given the shared cause and without it.
-_LONG_ROW = 50
-# An event of a decision diagram costs as much as this many of its nodes.
-_NODES_IN_AN_EVENT = 500
 _MODELS = {"beta": "beta-factor", "alpha": "alpha-factor", "mgl": "multiple Greek letter"}
 
 
@@ -244,79 +234,3 @@ def _one_law(members: Members) -> Law:
             f"without repair or spares, and {brief(law)} isn't that."
         )
     return law
-
-
-@dataclass(frozen=True)
-class Either(Rule):
-    """It is its second member while the first works, and else its third."""
-
-    name = "either"
-    monotone = False
-
-    def automaton(self, size: Scalar) -> Automaton:
-        return Branch()
-
-
-def with_events(system: Any, may_condition: bool = True) -> Any:
-    """An ``explicit`` system, with each member of a common-cause group as a series of events.
-
-    If it ``may_condition``, the result is right for one time only, and not as a process.
-    """
-    labels = [label for label in system.group_uses if isinstance(label[1], CommonCause)]
-    if not labels:
-        return system
-    stems = (f"c{number}" if number > 1 else "c" for number in count(1))
-    taken = {name.partition("_")[0] for name in system.names}
-    prefixes = dict(zip(labels, (stem for stem in stems if stem not in taken), strict=False))
-
-    def is_ours(part: Any) -> bool:
-        return isinstance(part, Item | GroupRow) and isinstance(part.group, CommonCause)
-
-    def replaced(part: Any, children: list[Any]) -> Any:
-        if not part.group_uses:
-            return part
-        if is_ours(item := part.law if isinstance(part, Component) else part):
-            return _member(item, prefixes[item.label]) if isinstance(item, Item) else part
-        if not isinstance(part, Structure) or not any(map(is_ours, children[0].parts)):
-            is_named = isinstance(part, Component)
-            return holding(part.name, *children) if is_named else part.assemble(part.own, children)
-        parts = children[0].parts
-        row, *others = (one for one in parts if one.group_uses)
-        if may_condition and not others and part.best_state is None and _is_long(row):
-            return _conditioned(part.rule, parts, row)
-        members = (
-            [_member(item, prefixes[one.label]) for item in one] if is_ours(one) else one
-            for one in parts
-        )
-        return Structure(part.rule, Members(tuple(members)))
-
-    return fold(system, replaced)
-
-
-def _member(item: Any, prefix: str) -> System:
-    group, n = item.group, concrete(item.group.size)
-    events = sum(comb(n, k) for k in group.shares)
-    require("nodes", events * _NODES_IN_AN_EVENT, "The common-cause group has too many events")
-    others = [place for place in range(n) if place != item.place]
-    found = []
-    for k in sorted(group.shares, reverse=True):
-        law = group.event(group.shares[k])
-        for rest in combinations(others, k - 1):
-            places = (str(place + 1) for place in sorted([item.place, *rest]))
-            found.append(Component("_".join([prefix, *(["all"] if k == n > 1 else places)]), law))
-    return series(found)
-
-
-def _is_long(row: Any) -> bool:
-    return row.group.model == "beta" and (not isinstance(row.size, int) or row.size > _LONG_ROW)
-
-
-def _conditioned(rule: Rule, parts: Sequence[Any], row: Any) -> System:
-    """The structure's own members fail alone until the shared cause has occurred."""
-    beta = exact(row.group.factors[0])
-    alone, common = (Survival(1) if x == 0 else row.group.event(x) for x in (1 - beta, beta))
-
-    def over(law: Law) -> Structure:
-        return structure(rule, [Copies(law, row.size) if part is row else part for part in parts])
-
-    return structure(Either(), common, over(alone), over(Survival(0)))

@@ -79,7 +79,7 @@ class Component(System):
 
 def _is_one_member(law: Node) -> bool:
     """Whether it is a group's member, with or without an output. A name is then only its name."""
-    return hasattr(law.children[0] if law.has_output else law, "label")
+    return bool((law.children[0] if law.has_output else law).group_label)
 
 
 @node

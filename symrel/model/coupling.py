@@ -8,11 +8,12 @@ from typing import Any, Self
 
 from symrel.errors import ModelError
 from symrel.isolation import isolated
-from symrel.model.copulas import Copula, as_copula
+from symrel.model.copulas import Copula
 from symrel.model.groups import Group, bare_members, members_of
 from symrel.model.indexed import IndexedRow
 from symrel.model.laws import Law
 from symrel.model.members import Copies, Members, Probabilities, Row
+from symrel.model.own_copulas import as_copula
 from symrel.model.rules import listed
 from symrel.model.scalars import Domain, Scalar, brief
 from symrel.model.tree import Node, Phrase, Pieces, System, SystemLike, node

@@ -7,24 +7,28 @@ true, and any other has a ``best_state``. What is plain and two-state stays as i
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from symrel.engine.automata import Automaton
-from symrel.engine.readers import HighestLevel, Running, Table
 from symrel.errors import ModelError
 from symrel.model.components import Component, Sealed
+from symrel.model.explicit_rules import (
+    Direct,
+    Explicit,
+    Highest,
+    Lookup,
+    Output,
+    Reaches,
+)
 from symrel.model.groups import GroupRow, Item
 from symrel.model.levels import AtLevel, Levels
 from symrel.model.markov_dependence import MemberChain
 from symrel.model.members import Copies, Members, Probabilities, Row
 from symrel.model.outputs import AtDemand, Capacity
-from symrel.model.rules import Rule, Structure, is_monotone, structure
+from symrel.model.rules import Structure, is_monotone, structure
 from symrel.model.scalars import Scalar, brief, exact, is_formula, text
 from symrel.model.survival import Survival
-from symrel.model.tree import Descent, Node, Pieces, System, call, descend, walk
+from symrel.model.tree import Descent, Node, System, descend, walk
 
 #: The state of a two-state member that works, among multi-state ones: it reaches every level.
 TOP = 10**9
@@ -35,131 +39,8 @@ Reading = tuple[str, Any]
 _WORKS, _STATE, _OWN_STATE = ("level", 1), ("state", None), ("own", None)
 
 
-@dataclass(frozen=True)
-class Explicit(Rule):
-    """A rule of the explicit form."""
-
-    reads_values = True
-    name = "value"
-
-    def best_state(self, members: Members) -> int | None:
-        return 1
-
-    def pieces(self, members: Members) -> Pieces:
-        return call(self.name, [members])
-
-
-@dataclass(frozen=True)
-class Lookup(Explicit, Running):
-    """It has one member, whose value is a place in ``table``. The last place is for any later."""
-
-    table: tuple[Any, ...]
-    start = 0
-
-    def __post_init__(self) -> None:
-        self.__dict__["monotone"] = list(self.table) == sorted(self.table)
-
-    def best_state(self, members: Members) -> int | None:
-        return None if type(self.table[0]) is bool else 1
-
-    def step(self, state: Any, value: Any) -> Any:
-        """The structure's value."""
-        return self.table[min(value, len(self.table) - 1)]
-
-    def automaton(self, size: Scalar) -> Automaton:
-        return self
-
-
-@dataclass(frozen=True)
-class Reaches(Lookup):
-    """It works while its member's value is at least ``bound``."""
-
-    bound: int
-
-    def step(self, state: Any, value: Any) -> Any:
-        return value >= self.bound
-
-
-class Equals(Reaches):
-    """It works while that value is just the ``bound``."""
-
-    def step(self, state: Any, value: Any) -> Any:
-        return value == self.bound
-
-
 def _reaches(bound: int) -> Reaches:
     return Reaches((False, True), bound)
-
-
-@dataclass(frozen=True)
-class Over(Explicit):
-    """A base for rules that stand for ``rule``, and read the members in its order."""
-
-    rule: Rule
-
-    def __post_init__(self) -> None:
-        self.__dict__.update(name=self.rule.name, positional=self.rule.positional)
-
-    @property
-    def whole_values(self) -> dict[str, Scalar]:
-        return self.rule.whole_values
-
-    @property
-    def order(self) -> Sequence[int] | None:
-        return self.rule.order
-
-    @property
-    def symmetry_group(self) -> Any:
-        return self.rule.symmetry_group
-
-
-@dataclass(frozen=True)
-class Direct(Over):
-    """A rule that reads states by itself."""
-
-    is_two_state: bool
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.__dict__["monotone"] = self.rule.monotone
-
-    def best_state(self, members: Members) -> int | None:
-        return None if self.is_two_state else 1
-
-    def automaton(self, size: Scalar) -> Automaton:
-        return self.rule.automaton(size)
-
-    def meaning_of_states(self, size: Scalar) -> str:
-        return self.rule.meaning_of_states(size)
-
-
-@dataclass(frozen=True)
-class Highest(Over):
-    """Each of ``levels`` has its rule. The value is the highest that holds, or whether any does."""
-
-    levels: tuple[tuple[int, Rule], ...]
-    is_two_state: bool
-    symmetry_group = Over.symmetry_group
-
-    def best_state(self, members: Members) -> int | None:
-        return None if self.is_two_state else 1
-
-    def automaton(self, size: Scalar) -> Automaton:
-        tables = {rule: Table(rule.graph(size)) for rule in {rule for _, rule in self.levels}}
-        return HighestLevel([(u, tables[x], self.is_two_state or u) for u, x in self.levels])
-
-
-@dataclass(frozen=True)
-class Output(Over):
-    """The structure's output, in whole units, which counts as ``most`` if it is more."""
-
-    most: float
-    symmetry_group = Over.symmetry_group
-
-    def automaton(self, size: Scalar) -> Automaton:
-        automaton = self.rule.output_automaton(self.most)
-        assert automaton is not None
-        return automaton
 
 
 def explicit(system: Any, with_all_outputs: bool = False) -> Any:
@@ -187,19 +68,6 @@ def _fraction(number: Scalar, what: str) -> Fraction:
             + " Give it a value." * bool(exact(number).free_symbols)
         )
     return Fraction(str(number))
-
-
-def in_order(gate: Structure) -> Sequence[Any]:
-    """The parts of a structure's members, in the order in which its graph reads them."""
-    if (order := gate.rule.order) is None:
-        return gate.members.parts
-    members = list(gate.members)
-    return [members[place] for place in order]
-
-
-def reader_of(rule: Rule, size: Scalar) -> Automaton:
-    """The automaton that reads an explicit structure's members ``in_order``."""
-    return rule.automaton(size) if rule.reads_values else Table(rule.graph(size))
 
 
 class _Reader:

@@ -78,10 +78,10 @@ class _InGroup(Node):
     def _note(self, use: Any, **more: Any) -> None:
         if self.group_name[:1] == "#" and self.group_name[1:].isdecimal():
             _numbers[0] = max(_numbers[0], int(self.group_name[1:19]))
-        self.settle(group_uses={self.label: use}, **more)
+        self.settle(group_uses={self.group_label: use}, **more)
 
     @property
-    def label(self) -> tuple[str, Group]:
+    def group_label(self) -> tuple[str, Group]:  # type: ignore[override]
         return self.group_name, self.group
 
     @property

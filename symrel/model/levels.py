@@ -298,7 +298,7 @@ def _at_level(part: Any, level: int) -> Descent:
     if isinstance(part, Levels):
         return part.at_least(level) if level <= part.top else Survival(0)
     own = (part.rule.at_level(level),) if isinstance(part, Structure) else part.own
-    if hasattr(part, "label") or any(one is None for one in own):
+    if part.group_label or any(one is None for one in own):
         return None
     children = []
     for child in part.children:

@@ -155,7 +155,7 @@ def with_new_groups(member: System, place: int) -> System:
     """The member for a place in a row, with groups of its own."""
 
     def renamed(part: Node) -> Node:
-        if not hasattr(part, "label"):
+        if not part.group_label:
             return part
         name, *rest = part.own
         return part.assemble((f"{name}[{place + 1}]", *rest), part.children)
@@ -167,8 +167,8 @@ def _require_whole_groups(member: System) -> None:
     places: dict[Any, set[int]] = {}
     part: Any
     for part in walk(member, batched=True):
-        if hasattr(part, "label") and not isinstance(part, Row):
-            places.setdefault(part.label, set()).add(part.place)
+        if part.group_label and not isinstance(part, Row):
+            places.setdefault(part.group_label, set()).add(part.place)
     for (_, group), used in places.items():
         if len(used) != group.size:
             raise ModelError(
@@ -303,7 +303,7 @@ def _is_written_whole(part: Node) -> bool:
 
 
 def _taken_apart(labels: set[Any], part: Any) -> Node:
-    is_chosen = isinstance(part, Row) and getattr(part, "label", None) in labels
+    is_chosen = isinstance(part, Row) and part.group_label in labels
     return Members((list(part),)) if is_chosen else part
 
 
@@ -393,5 +393,5 @@ def has_symbolic_count(system: Node) -> bool:
 
 def is_general(system: System) -> bool:
     """Whether it has a count that is a formula, and no plain number of members."""
-    parts = (part for part in walk(system) if not hasattr(part, "label"))
+    parts = (part for part in walk(system) if not part.group_label)
     return any(part.open_counts and type(part) is not Copies for part in parts)

@@ -7,9 +7,10 @@ from typing import Any
 from symrel.errors import LimitError, ModelError
 from symrel.markov import joint
 from symrel.markov.processes import Process, require_states
-from symrel.model.common_causes import with_events
 from symrel.model.components import Component, Sealed
-from symrel.model.explicit import explicit, in_order
+from symrel.model.events import with_events
+from symrel.model.explicit import explicit
+from symrel.model.explicit_rules import in_order
 from symrel.model.groups import GroupRow
 from symrel.model.laws import Law
 from symrel.model.levels import Levels

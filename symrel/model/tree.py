@@ -66,6 +66,8 @@ class Node:
     names: Mapping[str, Node | None] = MappingProxyType({})
     #: How each group of dependent members is used inside: see ``names.py``.
     group_uses: Mapping[Any, Any] = MappingProxyType({})
+    #: For a group's member, or the row of them all, the group's name and the group.
+    group_label: Any = None
     #: The best state z of a multi-state system, and None for any other.
     best_state: int | None = None
     #: Whether it has an output in the place of states.

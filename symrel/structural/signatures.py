@@ -95,7 +95,7 @@ def survival_signature(system: SystemLike) -> dict[tuple[int, ...], "sp.Rational
 
 
 def _kind(law: Any) -> Any:
-    return (law.label, law.group.kind_at(law.place)) if isinstance(law, Item) else law
+    return (law.group_label, law.group.kind_at(law.place)) if isinstance(law, Item) else law
 
 
 def _survival(plan: Plan[int], kinds: list[int], sizes: list[int]) -> list["sp.Rational"]:

@@ -68,6 +68,32 @@ def identical(k, n, p):
         return [float(sum((matrix**n)[0, :]))]
 
 
+def chain(k, n, p):
+    """The state is the number of trailing failures, which tells the last member's too."""
+    import mpmath
+
+    with mpmath.workdps(50):
+        matrix = mpmath.zeros(k)
+        for run in range(k):
+            matrix[run, 0] = mpmath.mpf("0.75" if run else str(p))
+            if run + 1 < k:
+                matrix[run, run + 1] = 1 - matrix[run, 0]
+        return [float(sum((matrix**n)[0, :]))]
+
+
+def plant(n, sizes):
+    chances = np.ones(1)
+    for i in range(n):
+        chances = np.convolve(chances, [0.05, *[0] * (i % sizes), 0.95])
+    return chances
+
+
+def coupled(n, t):
+    """Given an exponential frailty the members are independent, and the integral is a product."""
+    rates = np.arange(1, n + 1) * np.expm1(t)
+    return [np.prod(rates / (1 + rates))]
+
+
 def _working_states(k, n, circular):
     """For each number of failures: they fill the gaps between working members, under k in each."""
 

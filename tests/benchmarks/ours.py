@@ -100,6 +100,29 @@ def repairable(k, n):
     return lambda: sr.mttf(sr.consecutive_f(k, sr.copies(sr.Repairable(*rates), n)))
 
 
+def chain(k, n, p):
+    rows = [[0.25, 0.75], [round(1 - p, 12), p]]
+    return lambda: sr.numeric(
+        sr.consecutive_f(k, sr.markov_dependent(rows[1], rows, n))
+    ).reliability()
+
+
+def plant(n, sizes):
+    def run():
+        units = [sr.Capacity(0.95, i % sizes + 1) for i in range(n)]
+        return list(map(float, sr.capacity(sr.parallel(units)).values()))
+
+    return run
+
+
+def coupled(n, t):
+    def run():
+        members = sr.coupled(sr.copies(sr.Exponential(1), n), survival_copula=sr.Clayton(1))
+        return sr.numeric(sr.parallel(members)).unreliability(t)
+
+    return run
+
+
 def command(*arguments):
     return lambda: _symrel(*arguments).returncode
 

@@ -98,6 +98,13 @@ ROWS = [
            ours.signature, (3, 200), expected.signature, seconds=1),
     _alone("repair", "symbolic MTTF, repairable 2-out-of-6:F, identical",
            ours.repairable, (2, 6), expected.repairable, seconds=2),
+    _against("chain", "one value, 4-out-of-10⁶:F, Markov-dependent",
+             ours.chain, (4, 10**6, 0.995), "independent, identical", ours.identical,
+             expected.chain, seconds=1),
+    _alone("plant", "exact capacity of 100 units of 20 sizes",
+           ours.plant, (100, 20), expected.plant, seconds=0.5),
+    _alone("coupled", "unreliability of 100 in parallel under Clayton's copula",
+           ours.coupled, (100, 0.001), expected.coupled, seconds=1),
 ]
 # fmt: on
 

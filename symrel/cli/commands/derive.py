@@ -35,7 +35,7 @@ def derive(
     method: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="For the steps: recurrence, markov, explicit or diagram."
+            metavar="NAME", help="For the steps: recurrence, markov, explicit, diagram or ugf."
         ),
     ] = None,
     measure: options.Measure = "birnbaum",

@@ -16,7 +16,8 @@ from symrel.derivations.steps import Graph
 from symrel.engine.sweep import stage_weights
 from symrel.engine.tallies import Distribution, Draw, Stage, Tally
 from symrel.model import sources
-from symrel.model.explicit import Output, unit
+from symrel.model.explicit import unit
+from symrel.model.explicit_rules import Output
 from symrel.model.structures import Parallel, Series
 
 _READABLE_STATES = 25

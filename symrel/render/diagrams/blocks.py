@@ -160,7 +160,7 @@ class _Sketch:
             return _summary(law)
         return [
             *_summary(law),
-            labels.line("group {}, no. {}", self._groups[_label(item.label)], item.place + 1),
+            labels.line("group {}, no. {}", self._groups[_label(item.group_label)], item.place + 1),
         ]
 
     def _letter(self, law: Node, depth: int) -> str | None:

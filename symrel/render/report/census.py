@@ -55,8 +55,8 @@ class Census:
     def _visit(self, part: Any) -> Iterator[Node]:
         """Take note of a part, and give those inside it."""
         if isinstance(part, Item | GroupRow):
-            if part.label not in self.groups:
-                self.groups[part.label] = len(self.groups) + 1
+            if part.group_label not in self.groups:
+                self.groups[part.group_label] = len(self.groups) + 1
                 yield from part.group.laws
             return
         if part in self._seen:

@@ -52,7 +52,7 @@ def _members(members: Sequence[Any], census: Census) -> Iterator[Words]:
         if isinstance(member, Component):
             return components
         if isinstance(member, Item | GroupRow):
-            return member.label
+            return member.group_label
         return types if member in census.types else subsystems if member in census.subsystems else 0
 
     for name, group in groupby(_with_copies(members), sort):

@@ -11,8 +11,8 @@ from symrel.compiler.coupled import Coupled, with_coupled_laws
 from symrel.compiler.plans import compile_system
 from symrel.compiler.ties import Ties
 from symrel.errors import ModelError
-from symrel.model.common_causes import with_events
 from symrel.model.components import as_system
+from symrel.model.events import with_events
 from symrel.model.explicit import explicit
 from symrel.model.levels import require_two_state
 from symrel.model.members import has_symbolic_count

@@ -9,7 +9,7 @@ from symrel.compiler.tallying import TallyBuilder
 from symrel.engine.sweep import weights_of
 from symrel.engine.tallies import Draw, product_moves, require_moves
 from symrel.errors import ModelError
-from symrel.model.explicit import reader_of
+from symrel.model.explicit_rules import reader_of
 from symrel.model.groups import GroupRow
 from symrel.model.members import Copies, has_symbolic_count
 from symrel.model.rules import Structure
