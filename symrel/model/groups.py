@@ -81,7 +81,7 @@ class _InGroup(Node):
         self.settle(group_uses={self.group_label: use}, **more)
 
     @property
-    def group_label(self) -> tuple[str, Group]:  # type: ignore[override]
+    def group_label(self) -> tuple[str, Group]:
         return self.group_name, self.group
 
     @property
