@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from symrel.engine.automata import Automaton
 from symrel.limits import require
 
-# What a layer costs beside its moves, counted in moves.
-_LAYER_COST = 10
+# What a layer costs beside its moves, and a move that is found in an array, counted in moves.
+_LAYER_COST, _ARRAY_SHARE = 10, 0.25
 
 #: Each value with the number of its weight. A value may come twice.
 Distribution = tuple[tuple[Any, int], ...]
@@ -80,7 +80,7 @@ class Tally:
     result: Distribution = ()
     #: How many members each weight is the outcome of.
     sizes: list[int] = field(default_factory=list)
-    moves: int = 0
+    moves: float = 0
 
     def __len__(self) -> int:
         """About how many values a sweep holds at once."""
@@ -99,12 +99,13 @@ class Tally:
         start = (automaton.start, (0,) * chains) if chains else automaton.start
         states: list[Any] = [start]
         layers: list[Layer] = []
+        share = _ARRAY_SHARE if hasattr(automaton, "steps") and not chains else 1
         for tabulated, times, run, fan in _runs(automaton, draws, bool(chains)):
             while times:
-                require_moves(self.moves + len(states) * fan)
+                self.moves += len(states) * fan * share + _LAYER_COST
+                require_moves(self.moves)
                 layers.append(layer := _layer(states, tabulated, times, run))
                 states, times = layer.states, times - layer.times
-                self.moves += len(layer.moves) + _LAYER_COST
         weights: dict[Any, int] = {}
         values = (automaton.accept(state[0] if chains else state) for state in states)
         ends = [weights.setdefault(value, len(self.sizes) + len(weights)) for value in values]
@@ -116,7 +117,7 @@ class Tally:
 
 def require_moves(count: float) -> None:
     """Refuse tables of that many moves, if they are past the limit."""
-    advice = "Use fewer members, a smaller k, or outputs in coarser steps."
+    advice = "Use fewer members, a smaller k, outputs in coarser steps, or capped counters."
     require("nodes", count, "The system's automaton has too many states", advice)
 
 

@@ -73,6 +73,8 @@ def _fraction(number: Scalar, what: str) -> Fraction:
 class _Reader:
     def __init__(self, system: System, with_all_outputs: bool) -> None:
         self._unit, self._with_all_outputs = unit(system), with_all_outputs
+        #: One object for each component, so that what is made of it later is one too.
+        self._components: dict[Component, Component] = {}
         #: The components that may be read in more than one way, and so keep all their states.
         self._whole = {
             name
@@ -84,6 +86,8 @@ class _Reader:
 
     def read(self, part: Any, reading: Reading) -> Descent:
         way, bound = reading
+        if isinstance(part, Component) and self._components.setdefault(part, part) is not part:
+            return (yield self._components[part], reading)
         is_two_state = part.best_state is None and not part.has_output
         if way == "level" and is_two_state and part.is_plain:
             return part
@@ -187,11 +191,13 @@ class _Reader:
             outputs = (int(_fraction(level, "An output") / self._unit) for level in part.levels)
             member = yield part.member, _STATE if part.member.best_state else _WORKS
             return structure(Lookup(tuple(min(x, most) for x in outputs)), member)
-        if part.rule.output_automaton(most) is None:
+        if (automaton := part.rule.output_automaton(most)) is None:
             raise ModelError(
                 f"This {part.rule.name} has no output of its own. Outputs combine in series, in "
                 "parallel, and in a network with two terminals."
             )
+        if part.members.size == 0 and automaton.start == math.inf:
+            raise ModelError(f"This {part.rule.name} has no members, so nothing bounds its output.")
         return Structure(Output(part.rule, most), (yield part.members, ("output", most)))
 
 

@@ -4,7 +4,6 @@ import inspect
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count
 from math import lcm, log
 from typing import Any
 
@@ -37,7 +36,6 @@ from symrel.model.scalars import (
 )
 from symrel.model.tree import Phrase, Pieces, SystemLike, call, separated
 
-_MOVES_IN_A_STATE = 5
 _NEVER_FAILS = automata.Dual(automata.FailureCount(0))
 
 
@@ -250,27 +248,31 @@ class Custom(Rule):
         return call(self.name, [repr(self.user.start)], *names, [members], *flags)
 
 
+@dataclass(frozen=True)
 class CustomStates(Custom):
+    """``top`` is found once, so a value for the number of members doesn't change the states."""
+
+    top: int | None = None
     reads_values = True
 
+    def fitted(self, members: Members) -> Rule:
+        return self if self.top is not None else CustomStates(self.user, self._best(members))
+
     def best_state(self, members: Members) -> int | None:
-        """The best that any states of the members lead to. If that is 1, it has two states."""
-        states = {self.user.start}
+        return self.top if self.top and self.top > 1 else None
+
+    def _best(self, members: Members) -> int:
+        """The best that any states of the members lead to, and any number of them."""
+        states, work = {self.user.start}, 0
         for part in members.parts:
             values = range((part.best_state or 1) + 1)
             left: Any = part.size if isinstance(part, Row) else 1
-            seen = set(states)
-            for step in count() if is_formula(left) else range(left):
+            while left != 0:
+                require_moves(work := work + len(states) * len(values) * (1 + 4 * is_formula(left)))
                 after = {self.user.step(state, value) for state in states for value in values}
-                # For any number of members, all states count that some number leads to.
                 after |= states if is_formula(left) else set()
-                if after == states:
-                    break
-                states = after
-                seen |= after
-                require_moves(_MOVES_IN_A_STATE * (len(seen) + step))
-        best = max(map(self.user.accept, states))
-        return best if best > 1 else None
+                left, states = 0 if after == states else left - 1, after
+        return max(map(self.user.accept, states))
 
 
 @isolated

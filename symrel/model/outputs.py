@@ -194,6 +194,11 @@ def at_demand(system: SystemLike, d: Any) -> System:
 
 def require_output(system: System, what: str) -> None:
     """Refuse ``what`` for a system that has no output."""
+    if isinstance(system, AtDemand):
+        raise ModelError(
+            f"{what} needs a system with an output, and one at a demand only works or fails. "
+            "Ask about the system inside at_demand(system, d)."
+        )
     if not system.has_output:
         raise ModelError(
             f"{what} needs a system with an output, and {brief(system)} has none. "

@@ -49,7 +49,7 @@ class ByLevel(Rule):
             return None
         own, *higher = self.rules[level - 1 :]
         gaps = (self.sign * (rule.k - own.k) for rule in higher)
-        return own if all(isinstance(gap, int) and gap >= 0 for gap in gaps) else None
+        return own if all(gap == 0 or (isinstance(gap, int) and gap > 0) for gap in gaps) else None
 
     @property
     def symmetry_group(self) -> Any:

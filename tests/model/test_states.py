@@ -91,6 +91,33 @@ def test_an_automaton_gives_the_systems_state_or_whether_it_works():
     assert sr.reliability(is_odd) == sp.Rational(1, 2)
 
 
+def test_an_automaton_keeps_its_states_when_the_number_of_members_gets_a_value():
+    system = sr.from_automaton(0, joint_states.add_up_to_two, int, copies(0.5, n), states=True)
+    assert sr.numeric(sr.at_level(system, 2), {n: [1, 2, 3]}).reliability().tolist() == [
+        0,
+        0.25,
+        0.5,
+    ]
+
+
+def test_an_automaton_whose_states_never_end_has_no_formula_in_n():
+    with sr.with_limits(nodes=20_000), pytest.raises(sr.LimitError, match="capped counters"):
+        sr.from_automaton(0, int.__add__, int, copies(MEMBER, n), states=True)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        "consecutively_connected(copies(MultiState([0.1, 0.3, 0.6]), 2))",
+        "parallel(common_cause([0.9, 0.9], beta=0.5))",
+        "parallel(coupled([0.9, 0.9], copula=FGM(1)))",
+    ],
+)
+def test_a_component_that_is_written_twice_is_one_item(law):
+    system = sr.parse(f'series(Component("j", {law}), parallel(Component("j", {law}), 0.5))')
+    assert sr.reliability(system) == sr.reliability(sr.parse(law))
+
+
 def test_two_units_meet_a_demand():
     assert sr.reliability(sr.at_demand(parallel(UNIT, UNIT), 100)) == sp.Rational(95, 100)
     assert [sr.reliability(sr.at_demand(UNIT, d)) for d in (0, 0.1, 101)] == sr.parse("[1, 0.9, 0]")
@@ -183,6 +210,9 @@ def test_claims_about_outputs(claim, printed, verdict):
         (lambda: sr.capacity(series(UNIT, 0.9)), "has no output, but stands among"),
         (lambda: sr.capacity(sr.k_out_of_n(1, [UNIT])), "no output of its own"),
         (lambda: sr.capacity(Capacity(p, a)), "Give it a value"),
+        (lambda: sr.capacity(series(copies(UNIT, 0))), "nothing bounds its output"),
+        (lambda: sr.capacity(sr.at_demand(UNIT, 1)), "the system inside"),
+        (lambda: sr.reliability_vector(sr.k_out_of_n([a, 1], [MEMBER])), "k at level 1"),
         (lambda: sr.reliability(UNIT), "use at_demand"),
         (lambda: sr.dual(sr.at_demand(UNIT, 1)), "dual isn't defined"),
         (lambda: sr.dual(sr.k_out_of_n([2, 1], [MEMBER] * 2)), "dual isn't defined"),

@@ -116,7 +116,8 @@ class StateWriter:
         if distribution not in self._functions:
             name = sp.Function(self._page.name("u", self._tag, next(self._members)).name)(self.z)
             step = unit(self._page.formulas.system)
-            reason = "A generating function has a term for each output, which is the exponent of z"
+            reason = "A generating function has a term for each output, which is the exponent of "
+            reason += self.z.name
             reason += (
                 f" in units of {step}" * (step != 1) + ". The coefficient is its probability. "
             )

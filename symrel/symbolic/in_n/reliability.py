@@ -61,6 +61,9 @@ def reliability_in_n(system: SystemLike, t: sp.Expr, form: Form = "closed") -> s
         """What reads states, or holds a Markov chain of members, is one sequence."""
         if not has_symbolic_count(part):
             return part
+        for gate in walk(part, batched=True):
+            if isinstance(gate, Structure):
+                gate.rule.require_numbers()
         sizes = Sizes(rewrite(part, solved_laws), "A formula in n")
         term = Recurring.of(sizes.sequence, sizes.n - sizes.first)
         if form == "unsolved":
