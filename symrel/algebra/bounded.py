@@ -52,6 +52,10 @@ def limit_of(formula: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> sp.Expr |
     indices = (power.exp.q for power in formula.atoms(sp.Pow) if power.exp.is_Rational)
     if formula.has(sp.uppergamma) or max(indices, default=1) > _HIGHEST_INDEX:
         return None
+    # Under a logarithm it misses that powers of a sum such as 1 - exp(-20) cancel.
+    powers = (power for call in formula.atoms(sp.log) for power in call.atoms(sp.Pow))
+    if any(x.base.is_Add and x.base.has(sp.exp) and not x.has(variable) for x in powers):
+        return None
     value = attempt(sp.limit, formula, variable, point)
     is_none = value is None or value.has(sp.Limit, sp.AccumBounds, sp.nan, sp.zoo, variable)
     return None if is_none else value

@@ -163,8 +163,9 @@ def from_the_right(slope: sp.Expr, t: sp.Symbol) -> sp.Expr:
         signs = Signs(gap.free_symbols)
         rise = signs.assumed(gap).diff(signs.assumed(t))
         if not (rise.is_positive or rise.is_negative):
-            is_step = isinstance(part, sp.Heaviside) and not gap.has(*_KINKS)
-            return sp.Heaviside(gap, sp.Heaviside(gap.diff(t))) if is_step else part
+            if not isinstance(part, sp.Heaviside) or gap.has(sp.Heaviside):
+                return part
+            return sp.Heaviside(gap, sp.Heaviside(from_the_right(derivative(gap, t), t)))
         if is_test:
             is_closed = isinstance(part, sp.Le | sp.Ge)
             return (

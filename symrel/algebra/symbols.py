@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial, reduce
 from itertools import count
 
 import sympy as sp
@@ -61,9 +62,19 @@ def derivative(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     # The slope of |x| is its sign only for a real x.
     inside = {x for call in formula.atoms(sp.Abs) for x in call.free_symbols if x.is_real is None}
     real = {x: sp.Dummy(x.name, real=True) for x in inside}
-    slope = formula.xreplace(general).xreplace(real).diff(real.get(variable, variable))
+    slope = _in_pairs(formula.xreplace(general).xreplace(real)).diff(real.get(variable, variable))
     slope = slope.xreplace({dummy: x for x, dummy in real.items()})
     return replaced(slope, {dummy: order for order, dummy in orders.items()})
+
+
+def _in_pairs(formula: sp.Expr) -> sp.Expr:
+    """With two arguments to each Min and Max. At a tie of more, SymPy's slopes weigh over 1."""
+    if all(len(call.args) == 2 for call in formula.atoms(sp.Min, sp.Max)):
+        return formula
+    parts = map(_in_pairs, formula.args)
+    if isinstance(formula, sp.Min | sp.Max):
+        return reduce(partial(formula.func, evaluate=False), parts)
+    return formula.func(*parts)
 
 
 def _may_be_root(part: sp.Pow, pairs: Mapping[sp.Symbol, sp.Basic]) -> bool:

@@ -23,8 +23,11 @@ def write_shares(page: Page) -> None:
             "of which counts below as a member that works until it occurs. An event that takes "
             f"k members has this share of a member's {split}, with k as the last subscript."
         )
-        for k, share in group.shares.items():
-            name = page.name("w", number if len(groups) > 1 else "", k, is_timed=False)
+        for place, (k, share) in enumerate(group.shares):
+            last = (
+                "all" if place and k == 1 else k
+            )  # A lone member has the beta factor's event too.
+            name = page.name("w", number if len(groups) > 1 else "", last, is_timed=False)
             page.define(name, page.formulas.own(share), reason, source=sources.MOSLEH)
 
 

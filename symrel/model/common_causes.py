@@ -62,20 +62,20 @@ class CommonCause(Group):
         return self.assemble((size, *self.own[1:]), self.children)
 
     @cached_property
-    def shares(self) -> dict[int, sp.Expr]:
-        """For each k, the part of a member's failures that is the event of k given members."""
+    def shares(self) -> list[tuple[int, sp.Expr]]:
+        """Each k, with the part of a member's failures that is an event of k given members."""
         n, factors = concrete(self.length), list(map(exact, self.factors))
         if self.model == "beta":
-            found = {1: 1 - factors[0], n: factors[0]} if n > 1 else {1: sp.S.One}
+            found = [(1, 1 - factors[0]), (n, factors[0])]
         elif self.model == "alpha":
             total = sp.Add(*(k * alpha for k, alpha in enumerate(factors, start=1)))
-            found = {k: k * x / total / comb(n - 1, k - 1) for k, x in enumerate(factors, start=1)}
+            found = [(k, k * x / total / comb(n - 1, k - 1)) for k, x in enumerate(factors, 1)]
         else:
-            found = {
-                k: sp.Mul(*factors[: k - 1]) * (1 - beyond) / comb(n - 1, k - 1)
+            found = [
+                (k, sp.Mul(*factors[: k - 1]) * (1 - beyond) / comb(n - 1, k - 1))
                 for k, beyond in enumerate([*factors, 0], start=1)
-            }
-        return {k: share for k, share in found.items() if share != 0}
+            ]
+        return [(k, share) for k, share in found if share != 0]
 
     def event(self, share: sp.Expr) -> Law:
         """The law of an event with that share, which works until it has occurred."""

@@ -187,7 +187,7 @@ class Frank(Copula):
             )
 
     def constraints(self, size: Scalar) -> Iterator[tuple[Scalar, Domain]]:
-        return iter([(self.theta, POSITIVE)] if exact(self.theta).is_Symbol and size != 2 else [])
+        yield self.theta, POSITIVE if exact(self.theta).is_Symbol and size != 2 else REAL
 
 
 class FGM(Copula):

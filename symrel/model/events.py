@@ -78,15 +78,15 @@ def with_events(system: Any, may_condition: bool = True) -> Any:
 
 def _member(item: Any, prefix: str) -> System:
     group, n = item.group, concrete(item.group.size)
-    events = sum(comb(n, k) for k in group.shares)
+    events = sum(comb(n, k) for k, _ in group.shares)
     require("nodes", events * _NODES_IN_AN_EVENT, "The common-cause group has too many events")
     others = [place for place in range(n) if place != item.place]
-    found = []
-    for k in sorted(group.shares, reverse=True):
-        law = group.event(group.shares[k])
+    found: list[System] = []
+    for k, share in reversed(group.shares):
+        law, is_all = group.event(share), k == n and not found
         for rest in combinations(others, k - 1):
             places = (str(place + 1) for place in sorted([item.place, *rest]))
-            found.append(Component("_".join([prefix, *(["all"] if k == n > 1 else places)]), law))
+            found.append(Component("_".join([prefix, *(["all"] if is_all else places)]), law))
     return series(found)
 
 

@@ -1,11 +1,14 @@
 """Members that depend on one another: their group, the row of them all, and each by itself.
 
-A group is a value. Its *name* tells its members from those of an equal group.
+A group is a value. Its *name* tells its members from those of an equal group. Unless one is given
+it is random, since groups from several processes can meet. It ends in the names of those members
+that were given as components, in round brackets.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from secrets import token_hex
 from typing import Any, ClassVar, Self
 
 from symrel.errors import ModelError
@@ -15,8 +18,6 @@ from symrel.model.members import Copies, Members, Row
 from symrel.model.names import APART
 from symrel.model.scalars import Scalar, brief, concrete, exact, is_formula, label_text, text
 from symrel.model.tree import Entry, Node, OpenCount, Phrase, Pieces, System, call, node
-
-_numbers = [0]
 
 
 class Group(Node):
@@ -35,6 +36,9 @@ class Group(Node):
     def arguments(self) -> list[Pieces]:
         """Those of its function."""
         raise NotImplementedError
+
+    def pieces(self) -> Pieces:
+        return call(self.function, *self.arguments())
 
     def law_at(self, place: int) -> System | None:
         """The law of the member at a place counted from 0, if it is given one."""
@@ -76,8 +80,6 @@ class _InGroup(Node):
     group_name: str
 
     def _note(self, use: Any, **more: Any) -> None:
-        if self.group_name[:1] == "#" and self.group_name[1:].isdecimal():
-            _numbers[0] = max(_numbers[0], int(self.group_name[1:19]))
         self.settle(group_uses={self.group_label: use}, **more)
 
     @property
@@ -161,7 +163,7 @@ class GroupRow(_InGroup, Row):
         return (GroupRow, self.values)
 
     def pieces(self) -> Pieces:
-        return call(self.group.function, *self.group.arguments())
+        return self.group.pieces()
 
 
 def members_of(group: Group, name: Any, given: Members | None = None) -> Row:
@@ -171,12 +173,12 @@ def members_of(group: Group, name: Any, given: Members | None = None) -> Row:
     if name is not None and not (isinstance(name, str) and name):
         raise ModelError(f"The name in {group.function} must be some text, not {brief(name)}.")
     if not (given and given.names):
-        row = GroupRow(group, str(name or f"#{_numbers[0] + 1}"))
+        row = GroupRow(group, str(name or f"#{token_hex(6)}"))
         return row if name is None else Members((list(row),))
     names = [member.name for member in given if isinstance(member, Component)]
     if twice := [one for one in names if names.count(one) > 1]:
         raise ModelError(f"{group.function} holds the component {twice[0]} twice.")
-    items = GroupRow(group, str(name or min(names)))
+    items = GroupRow(group, f"{name or ''}({', '.join(names)})")
     pairs = zip(given, items, strict=True)
     return Members(([Component(m.name, x) if m.names else x for m, x in pairs],))
 

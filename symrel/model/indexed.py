@@ -11,6 +11,7 @@ from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.components import Component, as_system
 from symrel.model.members import Copies, Members, Row, has_symbolic_count, with_new_groups
+from symrel.model.names import named_members
 from symrel.model.scalars import Scalar, brief, count, exact, is_formula, label_text, text
 from symrel.model.tree import (
     Node,
@@ -87,7 +88,8 @@ def indexed(member: SystemLike, i: Any, n: Any) -> Row:
 
     While n is a symbol, ``series`` and ``parallel`` have products as their reliability, and
     ``k_out_of_n`` and the consecutive systems on a line have a ``recurrence``. A named component
-    must then have ``i`` as a subscript.
+    must then have ``i`` as a subscript. A group of dependent members is one for all i, as a
+    component is, unless its formulas or its names hold ``i``.
 
     Examples
     --------
@@ -136,13 +138,25 @@ def _row(member: System, index: sp.Symbol, times: Scalar) -> Row:
     from symrel.algebra.subscripts import subscript
 
     times = count(times, "The number of members", least=0)
+    letter = index.name.rstrip("#")
+    own = {
+        (name, group)
+        for name, group in member.group_uses
+        if index.name in names_in(group)
+        or any(map(subscript(letter).search, [name, *named_members(name)]))
+    }
     if isinstance(times, int):
         require("range", 10 * times, "There are too many members to list one by one")
-        members = [_at(with_new_groups(member, i), index, sp.Integer(i + 1)) for i in range(times)]
+        fresh = (with_new_groups(member, i, own) for i in range(times))
+        members = [_at(one, index, sp.Integer(i)) for i, one in enumerate(fresh, start=1)]
         return Members(tuple(members)) if members else Copies(1, 0)
+    for _, group in (label for label in member.group_uses if label not in own):
+        raise ModelError(
+            f"The members of {group.function} don't change with {letter}, so they would be shared "
+            f"by {text(times)} members. Give that a value, or write copies for independent groups."
+        )
     for name in member.names:
         if not subscript(index.name).search(name):
-            letter = index.name.rstrip("#")
             raise ModelError(
                 f"The component {name} would be shared by {text(times)} members. Give that a "
                 f"value, or give the name the subscript {letter}."

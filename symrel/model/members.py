@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, groupby, islice
 from operator import index
@@ -122,7 +122,7 @@ class Copies(Row):
                 return Component(f"{part.name}[{place + 1}]", part.law)
             return part
 
-        member = with_new_groups(self.member, place)
+        member = with_new_groups(self.member, place, self.member.group_uses)
         return rewrite(member, numbered) if self.names else member
 
     def _members_at(self, places: range) -> Sequence[System]:
@@ -151,16 +151,16 @@ class Copies(Row):
         return words + own, self.times, self.member
 
 
-def with_new_groups(member: System, place: int) -> System:
-    """The member for a place in a row, with groups of its own."""
+def with_new_groups(member: System, place: int, labels: Collection[Any]) -> System:
+    """The member for a place in a row, in which those groups are its own."""
 
     def renamed(part: Node) -> Node:
-        if not part.group_label:
+        if part.group_label not in labels:
             return part
         name, *rest = part.own
         return part.assemble((f"{name}[{place + 1}]", *rest), part.children)
 
-    return rewrite(member, renamed) if member.group_uses else member
+    return rewrite(member, renamed) if labels else member
 
 
 def _require_whole_groups(member: System) -> None:
@@ -249,7 +249,7 @@ class Members(Row):
         fewer = batched(parts)
         self.settle(parts=parts, _batched=fewer, names=merged_names(fewer))
         if not self.is_plain:
-            uses, spread = merged_uses(fewer)
+            uses, spread = merged_uses(fewer, self.names)
             if spread:
                 apart = [rewrite(part, partial(_taken_apart, spread)) for part in parts]
                 self.__dict__.clear()

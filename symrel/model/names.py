@@ -106,13 +106,37 @@ def _copied_twice(name: str) -> ModelError:
     )
 
 
-def merged_uses(parts: Iterable[Node]) -> tuple[dict[Any, Any], set[Any]]:
+def named_members(group_name: str) -> list[str]:
+    """The names of a group's members that were given as components."""
+    return group_name[:-1].partition("(")[2].split(", ") if group_name.endswith(")") else []
+
+
+def _require_one_meaning(uses: dict[Any, list[Any]], names: Table) -> None:
+    groups: dict[str, Any] = {}
+    for label, found in uses.items():
+        name, group = label
+        for member in named_members(name):
+            if (component := names.get(member)) and label not in component.group_uses:
+                raise ModelError(
+                    f"The component {member} is a member of {group.function}, and is used apart "
+                    f"from that group too. Use only the members that {group.function} gives."
+                )
+        other = groups.setdefault(name, group)
+        if other is not group and APART in (*found, *uses[name, other]):
+            raise ModelError(
+                f"The name {name} stands for two groups: {brief(other)} and {brief(group)}. "
+                "One name is one group; rename one, or give both the same arguments."
+            )
+
+
+def merged_uses(parts: Iterable[Node], names: Table) -> tuple[dict[Any, Any], set[Any]]:
     """The uses of groups inside all these parts, and the whole groups that must be taken apart."""
     uses: dict[Any, list[Any]] = {}
     for part in parts:
         for label, use in part.group_uses.items():
             if use is not APART or APART not in uses.get(label, ()):
                 uses.setdefault(label, []).append(use)
+    _require_one_meaning(uses, names)
     spread = set()
     for label, found in uses.items():
         holder = next((use for use in found if isinstance(use, Node) and use.names), None)

@@ -15,11 +15,7 @@ from symrel.model.scalars import Domain, Scalar, brief, exact, is_formula, text
 from symrel.model.tree import Phrase
 
 _TRIED_POINTS = 3000
-
-
 _SLACK = 1e-25
-
-
 _BITS = 300
 
 
@@ -91,7 +87,7 @@ def _fault(function: sp.Lambda) -> str | None:
     """What a copula must be and this function isn't, at the points tried."""
     from flint import arb, ctx
 
-    from symrel.algebra.evaluate.balls import Enclosure
+    from symrel.algebra.evaluate.balls import Enclosure, Hull
 
     size, random = len(function.variables), Random(0)
     steps = [sp.Rational(x, 1000) for x in (1, 30, 125, 250, 375, 500, 625, 750, 875, 970, 999)]
@@ -102,7 +98,7 @@ def _fault(function: sp.Lambda) -> str | None:
         if places not in known:
             point = {x: steps[place] for x, place in zip(function.variables, places, strict=True)}
             balls = {x: Enclosure({}).of(value) for x, value in point.items()}
-            known[places] = Enclosure({}, balls).of(function.expr)
+            known[places] = Hull({}, balls).of(function.expr)
         return known[places]
 
     def shown(places: Sequence[int]) -> str:

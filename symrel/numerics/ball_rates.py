@@ -53,4 +53,4 @@ def rate(
             if digits <= 15 and ball.contains(0) and float(ball.abs_upper()) == 0:
                 break
     # Terms that cancel exactly never give a tight ball.
-    return mpmath.mpf(0) if ball.is_finite() and ball.contains(0) else mpmath.nan
+    return mpmath.mpf(0) if ball.contains(0) and float(ball.abs_upper()) == 0 else mpmath.nan

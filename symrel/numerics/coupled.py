@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 from flint import arb, ctx
 
-from symrel.algebra.evaluate.balls import Enclosure, is_tight, precisions
+from symrel.algebra.evaluate.balls import Hull, is_tight, precisions
 from symrel.compiler.coupled import Coupled, Powers, Terms
 from symrel.engine.arrays.sweep import Floats
 from symrel.errors import SymrelError
@@ -36,7 +36,9 @@ class CoupledBalls:
     def __init__(self, law: Coupled) -> None:
         self.law = law
         self.size = sum(len(group.members) for group in law.groups)
-        self._variables = [sp.Dummy(positive=True) for _ in law.kinds]
+        # Kinds that are always equal share a variable, so that no slope is taken at their tie.
+        variable = cache(lambda *_: sp.Dummy(positive=True))
+        self._variables = [variable(one, law.is_survival(x)) for x, one in law.kinds.items()]
         self._whole_terms = cache(law.whole_terms)
         self._joint = cache(lambda powers: law.joint(powers, self._variables))
         self._slope = cache(lambda powers, x: self._joint(powers).diff(x))
@@ -51,7 +53,7 @@ class CoupledBalls:
         near = arb(2) ** -(_MOST_BITS if has_slopes else ctx.prec - 16)
         sure, gaps = zip(*(_sure(found, side, near) for found, side in own), strict=True)
         error = arb(0, (self.size * sum(gaps, arb(0))).abs_upper())
-        values = Enclosure({}, {x: y[i] for x, (y, i) in zip(self._variables, own, strict=True)})
+        values = Hull({}, {x: y[i] for x, (y, i) in zip(self._variables, own, strict=True)})
         if not has_slopes:
             halves = self._terms(members, arb(1), sure)
             return tuple(error + _sum(x, lambda at: values.of(self._joint(at))) for x in halves)
@@ -59,8 +61,8 @@ class CoupledBalls:
         slopes = [found[2] if side else -found[2] for found, side in own]
 
         def moving(powers: Powers) -> Moving:
-            used = zip(self._variables, slopes, powers, strict=True)
-            parts = (values.of(self._slope(powers, x)) * y for x, y, n in used if n and y != 0)
+            used = {x: y for x, y, n in zip(self._variables, slopes, powers, strict=True) if n}
+            parts = (values.of(self._slope(powers, x)) * y for x, y in used.items() if y != 0)
             return Moving(values.of(self._joint(powers)), sum(parts, arb(0)))
 
         pairs = {x: (Moving(r, -f), Moving(q, f)) for x, (r, q, f) in members.items()}

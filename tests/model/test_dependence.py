@@ -2,6 +2,8 @@
 
 import math
 import pickle
+import subprocess
+import sys
 from fractions import Fraction
 
 import mpmath
@@ -154,6 +156,45 @@ def test_the_density_at_the_start_shows_early_failures_that_go_together():
     assert sr.numeric(parallel(both)).density(0) == pytest.approx(2 / 3)
 
 
+def test_the_density_at_the_start_is_taken_after_a_tie():
+    lives, least = [Exponential(x) for x in (1, 2, 3)], sp.Lambda((u, v, a), sp.Min(u, v, a))
+    shock = sp.Lambda((u, v), sp.Min(u * sp.sqrt(v), v * sp.sqrt(u)))
+    assert sr.numeric(series(sr.coupled(lives[:2], shock))).hazard(0) == pytest.approx(2.5)
+    assert sr.numeric(series(sr.coupled([UNIT] * 2, shock))).hazard(1) == pytest.approx(1.5)
+    assert sr.numeric(parallel(sr.coupled([UNIT] * 3, least))).hazard(0) == pytest.approx(1)
+    assert sr.density(series(sr.coupled(lives, least)[:2]), 0) == 2
+    assert sr.density(series(sr.coupled(lives, least)), 0) == 3
+    assert sr.numeric(sr.Survival(sp.sqrt(1 - sp.Max(sr.t, 1 - sp.exp(-2 * sr.t))))).hazard(0) == 1
+    touching = sp.Min(sp.exp(-sr.t), 1 / (1 + sr.t), (1 + sr.t / 2) ** -2)
+    assert sr.density(sr.Survival(touching), 0) == 1
+
+
+def test_a_copula_may_be_in_pieces():
+    least = sp.Lambda((u, v), sp.Piecewise((u, u < v), (v, True)))
+    system = series(sr.coupled([UNIT, Exponential(2)], least))
+    assert sr.numeric(system).mttf() == pytest.approx(0.5)
+    assert sr.numeric(system).hazard([0, 1]) == pytest.approx([2, 2])
+
+
+@pytest.mark.parametrize("size", [3, 5, 20])
+def test_a_mean_under_franks_copula_is_finite(size):
+    def works(x):
+        fails = -mpmath.expm1(-2 * x)
+        both = -mpmath.log1p(mpmath.expm1(-size * fails) ** 2 / mpmath.expm1(-size)) / size
+        return 1 - 2 * fails + both
+
+    with mpmath.workdps(40):
+        true = float(mpmath.quad(works, [0, 1, 3, 20]))
+    system = series(sr.coupled([Exponential(2)] * 2, copula=sr.Frank(size)))
+    assert isinstance(sr.mttf(system), sp.Integral)
+    assert sr.numeric(system).mttf() == pytest.approx(true)
+
+
+def test_a_claim_under_franks_copula_is_tried_at_negative_parameters_too():
+    system = "reliability(series(coupled([1/2, 1/3], copula=Frank({}))))"
+    assert sr.check(system.format("theta"), system.format("abs(theta)")).verdict == "wrong"
+
+
 def test_a_bounded_life_under_a_copula_has_a_value_after_its_end():
     both = sr.coupled([sr.Uniform(0, 1), sr.Uniform(0, 2)], survival_copula=sr.Clayton(1))
     formula = sr.reliability(parallel(both))
@@ -176,6 +217,7 @@ def test_a_long_row_with_a_beta_factor_has_a_formula_in_n():
         return sr.k_out_of_n(2, sr.common_cause(copies(0.9, size), beta=0.2))
 
     formula = sr.reliability(system(n))
+    assert sr.reliability(series(sr.common_cause([0.9], beta=0.2))) == sr.parse("0.98*0.92")
     for size in (2, 7, 80):
         true = 0.98 * stats.binom.sf(1, size, 0.92)
         assert float(formula.subs(n, size)) == pytest.approx(true)
@@ -216,13 +258,53 @@ def test_a_whole_group_is_the_same_as_its_items_elsewhere():
     assert sr.reliability(parallel(parallel(members), series(members))) == sp.Rational(2, 3)
 
 
-@pytest.mark.parametrize(
-    "row", [lambda x: copies(x, 2), lambda x: list(copies(x, 2)), lambda x: sr.indexed(x, "i", 2)]
-)
+@pytest.mark.parametrize("row", [lambda x: copies(x, 2), lambda x: list(copies(x, 2))])
 @pytest.mark.parametrize("members", [pair(), chain(2), sr.common_cause([UNIT] * 2, beta=0.3)])
 def test_copies_of_whole_groups_are_independent(row, members):
     for one in (parallel(members), parallel(members[1], members[0])):
         assert sp.expand(sr.reliability(series(row(one)), 1) - sr.reliability(one, 1) ** 2) == 0
+
+
+def test_a_group_in_a_range_is_shared_unless_it_changes_with_the_index():
+    x, y = sr.coupled([0.5, 0.5], survival_copula=sr.Clayton(1))
+    assert sr.reliability(series(sr.indexed(series(x, y), "i", 3))) == sp.Rational(1, 3)
+    with pytest.raises(ModelError, match="would be shared by n members"):
+        sr.indexed(series(x, y, sp.Symbol("p_i")), "i", n)
+    named = [sr.Component(name, 0.5) for name in ("x_i", "y_i")]
+    for members in (named, [sp.Symbol("p_i")] * 2):
+        own = series(sr.coupled(members, survival_copula=sr.Clayton(1)))
+        general = series(sr.indexed(own, "i", n))
+        for row in (series(sr.indexed(own, "i", 2)), sr.substitute(general, {n: 2})):
+            assert sr.reliability(row).subs({"p_1": sp.S.Half, "p_2": sp.S.Half}) * 9 == 1
+
+
+def test_a_named_member_cant_stand_apart_from_its_group():
+    x, y = (sr.Component(name, 0.5) for name in "xy")
+    first, _ = sr.coupled([x, y], survival_copula=sr.Clayton(1))
+    with pytest.raises(ModelError, match="The component y is a member of coupled"):
+        series(first, parallel(y, 0.5))
+    assert sr.parse(repr(series(first, 0.5))) == series(first, 0.5)
+
+
+def test_one_name_is_one_group():
+    first, second = (sr.coupled([x, x], copula=sr.FGM(1), name="g") for x in (0.5, 0.6))
+    with pytest.raises(ModelError, match="The name g stands for two groups"):
+        series(first[0], second[1])
+
+
+def test_groups_from_two_processes_stay_apart():
+    code = "import pickle, sys, symrel as s; g = s.coupled([.5, .5], survival_copula=s.Clayton(1))"
+    command = [sys.executable, "-c", f"{code}; sys.stdout.buffer.write(pickle.dumps(list(g)))"]
+    first, second = (pickle.loads(subprocess.check_output(command)) for _ in "ab")
+    assert sr.reliability(series(first[0], second[1])) == sp.Rational(1, 4)
+
+
+def test_a_definition_is_one_group_in_every_evaluation(tmp_path):
+    path = tmp_path / "model.toml"
+    path.write_text('system = "g[1]"\n[define]\ng = "coupled([0.5, 0.5], copula=Clayton(1))"\n')
+    model = sr.load(path)
+    assert sr.reliability(series(model.system, model.evaluate("g[2]"))) == sp.Rational(1, 3)
+    assert 'name="g"' in repr(model.system)
 
 
 def test_groups_that_values_make_equal_stay_apart():

@@ -191,6 +191,30 @@ class Enclosure:
         return bool(decided) if decided in (sp.true, sp.false) else None
 
 
+class Hull(Enclosure):
+    """At the edge between two pieces, a ball around the values on both sides."""
+
+    def computed(self, formula: sp.Basic) -> arb:
+        if isinstance(formula, sp.Heaviside | sp.sign) and self.of(formula.args[0]).is_zero():
+            return arb(1).union(-1 if isinstance(formula, sp.sign) else 0)
+        return super().computed(formula)
+
+    def _piece(self, formula: sp.Piecewise) -> arb:
+        values = []
+        for value, condition in formula.args:
+            if (holds := self._holds(condition)) is not False:
+                values.append(self.of(value))
+            if holds:
+                break
+        return reduce(arb.union, values or [arb.nan()])
+
+    def _holds(self, condition: sp.Basic) -> bool | None:
+        if not isinstance(condition, sp.And | sp.Or):
+            return super()._holds(condition)
+        found, decisive = set(map(self._holds, condition.args)), isinstance(condition, sp.Or)
+        return decisive if decisive in found else None if None in found else not decisive
+
+
 def at_point(formula: sp.Basic, point: Point) -> sp.Basic:
     """The formula with the point's values in it, or NaN."""
     try:

@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.algebra.bounded import limit_of
+from symrel.algebra.evaluate.balls import enclose, tightened
 from symrel.algebra.integrate.integrals import late_terms
 from symrel.algebra.integrate.tails import final_hazard, final_value
 from symrel.algebra.limits.at_zero import lead
@@ -68,9 +69,16 @@ def limit_at(formula: sp.Expr, time: sp.Expr) -> sp.Expr:
     positive = sp.Dummy("t", positive=True)
     formula = formula.xreplace({t: positive})
 
+    def holds(condition: sp.Basic) -> bool:
+        near = {"t": sp.Integer(10) ** (400 if time else -400)}
+        truth = sp.Piecewise((2, condition), (1, True))
+        found = tightened(lambda: enclose(truth, near), 1)
+        if not found.is_finite():
+            raise SymrelError(f"Whether {to_text(condition):.80} near t = {time} isn't known.")
+        return found > 1
+
     def final_piece(piecewise: sp.Piecewise) -> sp.Expr:
-        near = {positive: sp.Integer(10) ** (400 if time else -400)}
-        return next((v for v, when in piecewise.args if replaced(when, near)), sp.nan)
+        return next((value for value, when in piecewise.args if holds(when)), sp.nan)
 
     formula = formula.rewrite(sp.Piecewise) if formula.has(sp.Max, sp.Min) else formula
     formula = formula.replace(lambda part: isinstance(part, sp.Piecewise), final_piece)

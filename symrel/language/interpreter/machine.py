@@ -43,7 +43,7 @@ class Machine:
         self._known = {} if memo is None else memo
         #: The systems reported so far, for the whole and for each definition that is at work.
         self._reported: list[dict[Any, None]] = [{}]
-        #: For each definition at work, what it is called with and how many groups it has made.
+        #: For each definition at work: its name, its arguments and how many groups it has made.
         self._makers: list[list[Any]] = []
         self._active: dict[Hashable, str] = {}
         #: The comprehensions that were checked, and how many are at work with a symbol as an end.
@@ -152,7 +152,7 @@ class Machine:
             self._active[key] = name
             require("nesting", len(self._active), "The definitions are nested too deeply")
             self._reported.append({})
-            self._makers.append([(name, *map(_identity, arguments or ())), 0])
+            self._makers.append([name, arguments or (), 0])
             value = yield self.scope.tree(definition.source), seen
             self._makers.pop()
             del self._active[key]
@@ -168,8 +168,12 @@ class Machine:
         """A definition makes the same groups each time, whatever other variables it sees."""
         if not self._makers or not isinstance(members, GroupRow):
             return members
-        self._makers[-1][1] += 1
-        return self._known.setdefault((*self._makers[-1], members), members)
+        self._makers[-1][2] += 1
+        name, arguments, count = self._makers[-1]
+        made = self.scope.groups.setdefault(name, {})
+        row = GroupRow(members.group, f"{name}#{len(made) + 1}" if made else name)
+        # The arguments are kept so that no id in the key is used again.
+        return made.setdefault((*map(_identity, arguments), count, row), (row, arguments))[0]
 
     def report(self, system: SystemLike) -> None:
         """Note a system of which a result is taken. Inside a definition, that waits for its end."""

@@ -78,6 +78,11 @@ class Scope:
             mentions[name] = names - set(definition.parameters or ())
         return mentions
 
+    @cached_property
+    def groups(self) -> dict[str, dict[Any, Any]]:
+        """For each definition, the groups of dependent members that it has made."""
+        return {}
+
     def path(self, name: Any) -> Any:
         """The file that a model means by this name."""
         if self.folder is None or not isinstance(name, str):

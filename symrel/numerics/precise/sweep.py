@@ -94,8 +94,9 @@ class BallSweep:
             return self._final_hazard(digits) if is_hazard else mpmath.mpf(0)
         with ctx.workprec(64):
             laws = [*self._formulas, *self._coupled] if t == 0 else []
-            has_pole = not all(self.moving(law, t)[2].is_finite() for law in laws)
-        if has_pole:
+            densities = [self.moving(law, t)[2] for law in laws]
+        # A pole gives no ball, and a copula's kink a wide one.
+        if not all(x.is_finite() and x.rad() < 1e-6 * (1 + abs(x.mid())) for x in densities):
             return self._first_rate(is_hazard, digits)
         value = rate(self.plan, lambda law: self.moving(law, t), is_hazard, digits)
         if mpmath.isnan(value):
