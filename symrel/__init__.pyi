@@ -104,3 +104,14 @@ from .verify.orders import precedes as precedes
 from .verify.verdicts import Verdict as Verdict
 
 __version__: str
+from .model.compounds import mixture as mixture
+from .model.compounds import shifted as shifted
+from .model.crews import with_crews as with_crews
+from .model.laws import LogLogistic as LogLogistic
+from .model.laws import Normal as Normal
+from .model.proof_tests import Tested as Tested
+from .symbolic.cycles import failure_frequency as failure_frequency
+from .symbolic.cycles import mean_down_time as mean_down_time
+from .symbolic.cycles import mean_up_time as mean_up_time
+from .symbolic.cycles import mtbf as mtbf
+from .symbolic.mean_unavailability import mean_unavailability as mean_unavailability

@@ -39,7 +39,7 @@ class Quantity(NamedTuple):
     #: Its values without a formula: a function of an ``Evaluator`` and of the time or the
     #: argument, or True for the evaluator's own method.
     numbers: Callable[..., Any] | bool = False
-    needs: tuple[Literal["time", "monotony", "output"], ...] = ()
+    needs: tuple[Literal["time", "monotony", "output", "repair"], ...] = ()
     argument: Argument | None = None
     #: The flags that it takes as keyword arguments.
     keywords: tuple[str, ...] = ()
@@ -90,6 +90,10 @@ def _of_output(title: str, symbol: str, **more: Any) -> Quantity:
     return Quantity(title, symbol, True, True, needs=("output",), sees_repair=True, **more)
 
 
+def _of_cycles(title: str, symbol: str) -> Quantity:
+    return Quantity(title, symbol, numbers=True, needs=("repair", "monotony"), sees_repair=True)
+
+
 _BY_STATES: Any = {"shape": "states", "levels": "alone", "made_of": "availability"}
 
 QUANTITIES = {
@@ -119,6 +123,13 @@ QUANTITIES = {
     "availability": _chance("Availability", "A", sees_repair=True),
     "unavailability": _chance("Unavailability", "U", sees_repair=True),
     "steady_availability": Quantity("Steady availability", "A", made_of="availability"),
+    "mean_unavailability": Quantity(
+        "Mean unavailability", "Ubar", numbers=True, argument=Argument("T", "oo"), sees_repair=True
+    ),
+    "failure_frequency": _of_cycles("Failure frequency", "nu"),
+    "mtbf": _of_cycles("Mean time between failures", "MTBF"),
+    "mean_up_time": _of_cycles("Mean up time", "MUT"),
+    "mean_down_time": _of_cycles("Mean down time", "MDT"),
     "capacity": _of_output("Probability of each output", "P", shape="outputs", is_probability=True),
     "mean_capacity": _of_output("Mean output", "C"),
     "generating_function": Quantity("Generating function", "G", shape="series", in_n="must"),

@@ -140,8 +140,8 @@ class Coupled(Law):
         return any(law.may_jump for law in self.made_of)
 
     @property
-    def is_convolved(self) -> bool:
-        return any(law.is_convolved for law in self.made_of)
+    def is_rough(self) -> bool:
+        return any(law.is_rough for law in self.made_of)
 
     def is_survival(self, kind: Kind) -> bool:
         """Whether the kind's variable is its reliability, and not its unreliability."""

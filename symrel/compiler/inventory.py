@@ -15,6 +15,7 @@ from symrel.errors import ModelError
 from symrel.limits import require
 from symrel.model.batches import Batch
 from symrel.model.components import Component, as_system
+from symrel.model.crews import without_crews
 from symrel.model.groups import GroupRow, Item
 from symrel.model.levels import require_two_state
 from symrel.model.members import Copies, Members, Probabilities
@@ -71,7 +72,7 @@ def inventory_of(system: SystemLike) -> Inventory:
     >>> inventory_of(series(0.9, copies(Component("a", 0.8), 2), 0.7)).names
     ['1', 'a[1]', 'a[2]', '2']
     """
-    system = as_system(system)
+    system = without_crews(as_system(system))
     require_two_state(system)
     reader = _Reader()
     root = reader.read(of_components(system))

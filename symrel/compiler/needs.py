@@ -13,6 +13,7 @@ from symrel.engine.plan import PlanStep, Run
 from symrel.errors import Advice, ModelError, SymrelError
 from symrel.limits import limit
 from symrel.model.components import as_system
+from symrel.model.crews import without_crews
 from symrel.model.groups import Item, groups_in
 from symrel.model.laws import Law
 from symrel.model.levels import Ageing, at_level, outlasts, require_two_state, states_of, top_state
@@ -40,8 +41,37 @@ def require_needs(system: System, name: str, what: str = "") -> None:
             f"Time plays no part in this system, so it has no {what or name}: its members are all "
             "fixed probabilities. Give them lifetime laws, such as Exponential(rate)."
         )
+    if "repair" in QUANTITIES[name].needs:
+        _require_cycles(system, name)
     if "monotony" in QUANTITIES[name].needs:
+        require_lifetimes(system, what or name)
         require_monotone(system, what or name)
+
+
+def require_lifetimes(system: System, what: str) -> None:
+    """Refuse a member that is only a probability at each time."""
+    for law in walk(system, batched=True):
+        if isinstance(law, Law) and not (law.is_lifetime or law.is_repaired):
+            raise ModelError(
+                f"{what} needs lifetimes, but {brief(law)} is only a probability at each time. "
+                "The system has an unreliability at a time, and a mean_unavailability."
+            )
+
+
+def _require_cycles(system: System, name: str) -> None:
+    if any(isinstance(part, Law) and part.tests for part in walk(system, batched=True)):
+        raise ModelError(f"{name} needs a steady state, and a system with tests has none.")
+    if not has_repair(system):
+        raise ModelError(
+            f"{name} is for a system that fails again and again, and this one has no repair. The "
+            "mean time to its one failure is the mttf."
+        )
+
+
+def no_cycles(name: str) -> ModelError:
+    """The error for a mean time that is 0/0."""
+    state = "down" if name == "mean_up_time" else "up"
+    return ModelError(f"In the steady state this system is always {state}, so it has no {name}.")
 
 
 def levels_for(name: str, system: System, level: int | None, critical: int | None) -> list[Any]:
@@ -145,7 +175,7 @@ def _shortened(size: int, part: Any) -> Node:
 def monotone_inventory(system: SystemLike, what: str) -> Inventory:
     """The inventory of a system that must be monotone. Each of its steps is monotone too."""
     inventory = inventory_of(system)
-    if _has_monotone_rules(as_system(system)):
+    if _has_monotone_rules(without_crews(as_system(system))):
         return inventory
     for law, _ in inventory.groups:
         if isinstance(law, System) and not isinstance(law, Law | Item):

@@ -17,6 +17,7 @@ from symrel.derivations.grid_check import GridPage
 from symrel.derivations.page import FAILS
 from symrel.errors import ModelError
 from symrel.model.indexed import IndexedRow, names_in
+from symrel.model.laws import Exponential
 from symrel.model.lemmas import Lemma, stated
 from symrel.model.members import Copies, Members
 from symrel.model.rules import Structure
@@ -131,7 +132,7 @@ class _Writer:
 
     def _spares(self, unit: OpenStandby, named: Any, outer: list[sp.Symbol]) -> sp.Expr:
         values: dict[str, Any] = unit.letters_at(self._t)
-        name = named(lambda size: standby(Copies(unit.inner[0], size), *unit.own[1:]))
+        name = named(lambda size: standby(Copies(Exponential(values["a"]), size), *unit.own[1:3]))
         self._lemmas(unit.general_formula(), values, name, outer)
         return name(values["n"])
 

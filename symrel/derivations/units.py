@@ -90,7 +90,9 @@ def _transform(page: Page, law: Law, process: Process, tag: object) -> sp.Expr:
     generator = sp.ImmutableMatrix(
         size, size, lambda i, j: -rates.out[i] if i == j else rates.moves[i].get(j, 0)
     )
-    reason = "Up to the first failure the states form a Markov chain, which starts in state 0."
+    starts = [page.formulas.own(sp.S(process.starts.get(i, 0))) for i in range(size)]
+    start = "in state 0" if len(process.starts) == 1 else "at random"
+    reason = f"Up to the first failure the states form a Markov chain, which starts {start}."
     if isinstance(law, FirstFailure) and _is_of_simple_units(law.system):
         reason += " A state has a digit for each unit, which is 1 if it works."
     reason += f"{_states(process)} The generator is"
@@ -100,14 +102,14 @@ def _transform(page: Page, law: Law, process: Process, tag: object) -> sp.Expr:
     chances = {i: page.name("P", tag, i) for i in up}
     transforms = {i: sp.Function(page.name("L", tag, i).name)(s) for i in up}
     equations = {
-        transforms[i]: (int(i == 0) + rates.into(i, transforms)) / (s + rates.out[i]) for i in up
+        transforms[i]: (starts[i] + rates.into(i, transforms)) / (s + rates.out[i]) for i in up
     }
     _solve(page, equations)
     for i in up:
         # A linear equation holds in time if it holds for the transforms, which stand in here.
         slope = sp.Derivative(chances[i], t)
         page.mean(chances[i], page.value(transforms[i]))
-        page.mean(slope, page.value(s * transforms[i] - int(i == 0)))
+        page.mean(slope, page.value(s * transforms[i] - starts[i]))
         page.unknowns[chances[i]] = slope
         reason = "The probabilities of the working states obey Kolmogorov's equations"
         flow = rates.into(i, chances) - rates.out[i] * chances[i]
@@ -137,7 +139,9 @@ def _mean_times(page: Page, law: Law, process: Process) -> None:
         reason = "The mean time to failure from a state is the stay there, and what follows."
         page.write(time, formula, reason)
     reason = "The mean time to failure from the start is"
-    page.define(name, times[0], reason, uses=(times[0],))
+    firsts = {times[i]: sp.S(chance) for i, chance in process.starts.items() if i in times}
+    total = sp.Add(*(page.formulas.own(chance) * time for time, chance in firsts.items()))
+    page.define(name, total, reason, uses=tuple(firsts))
     page.write(name, mean, reason, states="mttf")
 
 

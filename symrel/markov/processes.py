@@ -11,11 +11,13 @@ from typing import Any
 from symrel.limits import require
 
 FAILED = "failed"
+#: The states that a process may start in, each with its probability.
+Starts = Iterable[tuple[Hashable, Any]]
 
 
 @dataclass(frozen=True, eq=False)
 class Process:
-    """It starts in state 0, and can reach every state.
+    """It can reach every state from its ``starts``, of which state 0 is one.
 
     ``moves[i]`` maps each next state to a rate, a SymPy expression that isn't 0.
     """
@@ -23,6 +25,8 @@ class Process:
     labels: tuple[Hashable, ...]
     moves: tuple[Mapping[int, Any], ...]
     up: frozenset[int]
+    #: The probability of each state that it may start in.
+    starts: Mapping[int, Any]
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -45,7 +49,7 @@ class Process:
     @property
     def is_on_off(self) -> bool:
         """Whether it works in its first state, named 1, and has at most one more, named 0."""
-        return self.labels in ((1,), (1, 0)) and self.up == {0}
+        return self.labels in ((1,), (1, 0)) and self.up == self.starts.keys() == {0}
 
     def reaching(self, targets: Iterable[int]) -> set[int]:
         """The states from which one of the targets can be reached, and the targets."""
@@ -63,19 +67,27 @@ class Process:
 
     def until_failure(self) -> Process:
         """The process stopped at its first failure."""
-        return stopped(
-            0, lambda i: self.moves[i].items(), self.up.__contains__, self.labels.__getitem__
-        )
+        starts, works = list(self.starts.items()), self.up.__contains__
+        return stopped(starts, lambda i: self.moves[i].items(), works, self.labels.__getitem__)
+
+    def losses(self, state: int) -> list[Any]:
+        """The rates at which it fails from that state."""
+        moves = self.moves[state].items() if state in self.up else ()
+        return [rate for target, rate in moves if target not in self.up]
 
 
 def explored(
-    start: Hashable,
+    starts: Starts,
     moves_of: Callable[[Any], Iterable[tuple[Hashable, Any]]],
     works: Callable[[Any], bool],
     label: Callable[[Any], Hashable] = lambda state: state,
 ) -> Process:
     """The process of all states that ``moves_of``, which gives next states with rates, leads to."""
-    states, numbers = [start], {start: 0}
+    chances: dict[Hashable, Any] = {}
+    for state, chance in starts:
+        if chance != 0:
+            chances[state] = chances.get(state, 0) + chance
+    states, numbers = list(chances), {state: number for number, state in enumerate(chances)}
     moves: list[dict[int, Any]] = []
     for state in states:  # The list grows as states are found.
         own: dict[int, Any] = {}
@@ -87,16 +99,17 @@ def explored(
                     require_states(len(states))
                 own[number] = own[number] + rate if number in own else rate
     up = frozenset(number for number, state in enumerate(states) if works(state))
-    return Process(tuple(map(label, states)), tuple(moves), up)
+    first = dict(enumerate(chances.values())) if len(chances) > 1 else {0: 1}
+    return Process(tuple(map(label, states)), tuple(moves), up, first)
 
 
 def phases(count: int, rate: Any) -> Process:
     """Erlang's chain: a state is the number of phases left, each of which ends at that rate."""
-    return explored(count, lambda left: [(left - 1, rate)] if left else [], bool)
+    return explored([(count, 1)], lambda left: [(left - 1, rate)] if left else [], bool)
 
 
 def stopped(
-    start: Hashable,
+    starts: Starts,
     moves_of: Callable[[Any], Iterable[tuple[Hashable, Any]]],
     works: Callable[[Any], bool],
     label: Callable[[Any], Hashable],
@@ -111,7 +124,7 @@ def stopped(
         return known[state]
 
     return explored(
-        merged(start),
+        [(merged(state), chance) for state, chance in starts],
         lambda state: () if state is end else ((merged(s), rate) for s, rate in moves_of(state)),
         lambda state: state is not end,
         lambda state: FAILED if state is end else label(state),

@@ -36,12 +36,21 @@ def resolvent(process: Process) -> "Resolvent":
     return vars(process)["resolvent"]
 
 
-class Resolvent:
-    """A process with its rates as polynomials. They are ``self._scale`` times the true rates."""
+def failure_rate_in_the_end(process: Process) -> sp.Expr:
+    """The mean number of its failures in a unit of time, in the steady state."""
+    flow = Resolvent(process, counts_failures=True)
+    return flow.probability(sp.oo) / flow.unit
 
-    def __init__(self, process: Process) -> None:
-        self._process = process
-        rates = process.rates
+
+class Resolvent:
+    """A process with its rates as polynomials. They are ``self.unit`` times the true rates.
+
+    If it ``counts_failures``, u holds each state's rate of failure.
+    """
+
+    def __init__(self, process: Process, counts_failures: bool = False) -> None:
+        self._process, self._counts_failures = process, counts_failures
+        rates = [*process.rates, *map(sp.S, process.starts.values())]
         field, fractions = bounded(partial(sp.sfield, domain=sp.QQ), [sp.S.One, *rates])
         self._atoms = field.symbols
         self._ring = conversions.context_of(1 + len(self._atoms))
@@ -66,18 +75,22 @@ class Resolvent:
         if t is sp.oo:
             return self._in_the_end()
         if t == 0:
-            return sp.Integer(0 in self._process.up)
-        return self._with_a_value(self._in_time(t / self._unit))
+            return sp.Add(*(p for i, p in self._process.starts.items() if i in self._process.up))
+        return self._with_a_value(self._in_time(t / self.unit))
 
     def density(self, t: sp.Expr) -> sp.Expr:
         """The density of a stopped process's life at a finite time."""
         process = self._process
-        if 0 not in process.up:
+        if not process.up:
             return sp.S.Zero
         if t == 0:
-            return sp.Add(*(rate for j, rate in process.moves[0].items() if j not in process.up))
+            return sp.Add(
+                *(p * rate for i, p in process.starts.items() for rate in process.losses(i))
+            )
         above, below = self._transform
-        return self._inverse(below - self._s * above, below, self._scale**0, self._scale, t)
+        first = sum(self._rates[sp.S(p)] for i, p in process.starts.items() if i in process.up)
+        above = first * below - self._scale * self._s * above
+        return self._inverse(above, below, self._scale**0, self._scale**2, t)
 
     def time_left(self, t: sp.Expr) -> sp.Expr:
         """The integral of a stopped process's reliability from a finite time to ∞."""
@@ -106,7 +119,7 @@ class Resolvent:
                 return None
         if 0 in rates:
             return sp.S.Zero
-        return sp.Min(*rates) / self._unit if rates else None
+        return sp.Min(*rates) / self.unit if rates else None
 
     def moment(self, r: int) -> sp.Expr:
         """E[T^r] of the time T until a process that is stopped at its first failure stops."""
@@ -134,13 +147,14 @@ class Resolvent:
                     matrix[row, place[target]] = -to_flint(rate)
         for order in range(1, r + 1):
             times = matrix.solve(times * order)
-        return from_flint(times[0, 0])
+        starts = self._process.starts.items()
+        return sp.Add(*(p * from_flint(times[place[i], 0]) for i, p in starts if i in place))
 
     def _in_the_end(self) -> sp.Expr:
         process = self._process
         if process.up and len(process.reaching([0])) == len(process):
-            # The start recurs, so this is the mean time up over the mean time between its visits.
-            return self._factored(*self._eliminated(0 * self._s)[1:])
+            # State 0 recurs, so this is the mean time up over the mean time between its visits.
+            return self._factored(*self._eliminated(0 * self._s, from_first=True)[1:])
         above, below = self._transform
         first, second = taylor(below, range(2), _at_zero)
         return self._factored(_at_zero(above), second) if first == 0 else sp.S.Zero
@@ -154,7 +168,7 @@ class Resolvent:
             return self._factored(p * top, q * bottom, s)
 
         inverse = inverse_transform(*lowest_terms(above, below), weight, self._written)
-        return self._with_a_value(inverse(t / self._unit))
+        return self._with_a_value(inverse(t / self.unit))
 
     def _with_a_value(self, formula: sp.Expr) -> sp.Expr:
         """The ring doesn't know that log(6) is log(2) + log(3), and may divide by their gap."""
@@ -168,7 +182,8 @@ class Resolvent:
         return formula
 
     @cached_property
-    def _unit(self) -> sp.Expr:
+    def unit(self) -> sp.Expr:
+        """The factor that clears the rates of their denominators."""
         return self._factored(self._scale, self._ring.constant(1))
 
     @cached_property
@@ -181,10 +196,11 @@ class Resolvent:
         below, above, _ = self._eliminated(self._s)
         return lowest_terms(above, below)
 
-    def _eliminated(self, s: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly, fmpq_mpoly]:
+    def _eliminated(self, s: fmpq_mpoly, from_first: bool = False) -> tuple[fmpq_mpoly, ...]:
         """The start's equation once the other unknowns are gone, the furthest first.
 
-        Gives its coefficient, and its right side for u and for a column of ones.
+        Or that of state 0, ``from_first``. Gives its coefficient, and
+        its right side for u and for a column of ones.
         """
         process, zero, one = self._process, self._ring.constant(0), self._ring.constant(1)
         live = set(process.live)
@@ -196,9 +212,14 @@ class Resolvent:
             row: dict[Any, fmpq_mpoly] = {j: -rate for j, rate in moves.items() if j in live}
             row[state] = sum(moves.values(), s)
             row["up"] = one if state in process.up else zero
+            if self._counts_failures:
+                row["up"] = sum((self._rates[rate] for rate in process.losses(state)), zero)
             rows[state] = row | ({"all": one} if process.recovers and s == 0 else {})
-        work = 0
-        for state in reversed(process.live[1:]):
+        work, start = 0, 0 if from_first or len(process.starts) == 1 else -1
+        if start:  # An unknown of its own stands for the mean over the starts.
+            row = {i: -self._rates[sp.S(p)] for i, p in process.starts.items() if i in live}
+            rows[start] = row | {start: self._scale, "up": zero}
+        for state in reversed(process.live[start + 1 :]):
             pivot_row = rows.pop(state)
             pivot = pivot_row.pop(state)
             size = _size(pivot) + sum(map(_size, pivot_row.values()))
@@ -208,7 +229,7 @@ class Resolvent:
                     work += (len(row) + len(pivot_row)) * _ENTRY_COST
                     require("sweep", work, _TOO_LONG, _INSTEAD)
                     rows[other] = _combined(row, pivot, row.pop(state), pivot_row)
-        return rows[0][0], rows[0]["up"], rows[0].get("all", rows[0]["up"])
+        return rows[start][start], rows[start]["up"], rows[start].get("all", rows[start]["up"])
 
     def _at_scale(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         return polynomial.compose(self._s * self._scale, *self._ring.gens()[1:])

@@ -28,7 +28,7 @@ class _Fate(NamedTuple):
 
 
 class Transient:
-    """A process whose rates are numbers. ``floats`` gives each as a float."""
+    """A process whose rates are numbers. ``floats`` gives each, and each start's chance."""
 
     def __init__(self, process: Process, floats: Mapping[Any, float]) -> None:
         size = len(process.live)
@@ -38,6 +38,9 @@ class Transient:
         for state, place in number.items():
             for target, rate in process.moves[state].items():
                 rates[place, number.get(target, size)] += floats[rate]
+        self._start = np.zeros((1, size + 1))
+        for state, chance in process.starts.items():
+            self._start[0, number.get(state, size)] += floats[chance]
         self._up = np.array([state in process.up for state in process.live], dtype=float)
         self._losses = rates[:-1, -1].copy()
         leaving = rates.sum(axis=1)
@@ -88,7 +91,7 @@ class Transient:
     @cached_property
     def _first_jumps(self) -> Floats:
         """The distribution after each number of jumps."""
-        rows = [np.eye(1, len(self._up) + 1)[0]]
+        rows = [self._start[0]]
         for _ in range(min(len(self._up) + 25, _MOST_TERMS)):
             rows.append(rows[-1] @ self._jump)
         return np.array(rows)
@@ -103,9 +106,10 @@ class Transient:
             if np.all(term <= 1e-18 * total):
                 break
         found = [_given_live(total[:-1])]
-        while len(found) < 1000 and found[-1].log[0] > -_ENDLESS:
-            before, after = found[-1], _then(found[-1], found[-1])
-            found.append(after)
+        after = _then(start := _given_live(self._start), found[0])
+        while len(found) < 1000 and after.log[0] > -_ENDLESS:
+            found.append(_then(found[-1], found[-1]))
+            before, after = after, _then(start, found[-1])
             if np.allclose(after.where[0], before.where[0], rtol=2e-14, atol=0):
                 break
         return found

@@ -11,6 +11,7 @@ from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model import sources
+from symrel.model.derived import Derived
 from symrel.model.groups import Group, bare_members, members_of
 from symrel.model.indexed import IndexedRow
 from symrel.model.laws import Law, timeless
@@ -18,7 +19,7 @@ from symrel.model.members import Copies, Members, Row
 from symrel.model.rules import listed, ordered
 from symrel.model.scalars import PROBABILITY, Domain, Scalar, brief, concrete, exact, text
 from symrel.model.scalars import count as counted
-from symrel.model.survival import Survival
+from symrel.model.survival import Survival, with_hazard_times
 from symrel.model.tree import Node, Phrase, Pieces, System, SystemLike, node
 
 # Published alpha factors are rounded, and only their ratios count.
@@ -80,7 +81,7 @@ class CommonCause(Group):
     def event(self, share: sp.Expr) -> Law:
         """The law of an event with that share, which works until it has occurred."""
         if self.is_life:
-            return self.law.with_hazard_times(share) or Survival(_raised(self.law, share))
+            return with_hazard_times(self.law, share)
         return Survival(1 - share * (1 - self.law.formula(sp.S.Zero)))
 
     def law_at(self, place: int) -> System:
@@ -130,20 +131,6 @@ class CommonCause(Group):
         return words, sources.MOSLEH, list(self.factors) or "none"
 
 
-def _raised(law: Law, share: sp.Expr) -> sp.Expr:
-    from symrel.algebra.powers import power
-    from symrel.algebra.symbols import t
-
-    def raised(works: sp.Expr) -> sp.Expr:
-        if isinstance(works, sp.Piecewise):
-            return sp.Piecewise(*((raised(value), test) for value, test in works.args))
-        if isinstance(works, sp.exp):
-            return sp.exp(share * works.args[0])
-        return works if works == 0 else power(works, share)
-
-    return raised(law.formula(t))
-
-
 @isolated
 def common_cause(
     members: Iterable[SystemLike],
@@ -183,7 +170,7 @@ def common_cause(
     with a probability a little below q.
 
     With ``beta``, n may be a symbol. The other two have up to 2ⁿ − 1 events, and suit about ten
-    members. A member can't have repair or spares.
+    members. A member may be ``Tested``, but can't have other repair, or spares.
 
     Examples
     --------
@@ -228,7 +215,8 @@ def _one_law(members: Members) -> Law:
             f"The members of common_cause must be equal, but {brief(law)} and {brief(others[0])} "
             "differ. For unequal ones, put a shared Component in series with each."
         )
-    if not isinstance(law, Law) or law.is_repaired or law.inner:
+    is_plain = isinstance(law, Law) and law.is_lifetime and not (law.is_repaired or law.inner)
+    if not (is_plain or isinstance(law, Derived)):
         raise ModelError(
             "The members of common_cause must be two-state laws or probabilities of their own, "
             f"without repair or spares, and {brief(law)} isn't that."

@@ -4,15 +4,18 @@ from collections.abc import Iterable
 from typing import Any
 
 from symrel.errors import ModelError
+from symrel.model.foreign import foreign_law
 from symrel.model.scalars import brief, is_formula, label_text
 from symrel.model.survival import Survival
 from symrel.model.tree import Node, Pieces, System, call, node
 
 
 def as_system(value: Any) -> System:
-    """A system as it is; a number or a formula as a :class:`Survival`."""
+    """A system as it is; a number, a formula or another library's distribution as a law."""
     if isinstance(value, System):
         return value
+    if (law := foreign_law(value)) is not None:
+        return law
     dimensions = getattr(value, "ndim", 1)
     if isinstance(value, Iterable) and not isinstance(value, str) and dimensions:
         raise ModelError(

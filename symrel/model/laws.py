@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY
 from functools import cache
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -19,17 +19,20 @@ from symrel.model import sources
 from symrel.model.scalars import (
     NONNEGATIVE,
     POSITIVE,
+    PROBABILITY,
     REAL,
     Domain,
     Scalar,
     brief,
     exact,
     is_formula,
+    scalar,
     text,
 )
 from symrel.model.tree import Entry, Phrase, Pieces, System, call, forget_facts, node
 
 _DIGITS_FOR_A_POWER = 10
+_ROUNDING = 1e-15
 _LETTERS = {"rate": "lambda", "shape": "beta", "scale": "eta", "mu": "mu", "sigma": "sigma"}
 
 
@@ -47,6 +50,14 @@ class ColdSpares(NamedTuple):
         return rest
 
 
+class Hazards(Protocol):
+    """Gives a row of any law's cumulative hazard, and one of its hazard if that is wanted."""
+
+    with_hazard: bool
+
+    def __call__(self, law: Law, t: Floats) -> Floats: ...
+
+
 class Law(System):
     """A two-state item, known by its reliability function. Each use of it is a new component.
 
@@ -61,6 +72,20 @@ class Law(System):
     starts_flat: ClassVar[bool] = False
     #: Whether its ``legend_lines`` leave out something that a diagram should show.
     has_inside: ClassVar[bool] = False
+
+    @property
+    def is_lifetime(self) -> bool:
+        """Whether its curve is that of a life, and not just a probability at each time."""
+        return True
+
+    @property
+    def is_worked_out(self) -> bool:
+        """Whether its numbers come from ``in_floats``, and not from its formula."""
+        return False
+
+    def in_floats(self, t: Floats, of: Hazards) -> Floats:
+        """Its own rows, as ``of`` gives those of other laws. Its parameters are numbers."""
+        raise NotImplementedError
 
     def formula(self, t: sp.Expr) -> sp.Expr:
         """The reliability at a time t ≥ 0."""
@@ -77,9 +102,19 @@ class Law(System):
         return False
 
     @property
+    def may_jump_later(self) -> bool:
+        """Whether that instant may be another than the start."""
+        return self.may_jump
+
+    @property
     def breakpoints(self) -> tuple[Scalar, ...]:
         """The first time at which it can fail, and any later ones at which its density jumps."""
         return (0,)
+
+    @property
+    def tests(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        """The first time and the interval of each series of times at which its curve jumps."""
+        return []
 
     def positive_formulas(self) -> Iterator[Scalar]:
         """What its parameters make positive."""
@@ -128,8 +163,8 @@ class Law(System):
         raise NotImplementedError
 
     @property
-    def is_convolved(self) -> bool:
-        """Whether its numbers come from a convolution, which gives eight digits."""
+    def is_rough(self) -> bool:
+        """Whether it has numbers in floats only, to eight digits or more, as a convolution has."""
         return self.cold_spares is not None and self.watched is None
 
     @property
@@ -153,6 +188,17 @@ def timeless(value: Any, domain: Domain, what: str) -> Scalar:
     return number
 
 
+@isolated
+def shares(values: Sequence[Any], what: str) -> tuple[Scalar, ...]:
+    """Probabilities that add up to 1. Floats such as 1/3 are scaled so that they do so exactly."""
+    chances = [exact(timeless(x, PROBABILITY, f"Each of t{what[1:]}")) for x in values]
+    total = sp.cancel(sp.Add(*chances))
+    if total != 1 and not (total.is_number and abs(total - 1) < _ROUNDING):
+        shown = f"{float(total):.15g}" if total.is_number else text(total)
+        raise ModelError(f"{what} must add up to 1, not to {shown}.")
+    return tuple(scalar(chance / total, what) for chance in chances)
+
+
 class NamedLaw(Law):
     """A law with parameters, which ``domains`` lists in the order of the fields."""
 
@@ -167,7 +213,7 @@ class NamedLaw(Law):
 
     def __init_subclass__(cls) -> None:
         facts = ("is_bounded", "starts_flat", "breakpoints", "is_markov", "legend_lines", "cited")
-        forget_facts(cls, NamedLaw, "reliability", (*facts, "with_hazard_times"))
+        forget_facts(cls, NamedLaw, "reliability", (*facts, "with_hazard_times", "may_jump_later"))
 
     def __post_init__(self) -> None:
         for name, domain in self.domains.items():
@@ -577,6 +623,79 @@ class LogNormal(NamedLaw):
     def hazard(t: Floats, mu: Floats, sigma: Floats) -> Floats:
         mills_ratio = np.sqrt(np.pi / 2) * special.erfcx((np.log(t) - mu) / (np.sqrt(2) * sigma))
         return np.where((t == 0) | np.isinf(t), 0.0, 1 / (mills_ratio * sigma) / t)
+
+
+@node
+class Normal(NamedLaw):
+    """The law of the lifetime max(0, X), for a normal X. It may have failed from the start.
+
+    Parameters
+    ----------
+    mu
+        The mean of X: any real number.
+    sigma
+        The standard deviation of X: positive.
+
+    Examples
+    --------
+    >>> from symrel import Normal, mttf, reliability
+    >>> reliability(Normal(mu=1000, sigma=100), 1000), mttf(Normal(mu=0, sigma=1))
+    (1/2, sqrt(2)/(2*sqrt(pi)))
+    """
+
+    mu: Scalar
+    sigma: Scalar
+    domains: ClassVar = {"mu": REAL, "sigma": POSITIVE}
+    may_jump = True
+    may_jump_later = False
+
+    @staticmethod
+    def reliability(t: sp.Expr, mu: sp.Expr, sigma: sp.Expr) -> sp.Expr:
+        return sp.erfc(sp.Mul(sp.sqrt(2), t - mu, 1 / (2 * sigma))) / 2
+
+    @staticmethod
+    def cumulative_hazard(t: Floats, mu: Floats, sigma: Floats) -> Floats:
+        return -special.log_ndtr((mu - t) / sigma)
+
+    @staticmethod
+    def hazard(t: Floats, mu: Floats, sigma: Floats) -> Floats:
+        return np.sqrt(2 / np.pi) / special.erfcx((t - mu) / (np.sqrt(2) * sigma)) / sigma
+
+
+@node
+class LogLogistic(NamedLaw):
+    """The law of a lifetime whose logarithm is logistic: R(t) = 1/(1 + (t/scale)^shape).
+
+    Parameters
+    ----------
+    shape, scale
+        Positive. The scale is the median. Moments exist only below the order ``shape``.
+
+    Examples
+    --------
+    >>> from symrel import LogLogistic, mttf
+    >>> mttf(LogLogistic(shape=2, scale=10))
+    5*pi
+    """
+
+    shape: Scalar
+    scale: Scalar
+    domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+
+    @staticmethod
+    def reliability(t: sp.Expr, shape: sp.Expr, scale: sp.Expr) -> sp.Expr:
+        from symrel.algebra.powers import power
+
+        return 1 / (1 + power(t / scale, shape))
+
+    @staticmethod
+    def cumulative_hazard(t: Floats, shape: Floats, scale: Floats) -> Floats:
+        odds = (t / scale) ** shape
+        return np.where(np.isinf(odds), shape * (np.log(t) - np.log(scale)), np.log1p(odds))
+
+    @staticmethod
+    def hazard(t: Floats, shape: Floats, scale: Floats) -> Floats:
+        return shape / (t + scale * (t / scale) ** (1 - shape))
 
 
 @node

@@ -64,7 +64,7 @@ class LoadSharing(StateLaw):
         def moves(left: int) -> list[tuple[int, Any]]:
             return [(left - 1, left * exact(self.rates[n - left]))]
 
-        return stopped(n, moves, lambda left: left >= k, lambda left: f"{left} up")
+        return stopped([(n, 1)], moves, lambda left: left >= k, lambda left: f"{left} up")
 
     def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
         return ((rate, NONNEGATIVE) for rate in self.rates)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import KW_ONLY
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,9 +12,10 @@ from symrel.errors import ModelError, suggestion
 from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.markov.processes import Process, explored
-from symrel.model.laws import Law, timeless
+from symrel.model.laws import Law, shares, timeless
 from symrel.model.scalars import (
     NONNEGATIVE,
+    PROBABILITY,
     Domain,
     Scalar,
     brief,
@@ -36,6 +37,12 @@ class StateLaw(Law):
     def is_repaired(self) -> bool:
         return self.process.recovers
 
+    @property
+    def may_jump(self) -> bool:
+        return not self.watched.starts.keys() <= self.watched.up
+
+    may_jump_later = False
+
     @cached_property
     def watched(self) -> Process:
         """The process that gives the curve. For a reliability, it stops at the first failure."""
@@ -51,6 +58,13 @@ class StateLaw(Law):
         return [("Markov",), (f"{len(self.process)} states",)]
 
 
+@dataclass(frozen=True)
+class RandomStart:
+    """Several states, each with its probability."""
+
+    chances: tuple[tuple[Hashable, Scalar], ...]
+
+
 @node
 class Markov(StateLaw):
     """A unit given as a Markov chain in continuous time.
@@ -61,7 +75,7 @@ class Markov(StateLaw):
         Triples ``(from, to, rate)``. A state is a name, a number or a tuple. A rate is 0 or more,
         and doesn't depend on time.
     start
-        The state at time 0, by keyword.
+        The state at time 0, or a dict of states with their probabilities, by keyword.
     up
         The states in which the unit works, by keyword.
 
@@ -92,24 +106,31 @@ class Markov(StateLaw):
     def __post_init__(self) -> None:
         transitions = tuple(map(_transition, _listed(self.transitions, "transitions")))
         states = {state: None for transition in transitions for state in transition[:2]}
-        start, up = _state(self.start), {_state(state) for state in _listed(self.up, "up")}
-        for state in (start, *up):
+        self.settle(start=_start(self.start))
+        up = {_state(state) for state in _listed(self.up, "up")}
+        for state in (*dict(self._chances), *up):
             if state not in states:
                 near = suggestion(str(state), map(str, states))
                 raise ModelError(
                     f"In Markov, no transition has the state {label_text(state)}.{near}"
                 )
-        self.settle(transitions=transitions, start=start, up=tuple(s for s in states if s in up))
+        self.settle(transitions=transitions, up=tuple(s for s in states if s in up))
+
+    @property
+    def _chances(self) -> Sequence[tuple[Hashable, Scalar]]:
+        return self.start.chances if isinstance(self.start, RandomStart) else [(self.start, 1)]
 
     @cached_property
     def process(self) -> Process:
+        chances = [(state, exact(chance)) for state, chance in self._chances]
         moves = defaultdict(list)
         for source, target, rate in self.transitions:
             moves[source].append((target, exact(rate)))
-        return explored(self.start, moves.__getitem__, set(self.up).__contains__)
+        return explored(chances, moves.__getitem__, set(self.up).__contains__)
 
     def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
-        return ((rate, NONNEGATIVE) for _, _, rate in self.transitions)
+        yield from ((rate, NONNEGATIVE) for _, _, rate in self.transitions)
+        yield from ((x, PROBABILITY) for _, chance in self._chances for x in (chance, 1 - chance))
 
     @classmethod
     def assemble(cls, own: tuple[Any, ...], children: Sequence[Any]) -> Self:
@@ -122,17 +143,21 @@ class Markov(StateLaw):
     @property
     def words(self) -> Phrase:
         moves = [("from “{}” to “{}” at {}", str(a), str(b), x) for a, b, x in self.transitions]
-        words = "is a Markov chain that starts in “{}” and works in {}. Its rates are: {}"
-        return words, str(self.start), [("“{}”", str(up)) for up in self.up] or "no state", moves
+        starts: list[Phrase] = [("“{}” with probability {}", str(x), p) for x, p in self._chances]
+        start = starts if len(starts) > 1 else ("“{}”", str(self.start))
+        words = "is a Markov chain that starts in {} and works in {}. Its rates are: {}"
+        return words, start, [("“{}”", str(up)) for up in self.up] or "no state", moves
 
     def pieces(self) -> Pieces:
         moves = (
             f"({label_text(a)}, {label_text(b)}, {text(rate)})" for a, b, rate in self.transitions
         )
+        starts = [f"{label_text(state)}: {text(chance)}" for state, chance in self._chances]
+        start = f"{{{', '.join(starts)}}}" if len(starts) > 1 else label_text(self.start)
         return call(
             "Markov",
             [f"[{', '.join(moves)}]"],
-            [f"start={label_text(self.start)}"],
+            [f"start={start}"],
             [f"up=[{', '.join(map(label_text, self.up))}]"],
         )
 
@@ -154,7 +179,8 @@ class Repairable(StateLaw):
     them: equal members of a series, parallel or k-out-of-n structure, and the reversal or
     rotation of a consecutive or (n, f, k) one.
 
-    Importance measures, apart from the structural one, and formulas in n are refused with repair.
+    Independent parts in series have a chain each, and one without repair needs none. Importance
+    is that for the availability. The lifetime has no formulas in n.
 
     Examples
     --------
@@ -179,7 +205,7 @@ class Repairable(StateLaw):
     @cached_property
     def process(self) -> Process:
         moves = {1: [(0, exact(self.failure_rate))], 0: [(1, exact(self.repair_rate))]}
-        return explored(1, moves.__getitem__, bool)
+        return explored([(1, 1)], moves.__getitem__, bool)
 
     def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
         return ((rate, NONNEGATIVE) for rate in self.own)
@@ -208,6 +234,17 @@ def _listed(given: Any, name: str) -> list[Any]:
     if not isinstance(given, Iterable) or isinstance(given, str):
         raise ModelError(f"In Markov, {name} must be a list, not {brief(given)}.")
     return list(given)
+
+
+def _start(given: Any) -> Hashable:
+    if not isinstance(given, Mapping | RandomStart):
+        return _state(given)
+    pairs = given.items() if isinstance(given, Mapping) else given.chances
+    states = [_state(state) for state, _ in pairs]
+    if len(set(states)) < len(states):
+        raise ModelError("In Markov, start holds a state twice.")
+    chances = shares([chance for _, chance in pairs], "The probabilities of start in Markov")
+    return RandomStart(tuple(zip(states, chances, strict=True))) if states[1:] else states[0]
 
 
 def _transition(given: Any) -> tuple[Hashable, Hashable, Scalar]:

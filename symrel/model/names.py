@@ -82,6 +82,12 @@ def _has_copies(table: Table) -> bool:
 def _require_same(name: str, known: Node | None, component: Node | None) -> None:
     if component is None or known is None:
         raise _copied_twice(name)
+    for holder in (known, component):
+        if not holder.children:
+            raise ModelError(
+                f"The component {name} is inside {brief(holder)}, and is used elsewhere too. Put "
+                "all its uses inside."
+            )
     if component is not known and component != known:
         raise ModelError(
             f"The component {name} has two laws: {brief(known)} and "

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import groupby, product
+from math import prod
 from typing import Any, Self
 
-from symrel.errors import ModelError
+from symrel.errors import LimitError, ModelError, by_numbers
 from symrel.isolation import isolated
 from symrel.lazy import sp
+from symrel.limits import require
 from symrel.markov.processes import Process, require_states, stopped
 from symrel.model.indexed import has_indexed_rows
 from symrel.model.laws import ColdSpares, Exponential, Law, timeless
@@ -20,9 +23,11 @@ from symrel.model.rules import listed
 from symrel.model.scalars import (
     NONNEGATIVE,
     PROBABILITY,
+    Count,
     Domain,
     Scalar,
     brief,
+    count,
     exact,
     is_formula,
     text,
@@ -40,6 +45,8 @@ from symrel.model.tree import (
 )
 
 _MOST_CONVOLVED = 30
+#: The kind and the state of each running member, and the kinds of the spares.
+_State = tuple[tuple[tuple[int, int], ...], tuple[int, ...]]
 
 
 @node
@@ -49,6 +56,7 @@ class Standby(Law):
     members: tuple[System, ...]
     switch: Scalar
     dormant_rate: Scalar
+    active: int = 1
     has_inside = True
 
     def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
@@ -62,11 +70,13 @@ class Standby(Law):
     def cold_spares(self) -> ColdSpares | None:
         laws = {m: m if isinstance(m, Law) else FirstFailure(m) for m in self.members}
         lives = [laws[member] for member in self.members]
-        return ColdSpares(lives, self.switch) if self.dormant_rate == 0 else None
+        return (
+            ColdSpares(lives, self.switch) if (self.dormant_rate, self.active) == (0, 1) else None
+        )
 
     @property
     def legend_lines(self) -> list[Phrase]:
-        return [("standby",), (f"{len(self.members)} members",)]
+        return [("standby",), (f"{len(self.members)} members",), *_running(self)]
 
     @property
     def table_entries(self) -> list[Entry]:
@@ -87,7 +97,7 @@ class Standby(Law):
 
 
 class MarkovStandby(Standby, StateLaw):
-    """Members that are all Markov. A state is that of the running member, and the spares left."""
+    """Members that are all Markov. A state is that of each running member, and the spares left."""
 
     @cached_property
     def process(self) -> Process:
@@ -95,37 +105,48 @@ class MarkovStandby(Standby, StateLaw):
         chains = [FirstFailure(member).process for member in kinds]
         switch, dormant = exact(self.switch), exact(self.dormant_rate)
 
-        def moves(state: tuple[int, tuple[int, ...]]) -> Iterator[tuple[Any, Any]]:
-            phase, (running, *spares) = state
-            for target, rate in chains[running].moves[phase].items():
-                if target in chains[running].up:
-                    yield (target, state[1]), rate
-                else:
+        def moves(state: _State) -> Iterator[tuple[Any, Any]]:
+            running, spares = state
+            for place, (kind, phase) in enumerate(running):
+                others = (*running[:place], *running[place + 1 :])
+                for target, rate in chains[kind].moves[phase].items():
+                    if target in chains[kind].up:
+                        yield (tuple(sorted([*others, (kind, target)])), spares), rate
+                        continue
                     yield None, (1 - switch) * rate if spares else rate
-                    yield (0, tuple(spares)), switch * rate if spares else 0
-            ends = [i + 1 for i, kind in enumerate(spares) if spares[i + 1 : i + 2] != [kind]]
+                    for own, chance in starting(spares[:1]):
+                        after = tuple(sorted([*others, *own])), spares[1:]
+                        yield after, switch * chance * rate if spares else 0
+            ends = [i + 1 for i, kind in enumerate(spares) if spares[i + 1 : i + 2] != (kind,)]
             for start, end in zip([0, *ends], ends if dormant != 0 else [], strict=False):
-                yield (
-                    (phase, (running, *spares[:start], *spares[start + 1 :])),
-                    (end - start) * dormant,
-                )
+                yield (running, (*spares[:start], *spares[start + 1 :])), (end - start) * dormant
 
-        def label(state: tuple[int, tuple[int, ...]]) -> str:
-            phase, left = state
-            is_counted = len(kinds) == 1 or dormant == 0
+        def starting(some: Sequence[int]) -> Iterator[tuple[Any, Any]]:
+            """The states in which members of these kinds may begin to run, with their chances."""
+            starts = ([((k, i), p) for i, p in chains[k].starts.items()] for k in some)
+            for number, ways in enumerate(product(*starts)):
+                require_states(number)
+                yield tuple(sorted(own for own, _ in ways)), prod(p for _, p in ways)
+
+        def label(state: _State) -> str:
+            running, spares = state
+            left = [*(kind for kind, _ in running), *spares]
+            is_counted = len(kinds) == 1 or (dormant, self.active) == (0, 1)
             units = f"{len(left)} left" if is_counted else ", ".join(str(k + 1) for k in left)
-            chain = chains[left[0]]
-            return f"{units} ({chain.labels[phase]})" if len(chain.up) > 1 else units
+            phases = [str(chains[k].labels[i]) for k, i in running if len(chains[k].up) > 1]
+            return f"{units} ({', '.join(phases)})" if phases else units
 
         for member, chain in zip(kinds, chains, strict=True):
-            if not chain.up:
+            if not chain.starts.keys() <= chain.up:
                 raise _unsupported(
-                    f"a member that has failed from the start, as {brief(member)} has"
+                    f"a member that may have failed from the start, as {brief(member)} has"
                 )
-            if dormant != 0 and len(chain.up) > 1 and member in self.members[1:]:
+            if dormant != 0 and len(chain.up) > 1 and member in self.members[self.active :]:
                 raise _not_exponential(member)
-        start = (0, tuple(kinds[member] for member in self.members))
-        return stopped(start, moves, lambda state: state is not None, label)
+        order = tuple(kinds[member] for member in self.members)
+        first, spares = order[: self.active], order[self.active :]
+        starts = [((running, spares), chance) for running, chance in starting(first)]
+        return stopped(starts, moves, lambda state: state is not None, label)
 
 
 class ColdStandby(Standby):
@@ -133,24 +154,43 @@ class ColdStandby(Standby):
 
     cold_spares: ColdSpares
 
+    @property
+    def may_jump(self) -> bool:
+        return any(life.may_jump for life in self.cold_spares.lives)
+
+    may_jump_later = False
+
     def formula(self, t: sp.Expr) -> sp.Expr:
+        from symrel.algebra.lengths import nodes_in
         from symrel.algebra.limits.curves import slope
         from symrel.algebra.pieces import bound, cases
         from symrel.algebra.symbols import replaced
         from symrel.algebra.symbols import t as time
 
+        lives = self.cold_spares.lives
+        starts = {x: x.formula(sp.S.Zero) if x.may_jump else sp.S.One for x in set(lives)}
         if t == 0:
-            return sp.S.One
-        curves = [life.formula(time) for life in self.cold_spares.lives]
+            return self.cold_spares.any_lasts([starts[life] for life in lives])
+        if len(lives) > _MOST_CONVOLVED:
+            raise LimitError(
+                f"The reliability of more than {_MOST_CONVOLVED} such spares is too deep an "
+                "integral to be written.",
+                by_numbers(),
+            )
+        curves = [life.formula(time) for life in lives]
         taken = {s.name for f in (t, *curves, exact(self.switch)) for s in f.atoms(sp.Symbol)}
         ages = (x for x in sp.numbered_symbols("u_", start=1) if x.name not in taken)
         total, left, layers = sp.S.Zero, t, []
-        for curve in curves:
-            layers.append((curve, left, age := next(ages)))
+        for life, curve in zip(lives, curves, strict=True):
+            layers.append((curve, 1 - starts[life], left, age := next(ages)))
             left = left - age
-        for curve, left, age in reversed(layers):
+        for curve, at_once, left, age in reversed(layers):
             later = -replaced(slope(curve), {time: age}) * total
             spares = bound(sp.Integral, later, (age, 0, left)) if later != 0 else 0
+            spares += at_once * replaced(total, {age: sp.S.Zero}) if at_once != 0 else 0
+            require(
+                "terms", 10 * nodes_in(sp.S(spares)), "The convolution is too long", by_numbers()
+            )
             total = replaced(curve, {time: left}) + exact(self.switch) * spares
         # Lives that all end have a last day, after which the integral is 0 without showing it.
         found = [cases([curve], time, lambda x: x.is_positive) for curve in curves]
@@ -167,6 +207,7 @@ class OpenStandby(Law):
     members: Members
     switch: Scalar
     dormant_rate: Scalar
+    active: Count = 1
 
     def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
         yield from ((self.switch, PROBABILITY), (self.dormant_rate, NONNEGATIVE))
@@ -178,7 +219,8 @@ class OpenStandby(Law):
     @property
     def open_counts(self) -> list[OpenCount]:
         size = self.members.size
-        return [OpenCount(size, 1)] * is_formula(size) + open_counts(self.members)
+        own = [OpenCount(x, 1) for x in dict.fromkeys([size - self.active + 1, self.active])]
+        return [count for count in own if is_formula(count.formula)] + open_counts(self.members)
 
     def general_formula(self) -> list[Lemma]:
         """R(n) for exponential copies of the rate a, with the switch c and the dormant rate d."""
@@ -207,7 +249,9 @@ class OpenStandby(Law):
                 "While a count is a symbol, a standby has a formula only for copies of one "
                 f"Exponential, and {brief(self)} isn't that. Give its counts values."
             )
-        values = (self.members.size, member.rate, self.switch, self.dormant_rate)
+        # The running members act as one, whose rate is the sum of theirs.
+        size, rate = self.members.size - self.active + 1, exact(member.rate) * self.active
+        values = (size, rate, self.switch, self.dormant_rate)
         return {**dict(zip("nacd", map(exact, values), strict=True)), "t": t}
 
     def formula(self, t: sp.Expr) -> sp.Expr:
@@ -225,7 +269,7 @@ class OpenStandby(Law):
 
     @property
     def legend_lines(self) -> list[Phrase]:
-        return [("standby",), ("{} members", self.members.size)]
+        return [("standby",), ("{} members", self.members.size), *_running(self)]
 
     @property
     def table_entries(self) -> list[Entry]:
@@ -247,19 +291,26 @@ def _words(unit: Standby | OpenStandby, members: Sequence[Any]) -> Phrase:
     is_cold, is_sure = unit.dormant_rate == 0, unit.switch == 1
     waiting = ("does not fail",) if is_cold else ("fails at the rate {}", unit.dormant_rate)
     switch = ("always succeeds",) if is_sure else ("succeeds with probability {}", unit.switch)
-    words = "is a {} standby unit, whose members run one at a time: {}. "
+    running = "one" if unit.active == 1 else unit.active
+    words = "is a {} standby unit, whose members run {} at a time: {}. "
     words += "A waiting spare {}, and a switch-over {}"
-    return words, "cold" if is_cold else "warm", list(members), waiting, switch
+    return words, "cold" if is_cold else "warm", running, list(members), waiting, switch
+
+
+def _running(unit: Standby | OpenStandby) -> list[Phrase]:
+    return [("{} active", unit.active)] * (unit.active != 1)
 
 
 def _options(unit: Standby | OpenStandby) -> list[Pieces]:
-    defaults = (("switch", 1), ("dormant_rate", 0))
+    defaults = (("switch", 1), ("dormant_rate", 0), ("active", 1))
     return [[f"{x}={text(getattr(unit, x))}"] for x, usual in defaults if getattr(unit, x) != usual]
 
 
 @isolated
-def standby(members: Iterable[SystemLike], switch: Any = 1, dormant_rate: Any = 0) -> Law:
-    """A unit whose members run one at a time, while the others wait as spares.
+def standby(
+    members: Iterable[SystemLike], switch: Any = 1, dormant_rate: Any = 0, active: Any = 1
+) -> Law:
+    """A unit of which one member runs at a time, or several, while the others wait as spares.
 
     Parameters
     ----------
@@ -270,23 +321,28 @@ def standby(members: Iterable[SystemLike], switch: Any = 1, dormant_rate: Any = 
     dormant_rate
         The rate at which a waiting spare fails. It is then passed over, without a switch-over.
         At 0 the spares are cold, and otherwise warm.
+    active
+        How many members must run at a time. The next spare replaces whichever fails, and the unit
+        fails when none is left. Above 1, the members must be Markov.
 
     Notes
     -----
     R(t) has a closed form for ``Exponential`` spares, cold or warm, and for cold ones that are
     other Markov laws, or structures of them without repair. The Markov laws are ``Exponential``,
     ``Gamma`` of a whole shape up to 100, ``Markov``, ``Repairable``, and a ``standby`` of Markov
-    laws. For up to 30 cold members of any other laws, R(t) is an ``Integral``, its numbers come
-    by convolution, and the moments from the members' own. Moments are exact in each case.
+    laws. For cold members of any other laws the numbers come by convolution, and the moments from
+    the members' own. There may be 30 runs of equal members, each of any length, and for up to 30
+    members R(t) is an ``Integral``. Moments are exact in each case.
 
     With a symbol for the number of members, copies of an ``Exponential`` have R(t) and its moments
     as finite sums, and any other cold members have their mean.
 
-    A convolution takes about a second for each member to prepare, and has no ``digits``.
+    A convolution takes about a second to prepare for each member, or each doubling of equal ones,
+    and has no ``digits``.
     Probabilities below 1e-217 count as 0, and within 1e-11 of the ends of a bounded life the
     error is absolute. Its density and hazard are refused where they can't be told from those ends.
 
-    These members are refused by name: a fixed probability or a law that jumps, a named
+    These members are refused by name: a fixed probability or a formula that jumps, a named
     ``Component``, a multi-state member, and one with repair. Write a standby with repair as a
     ``Markov``.
 
@@ -305,8 +361,11 @@ def standby(members: Iterable[SystemLike], switch: Any = 1, dormant_rate: Any = 
         raise ModelError("standby needs at least one member.")
     switch = timeless(switch, PROBABILITY, "The switch of standby")
     dormant_rate = timeless(dormant_rate, NONNEGATIVE, "The dormant_rate of standby")
-    if has_symbolic_count(row):
-        unit: Any = OpenStandby(row, switch, dormant_rate)
+    active = count(active, "active in standby")
+    if exact(active - row.size).is_positive:
+        raise ModelError(f"standby can't have {text(active)} active members of {text(row.size)}.")
+    if has_symbolic_count(row) or is_formula(active):
+        unit: Any = OpenStandby(row, switch, dormant_rate, active)
         for member in unit.inner:
             _check(member)
         return unit
@@ -316,13 +375,15 @@ def standby(members: Iterable[SystemLike], switch: Any = 1, dormant_rate: Any = 
         _check(member)
     others = [member for member in dict.fromkeys(units) if not is_markov(member)]
     if not others:
-        unit = MarkovStandby(units, switch, dormant_rate)
+        unit = MarkovStandby(units, switch, dormant_rate, active)
         unit.process  # noqa: B018 - what isn't supported is refused now.
         return unit
     if dormant_rate != 0:
         raise _not_exponential(others[0])
-    if len(units) > _MOST_CONVOLVED:
-        raise _unsupported(f"more than {_MOST_CONVOLVED} members, unless they are all Markov")
+    if active != 1:
+        raise _unsupported(f"several active members with {brief(others[0])}, which isn't Markov")
+    if len(list(groupby(units))) > _MOST_CONVOLVED:
+        raise _unsupported(f"more than {_MOST_CONVOLVED} unequal members, unless all are Markov")
     return ColdStandby(units, switch, dormant_rate)
 
 
@@ -343,7 +404,7 @@ def _check(member: System) -> None:
             )
     elif not member.depends_on_time:
         raise _unsupported(f"a fixed probability such as {member.as_member()[0]}: it has no life")
-    elif member.may_jump:
+    elif member.may_jump_later or not member.is_lifetime:
         raise _unsupported(f"{brief(member)}, which may jump or start below 1")
 
 

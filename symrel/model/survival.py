@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from symrel.engine.arrays.sweep import Floats
 from symrel.errors import ModelError, SymrelError
-from symrel.isolation import isolated
+from symrel.isolation import cached_property, isolated
 from symrel.lazy import sp
-from symrel.model.laws import Law
+from symrel.model.derived import Mixture
+from symrel.model.laws import Hazards, Law
 from symrel.model.scalars import PROBABILITY, Domain, Scalar, brief, exact, is_formula, text
 from symrel.model.tree import Entry, Phrase, Pieces, call, node
 
@@ -26,10 +28,13 @@ class Survival(Law):
     expr
         A probability, or a formula in which a symbol named ``t`` is time. It may hold undefined
         functions, such as ``R_11(t)``.
+    lifetime
+        If false, the formula is only the probability of working at each time, and may rise. The
+        results about a lifetime, such as ``mttf`` and ``hazard``, then refuse it.
 
     Notes
     -----
-    A formula in ``t`` alone is refused if it is seen to leave [0, 1] or to rise.
+    A lifetime's formula in ``t`` alone is refused if it is seen to leave [0, 1] or to rise.
 
     Examples
     --------
@@ -43,12 +48,49 @@ class Survival(Law):
     """
 
     expr: Scalar
+    lifetime: bool = True
     has_free_parameters = True
 
     def __post_init__(self) -> None:
         self.settle(expr=PROBABILITY.checked(self.expr, "A probability"))
-        if self.depends_on_time and all(s.name == "t" for s in exact(self.expr).free_symbols):
+        if self.lifetime is not True:
+            if self.lifetime is not False:
+                raise ModelError(f"lifetime must be true or false, not {brief(self.lifetime)}.")
+            self.settle(lifetime=not self.depends_on_time)
+        if self.lifetime and self._is_in_time_alone:
             _check_curve(self.expr)
+
+    @property
+    def _is_in_time_alone(self) -> bool:
+        return self.depends_on_time and all(s.name == "t" for s in exact(self.expr).free_symbols)
+
+    @property
+    def is_lifetime(self) -> bool:
+        return self.lifetime
+
+    @cached_property
+    @isolated
+    def _mixture(self) -> Mixture | None:
+        """A sum of lives as their mixture, whose terms then neither cancel nor underflow."""
+        if not (self.lifetime and self._is_in_time_alone and exact(self.expr).is_Add):
+            return None
+        terms = exact(self.expr).args
+        weights = [term.as_independent(*term.free_symbols, as_Add=False)[0] for term in terms]
+        if not all(x.is_positive for x in weights) or (rest := 1 - sp.Add(*weights)).is_negative:
+            return None
+        try:
+            laws = [Survival(term / x) for term, x in zip(terms, weights, strict=True)]
+            return Mixture((*weights, rest), (*laws, Survival(0)))
+        except ModelError:
+            return None
+
+    @property
+    def is_worked_out(self) -> bool:
+        return self.depends_on_time and self._mixture is not None
+
+    def in_floats(self, t: Floats, of: Hazards) -> Floats:
+        assert self._mixture
+        return self._mixture.in_floats(t, of)
 
     @property
     def depends_on_time(self) -> bool:
@@ -58,7 +100,20 @@ class Survival(Law):
     def formula(self, t: sp.Expr) -> sp.Expr:
         from symrel.algebra.symbols import by_name
 
-        return by_name(exact(self.expr), {"t": t})
+        works = by_name(exact(self.expr), {"t": t})
+        if not self.lifetime and t.is_number and t.is_finite:
+            PROBABILITY.checked(works, f"At t = {brief(t)}, the probability {brief(self.expr)}")
+        return works
+
+    @property
+    def tests(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        found = []
+        for part in () if self.lifetime else exact(self.expr).atoms(sp.Mod):
+            line, interval = part.args
+            for t in (symbol for symbol in line.free_symbols if symbol.name == "t"):
+                if line.diff(t) in (1, -1) and not interval.has(t):
+                    found.append(((t - line / line.diff(t)) % interval, interval))
+        return sorted(found, key=sp.default_sort_key)
 
     def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
         if not self.depends_on_time:
@@ -73,18 +128,28 @@ class Survival(Law):
         return first not in (1, sp.nan) and not first.has(sp.core.function.AppliedUndef)
 
     def positive_formulas(self) -> Iterator[Scalar]:
-        """Also the c, k and a of exp(-c*t**k) or (1 + c*t**k)**-a, which else would rise."""
+        """Also the c, k and a of exp(-c*t**k) or (1 + c*t**k)**-a, which else would rise.
+
+        So too in a sum of such terms, unless it takes one from a constant, as Fréchet's law does.
+        """
         from symrel.algebra.integrate.terms import monomial
         from symrel.algebra.symbols import t
 
         yield from super().positive_formulas()
-        base, exponent = self.formula(t).as_independent(t, as_Add=False)[1].as_base_exp()
-        is_decay = base is sp.E
-        found = self.depends_on_time and monomial(-exponent if is_decay else base - 1, t)
-        if found and (is_decay or not exponent.has(t)):
-            rate, shape = found
-            yield from (rate.base if rate.is_Pow and rate.exp == shape else rate, shape)
-            yield from [-exponent] * (not is_decay)
+        whole = self.formula(t).as_independent(t, as_Add=False)[1]
+        terms = [term.as_independent(t, as_Add=False) for term in sp.Add.make_args(whole)]
+        is_taken = any(x == 1 for _, x in terms) and any(
+            size.as_coeff_Mul()[0] < 0 for size, x in terms if x != 1
+        )
+        for _, clock in terms if self.lifetime and not is_taken else ():
+            base, exponent = clock.as_base_exp()
+            is_decay = base is sp.E
+            found = clock != 1 and monomial(-exponent if is_decay else base - 1, t)
+            if found and (is_decay or not exponent.has(t)):
+                rate, shape = found
+                if len(terms) == 1 or not shape.could_extract_minus_sign():
+                    yield from (rate.base if rate.is_Pow and rate.exp == shape else rate, shape)
+                    yield from [-exponent] * (not is_decay)
 
     @property
     def legend_lines(self) -> list[Phrase]:
@@ -99,13 +164,28 @@ class Survival(Law):
 
     @property
     def own(self) -> tuple[Any, ...]:
-        return (self.expr,)
+        return (self.expr,) if self.lifetime else (self.expr, False)
 
     def pieces(self) -> Pieces:
-        return call("Survival", self.as_member())
+        return call("Survival", [text(self.expr) + ", lifetime=false" * (not self.lifetime)])
 
     def as_member(self) -> Pieces:
-        return [text(self.expr)]
+        return [text(self.expr)] if self.lifetime else [self]
+
+
+def with_hazard_times(law: Law, share: sp.Expr) -> Law:
+    """The law with that multiple of the hazard: of the same family if there is one."""
+    from symrel.algebra.powers import power
+    from symrel.algebra.symbols import t
+
+    def raised(works: sp.Expr) -> sp.Expr:
+        if isinstance(works, sp.Piecewise):
+            return sp.Piecewise(*((raised(value), test) for value, test in works.args))
+        if isinstance(works, sp.exp):
+            return sp.exp(share * works.args[0])
+        return works if works == 0 else power(works, share)
+
+    return law.with_hazard_times(share) or Survival(raised(law.formula(t)))
 
 
 @isolated

@@ -99,7 +99,7 @@ class Curves:
         laws = [
             x for x in walk(self.system, batched=True) if isinstance(x, Law) and x.depends_on_time
         ]
-        return any(law.may_jump for law in laws) and not any(law.is_convolved for law in laws)
+        return any(law.may_jump for law in laws) and not any(law.is_rough for law in laws)
 
     @cached_property
     def _available(self) -> Curves:

@@ -16,7 +16,7 @@ from symrel.limits import require
 from symrel.model.components import as_system
 from symrel.model.levels import at_level
 from symrel.model.repair import has_repair
-from symrel.model.scalars import NONNEGATIVE, PROBABILITY, brief, exact, whole
+from symrel.model.scalars import NONNEGATIVE, POSITIVE, PROBABILITY, brief, exact, whole
 from symrel.model.tree import System, SystemLike
 from symrel.model.values import (
     Values,
@@ -140,6 +140,44 @@ class Evaluator(Curves):
             raise ModelError(f"A seed is a whole number, 0 or more, not {brief(seed)}.") from None
         in_floats = Evaluator(self.system, self.arrays, None)
         return in_floats._pointwise(uniform, lambda one, q: quantiles.lives(one.floats, q))
+
+    @isolated
+    def mean_unavailability(self, T: Any = np.inf) -> Any:
+        """The mean of the unavailability from 0 to T, or in the long run."""
+        from symrel.numerics.long_run import mean_unavailability
+
+        require_needs(self.system, "mean_unavailability")
+        spans = arguments.in_domain(T, POSITIVE, "T in mean_unavailability", infinite=True)
+        return self._pointwise(
+            spans,
+            lambda one, some: [mean_unavailability(one, arguments.exact_time(x)) for x in some],
+        )
+
+    @isolated
+    def failure_frequency(self) -> Any:
+        """The mean number of failures in a unit of time, in the steady state."""
+        return self._cycle("failure_frequency")
+
+    @isolated
+    def mtbf(self) -> Any:
+        """The mean time between failures in the steady state."""
+        return self._cycle("mtbf")
+
+    @isolated
+    def mean_up_time(self) -> Any:
+        """The mean time from a repair of the system to its next failure, in the steady state."""
+        return self._cycle("mean_up_time")
+
+    @isolated
+    def mean_down_time(self) -> Any:
+        """The mean time from a failure of the system to its repair, in the steady state."""
+        return self._cycle("mean_down_time")
+
+    def _cycle(self, name: str) -> Any:
+        from symrel.numerics.long_run import cycle
+
+        require_needs(self.system, name)
+        return self._pointwise(np.array(0), lambda one, _: cycle(one, name))
 
     @isolated
     def importance(self, t: Any = None, measure: str = "birnbaum") -> dict[str, Any]:

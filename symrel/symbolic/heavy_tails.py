@@ -12,6 +12,7 @@ from symrel.algebra.integrate.tails import order_of, tail_order
 from symrel.algebra.integrate.terms import monomial
 from symrel.algebra.pieces import Interval, cases
 from symrel.algebra.signs import Signs
+from symrel.model.derived import Derived
 from symrel.model.laws import Law
 from symrel.symbolic.forms.exact import polynomial
 from symrel.symbolic.forms.formulas import Formulas
@@ -52,6 +53,8 @@ class _Tails:
             # A sum of n lives lies between the longest and n times the longest.
             tails = list(map(self.like, law.cold_spares.lives))
             return formulas.own(law.cold_spares.any_lasts(tails))
+        if isinstance(law, Derived):
+            return formulas.own(law.with_tails(list(map(self.like, law.inner))))
         formula = formulas.own(law.formula(t))
         terms = late_terms(formula, t, self._signs)
         orders = [order_of(term, self._signs) for term in terms or ()]

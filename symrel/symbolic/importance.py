@@ -19,7 +19,10 @@ from symrel.algebra.polynomials.rings import require_digits
 from symrel.algebra.symbols import derivative
 from symrel.errors import ModelError
 from symrel.isolation import isolated
+from symrel.model.components import as_system
+from symrel.model.derived import Derived
 from symrel.model.laws import Law, NamedLaw
+from symrel.model.repair import as_available
 from symrel.model.scalars import brief
 from symrel.model.tree import System, SystemLike
 from symrel.numerics.importance.measures import Measure, no_lifetime
@@ -77,7 +80,8 @@ def importance(
     - ``"barlow_proschan"`` refuses a reliability that is below 1 at t = 0, or that jumps, as
       failures could coincide. If the system may never fail, these importances add up to the
       probability that it does.
-    - A system with repair has only ``"structural"``.
+    - With repair or tests, F and q are unavailabilities, and ``t=oo`` gives the steady state.
+      ``"barlow_proschan"`` is then refused.
     - A system that isn't monotone has ``"raw"``, ``"rrw"`` and a Birnbaum importance, which can be
       negative. The other measures refuse it, and show a repair that fails it.
 
@@ -107,7 +111,8 @@ def importance(
     Vesely, Davis, Denning and Saltos, Measures of Risk Importance and Their Applications,
     NUREG/CR-3385 (1983).
     """
-    formulas, ready, form = Formulas(system), Measure(system, measure), checked_form(form)
+    ready, form = Measure(system, measure), checked_form(form)
+    formulas = Formulas(as_available(as_system(system)))
     time = formulas.t if t is None else checked_time(t)
     if measure == "structural":
         values = _values(ready, [sp.S.Half] * len(ready.inventory.names), formulas.t, form)
@@ -180,7 +185,8 @@ def _barlow_proschan(measure: Measure, formulas: Formulas) -> list[sp.Expr]:
             seen.add(law)
             if first != 1 and not first.has(AppliedUndef) and not _is_one(first):
                 raise no_lifetime(name, first)
-            if not isinstance(law, NamedLaw) and formula.has(*_STEPS):
+            is_smooth = isinstance(law, NamedLaw | Derived) and not law.may_jump
+            if not is_smooth and formula.has(*_STEPS):
                 _require_density(name, formula, formulas)
 
     @cache

@@ -9,9 +9,9 @@ import sympy as sp
 
 from symrel.algebra import symbols
 from symrel.algebra.cancelling import quotient, root_of
-from symrel.algebra.integrate.integrals import Area, Piece, area, pieces_of
+from symrel.algebra.integrate.integrals import Area, Piece, area, area_from_starts, pieces_of
 from symrel.algebra.integrate.tails import final_hazard, is_seen_to_diverge
-from symrel.algebra.lengths import nodes_in
+from symrel.algebra.lengths import fits, nodes_in
 from symrel.algebra.long_numbers import showable
 from symrel.algebra.pieces import Case, bound, by_cases, cases
 from symrel.algebra.polynomials.expansions import drawn_out, exponential_moment, factored, tidy
@@ -24,6 +24,7 @@ from symrel.isolation import isolated
 from symrel.limits import require
 from symrel.markov.resolvents import resolvent
 from symrel.model.components import as_system
+from symrel.model.derived import Shifted
 from symrel.model.members import has_symbolic_count, open_counts
 from symrel.model.scalars import NONNEGATIVE, brief, exact
 from symrel.model.tree import SystemLike
@@ -34,6 +35,8 @@ from symrel.symbolic.forms.formulas import Formulas, checked_time
 from symrel.symbolic.heavy_tails import finite_moment
 from symrel.symbolic.sure_members import with_sure_members
 from symrel.symbolic.unit_moments import unit_moment
+
+_SHORT = 100
 
 
 @isolated
@@ -92,8 +95,13 @@ def moment(system: SystemLike, r: Any) -> sp.Expr:
     Lomax of two scales and any shapes                                 hyper
     one or two LogNormal                                               erfc
     Gompertz of one rate with exponentials, for the mean only          expint
+    one LogLogistic, or several of one shape and scale                 gamma
+    one Normal, alone or with exponentials, for a whole order          erfc
     Uniform, alone or with exponentials or Weibulls of one shape       uppergamma
     =================================================================  =======================
+
+    A ``mixture`` adds terms. ``shifted`` laws count as the laws themselves, for a whole order, if
+    all but the exponential ones have one shift.
 
     With or without a closed form, a moment that diverges is ``oo``, and a ``Piecewise`` gives the
     condition where that depends on a symbol. This is decided from the tails of the laws, for all
@@ -251,6 +259,8 @@ class _Lifetime:
             if value is not None:
                 return Area(value, sp.true)
         found = area(self._pieces(case), self.signs, self.signs.assumed(order))
+        if found is None and len(case.intervals) > 1 and order.is_Integer:
+            found = area_from_starts(case.intervals, self._polynomial, self.t, self.signs, order)
         if found is not None:
             return Area(*map(self.signs.restored, found))
         converges = self._converges(order)
@@ -311,6 +321,11 @@ class _Lifetime:
 
     def residual(self, time: sp.Expr) -> sp.Expr:
         """The mean residual life at a time that is neither 0 nor ∞."""
+        if isinstance(law := self.formulas.plan.lone, Shifted) and law.law.depends_on_time:
+            by, own = exact(law.by), mean_residual_life(law.law, symbols.t)
+            later = symbols.by_name(own, {"t": self.t - by})
+            whole = sp.Piecewise((by - self.t + mttf(law.law), self.t < by), (later, True))
+            return self.formulas.at(self.formulas.own(whole), time)
         chain = self.formulas.as_chain
         if chain is None or not chain.up:
             return self.formulas.at(self._residual(), time)
@@ -410,7 +425,10 @@ def _by_branches(mean: sp.Expr, square: sp.Expr) -> sp.Expr:
 def _less_square(second: sp.Expr, first: sp.Expr) -> sp.Expr:
     difference = second - first**2
     difference = sp.expand_mul(difference) if difference.has(sp.harmonic) else difference
-    return min(drawn_out(difference), factored(difference), key=nodes_in)
+    forms = [drawn_out(difference), factored(difference)]
+    if first.is_Add and fits(difference, _SHORT):  # A shift cancels.
+        forms.append(drawn_out(sp.expand_mul(second - sp.expand_multinomial(first**2, deep=False))))
+    return min(forms, key=nodes_in)
 
 
 def _root(variance: sp.Expr, positive: Collection[sp.Expr]) -> sp.Expr:

@@ -14,6 +14,7 @@ from symrel.algebra.polynomials.expansions import terms_of
 from symrel.algebra.signs import Signs
 from symrel.errors import SymrelError, by_numbers
 from symrel.markov.resolvents import resolvent
+from symrel.model.derived import Mixture
 from symrel.model.laws import ColdSpares, Exponential, Law
 from symrel.model.members import has_symbolic_count
 from symrel.model.scalars import brief, exact
@@ -98,6 +99,9 @@ class Onsets:
             return [Lead(formulas.own(resolvent(law.watched).density(sp.S.Zero)), sp.S.One)]
         if law.cold_spares:
             return self._of_spares(law.cold_spares)
+        if isinstance(law, Mixture):
+            parts = zip(law.weights, law.laws, strict=True)
+            return [Lead(formulas.own(exact(w)) * c, k) for w, x in parts for c, k in self._of(x)]
         if law.starts_flat:
             return []
         density = -slope_of(formulas.own(law.formula(t)), t)
@@ -114,7 +118,7 @@ class Onsets:
     def _of_spares(self, unit: ColdSpares) -> list[Lead]:
         """The first life ends and its switch-over fails, or it ends and so do the others."""
         switch = self._formulas.own(exact(unit.switch))
-        rest = self._of(unit.lives[-1])
+        rest, lasts = self._of(unit.lives[-1]), self._start(unit.lives[-1])
         for life in reversed(unit.lives[:-1]):
             first = self._of(life)
             both = [
@@ -124,5 +128,8 @@ class Onsets:
                 for c, k in first
                 for d, m in rest
             ]
-            rest = [*(Lead((1 - switch) * c, k) for c, k in first), *both]
+            gone = 1 - self._start(life)
+            later = [Lead(gone * switch * d, m) for d, m in rest]
+            rest = [*(Lead((1 - switch * lasts) * c, k) for c, k in first), *later, *both]
+            lasts = 1 - gone + gone * switch * lasts
         return rest

@@ -13,9 +13,10 @@ from symrel.algebra.inverses import in_one_variable, invert, root_below_one
 from symrel.algebra.long_numbers import showable
 from symrel.algebra.pieces import by_cases
 from symrel.compiler.needs import require_needs
-from symrel.errors import Advice, LimitError, ModelError
+from symrel.errors import Advice, LimitError, ModelError, SymrelError
 from symrel.isolation import isolated
 from symrel.limits import limit, with_limits
+from symrel.model.derived import Shifted
 from symrel.model.laws import Law, NamedLaw
 from symrel.model.scalars import PROBABILITY, brief, exact
 from symrel.model.tree import System, SystemLike, walk
@@ -74,9 +75,14 @@ def first_time(system: SystemLike, q: Any, what: str) -> sp.Expr:
     require_needs(formulas.system, "quantile")
     if level == 0:
         return sp.S.Zero
-    laws = formulas.laws.values()
+    if isinstance(law := formulas.plan.lone, Shifted) and law.law.depends_on_time:
+        return formulas.own(exact(law.by) + first_time(law.law, level, what))
+    try:
+        laws = list(formulas.laws.values())
+    except SymrelError:  # Some laws have numbers only.
+        laws = []
     unknown = {str(call) for formula in laws for call in formula.atoms(AppliedUndef)}
-    if not unknown:
+    if laws and not unknown:
         with suppress(LimitError), with_limits(terms=min(limit("terms"), _MOST_TERMS)):
             if (time := _closed_form(formulas, 1 - level)) is not None:
                 return time
@@ -94,7 +100,7 @@ def _numeric(system: System, level: sp.Expr) -> sp.Expr:
     from symrel.numerics.evaluator import numeric
 
     # A convolution is worked out in floats only.
-    is_rough = any(isinstance(part, Law) and part.is_convolved for part in walk(system))
+    is_rough = any(isinstance(part, Law) and part.is_rough for part in walk(system))
     time = numeric(system, digits=None if is_rough else _DIGITS).quantile(level)
     return sp.Float(time, _CONVOLVED_DIGITS if is_rough else _DIGITS) if time else sp.S.Zero
 

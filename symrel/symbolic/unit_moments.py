@@ -10,9 +10,11 @@ from symrel.model import repair
 from symrel.model.components import Component
 from symrel.model.laws import Law
 from symrel.model.scalars import exact
-from symrel.model.tree import System
+from symrel.model.tree import System, walk
+from symrel.model.values import parameters
 
 _HIGHEST_ORDER = 20
+_FEW_SYMBOLS = 4
 
 
 def unit_moment(
@@ -30,12 +32,22 @@ def unit_moment(
         return _cold_moment(system.inner, exact(system.cold_spares.switch), int(r), moment)
     if not repair.has_chains(system) or not repair.is_markov(system):
         return None
+    whole = repair.to_first_failure(system)
+    is_split = repair.has_repair(system) and not isinstance(whole, repair.FirstFailure)
+    if is_split and len(parameters(system)) > _FEW_SYMBOLS and _has_short_roots(whole):
+        return None
     try:
         return resolvent(repair.FirstFailure(system).watched).moment(int(r))
     except LimitError:
-        if repair.has_repair(system):
+        if isinstance(whole, repair.FirstFailure):
             raise
         return None
+
+
+def _has_short_roots(system: System) -> bool:
+    """Whether each chain's are square roots, in which a moment is shorter than in one fraction."""
+    chains = (part.watched for part in walk(system) if isinstance(part, Law))
+    return all(len(chain.up) <= 2 for chain in filter(None, chains))
 
 
 def _cold_moment(

@@ -42,8 +42,6 @@ _FUNCTIONS: dict[Any, Callable[..., arb]] = {
     sp.Abs: abs,
     sp.sign: arb.sgn,
     sp.Heaviside: lambda x, at_zero: at_zero if x.is_zero() else (x.sgn() + 1) / 2,
-    sp.floor: arb.floor,
-    sp.ceiling: arb.ceil,
     sp.erf: arb.erf,
     sp.erfc: arb.erfc,
     sp.erfi: arb.erfi,
@@ -158,12 +156,24 @@ class Enclosure:
         if isinstance(formula, Refinable):
             number = by_name(formula, self._point)
             return number.ball() if isinstance(number, Refinable) else self.of(number)
+        if isinstance(formula, sp.Mod | sp.floor | sp.ceiling):
+            return self._stepped(formula)
         if isinstance(formula, sp.hyper):
             above, below = ([self.of(x) for x in row] for row in (formula.ap, formula.bq))
             return self.of(formula.argument).hypgeom(above, below)
         if formula.func not in _FUNCTIONS:
             raise SymrelError(f"There is no numeric method for {formula.func.__name__}.")
         return _FUNCTIONS[formula.func](*map(self.of, formula.args))
+
+    def _stepped(self, call: sp.Expr) -> arb:
+        """Balls can't show that a point is at a step, so there SymPy is asked."""
+        x, step, *_ = *map(self.of, call.args), arb(1)
+        steps = (x / step).ceil() if isinstance(call, sp.ceiling) else (x / step).floor()
+        if steps.unique_fmpz() is None and not _has_huge_power(call, self._point):
+            exactly = at_point(call, self._point)
+            if exactly.is_Rational:
+                return self.of(exactly)
+        return x - steps * step if isinstance(call, sp.Mod) else steps
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> arb:
         x, y = self.of(base), self.of(exponent)

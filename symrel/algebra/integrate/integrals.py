@@ -13,6 +13,7 @@ from symrel.algebra.pieces import Interval, bound, by_cases, cases
 from symrel.algebra.polynomials.expansions import drawn_out, factored, terms_of
 from symrel.algebra.polynomials.rings import Element, Ring
 from symrel.algebra.signs import Signs, decided
+from symrel.algebra.symbols import replaced
 from symrel.errors import by_numbers
 from symrel.limits import require
 
@@ -173,6 +174,28 @@ def area(pieces: Sequence[Piece], signs: Signs, power: sp.Expr = sp.S.One) -> Ar
         return None
     value = factored_in_powers(factored(value), power, signs) if early else drawn_out(value)
     return Area(value, converges)
+
+
+def area_from_starts(
+    intervals: Sequence[Interval],
+    combine: Callable[[Sequence[sp.Expr]], Element],
+    t: sp.Symbol,
+    signs: Signs,
+    power: sp.Integer,
+) -> Area | None:
+    """The same with time counted from each interval's start, as suits laws that begin there."""
+    values, finite = [], sp.true
+    for start, end, formulas in intervals:
+        moved = tuple(replaced(formula, {t: t + start}) for formula in formulas)
+        (piece,) = pieces_of([Interval(sp.S.Zero, end - start, moved)], combine, signs)
+        pieces = [piece] if end is sp.oo else [piece, Piece(piece.end, sp.oo, [])]
+        for j in range(power, 0, -1):
+            found = area(pieces, signs, sp.Integer(j))
+            if found is None or found.converges is sp.false:
+                return found
+            values.append(sp.binomial(power, j) * signs.assumed(start) ** (power - j) * found.value)
+            finite = found.converges if j == power else finite
+    return Area(drawn_out(sp.Add(*values)), finite)
 
 
 def finite_area(terms: list[Term], signs: Signs, power: sp.Expr) -> Any:

@@ -218,6 +218,23 @@ def _log_normal(term: Term, x: sp.Expr) -> sp.Expr | None:
     ))  # fmt: skip
 
 
+def _normal(term: Term, x: sp.Expr) -> sp.Expr | None:
+    """By parts, with one factor erfc((t - mu)/width), beside an exponential or none."""
+    if len(term.bells) > 1 or term.rates.keys() - {_ONE} or not _is_count(n := term.degree):
+        return None
+    ((mu, width),), rate = term.bells, term.rates.get(_ONE, sp.S.Zero)
+    if rate == 0:
+        antiderivative = [(-1 / (n + 1), n + 1)]
+    else:
+        antiderivative = [(sp.ff(n, n - j) * rate ** (j - n - 1), sp.S(j)) for j in range(n + 1)]
+    size = -2 * sp.exp(-(mu**2) / width**2) / (width * sp.sqrt(sp.pi))
+    slope = Term(size, rates={_ONE: rate - 2 * mu / width**2, sp.S(2): width**-2})
+    edge = sp.exp(-rate * x) * sp.erfc((x - mu) / width)
+    parts = (w * x**j * edge + tail(slope.times(w, j), x) for w, j in antiderivative)
+    total = sp.expand_mul(sp.Add(*parts)).replace(sp.erfc, lambda z: sp.erfc(sp.factor(z)))
+    return sp.powsimp(total, combine="exp").replace(sp.exp, lambda z: sp.exp(sp.factor(z)))
+
+
 _KERNELS: dict[frozenset[str], Kernel] = {
     frozenset(): _power,
     frozenset({"rates"}): _weibull,
@@ -228,4 +245,6 @@ _KERNELS: dict[frozenset[str], Kernel] = {
     frozenset({"gammas"}): _gamma,
     frozenset({"gammas", "rates"}): _gamma,
     frozenset({"normals"}): _log_normal,
+    frozenset({"bells"}): _normal,
+    frozenset({"bells", "rates"}): _normal,
 }

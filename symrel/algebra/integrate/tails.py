@@ -102,7 +102,7 @@ def final_hazard(terms: Sequence[Term], signs: Signs) -> sp.Expr | None:
     for term in terms:
         rates = [*term.rates.items(), *((shape, rate) for _, rate, shape in term.gammas)]
         parts = [_hazard_limit(shape, rate, signs) for shape, rate in rates]
-        limits.add(sp.oo if term.growths or sp.oo in parts else sp.Add(*parts))
+        limits.add(sp.oo if term.growths or term.bells or sp.oo in parts else sp.Add(*parts))
     return sp.Min(*signs.least(sorted(limits - {sp.oo}, key=sp.default_sort_key)))
 
 

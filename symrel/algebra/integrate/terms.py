@@ -19,7 +19,7 @@ class Term:
     """``constant * t**degree * exp(-Σ rate*t**shape - Σ size*exp(growth*t)) * ...``
 
     The other factors are ``(1 + t**bend/scale)**-order``, ``uppergamma(a, rate*t**shape)``,
-    ``erfc((log(t) - mu)/width)``, and whatever is left in ``others``.
+    ``erfc((log(t) - mu)/width)``, ``erfc((t - mu)/width)``, and whatever is left in ``others``.
     """
 
     constant: sp.Expr = sp.S.One
@@ -35,12 +35,13 @@ class Term:
     gammas: list[tuple[sp.Expr, sp.Expr, sp.Expr]] = field(default_factory=list)
     #: ``(mu, width)``
     normals: list[tuple[sp.Expr, sp.Expr]] = field(default_factory=list)
+    bells: list[tuple[sp.Expr, sp.Expr]] = field(default_factory=list)
     others: list[sp.Expr] = field(default_factory=list)
 
     @property
     def kinds(self) -> set[str]:
         """The names of the kinds of factor that occur."""
-        names = ("rates", "growths", "orders", "gammas", "normals", "others")
+        names = ("rates", "growths", "orders", "gammas", "normals", "bells", "others")
         return {name for name in names if getattr(self, name)}
 
     def times(self, constant: sp.Expr, degree: sp.Expr) -> "Term":
@@ -60,6 +61,7 @@ class Term:
             *(power(1 + power(x, self.bend) / c, -order) for c, order in self.orders.items()),
             *(sp.uppergamma(a, rate * power(x, shape)) for a, rate, shape in self.gammas),
             *(sp.erfc((sp.log(x) - mu) / width) for mu, width in self.normals),
+            *(sp.erfc((x - mu) / width) for mu, width in self.bells),
         )
         return powers.settled(value)
 
@@ -184,12 +186,13 @@ def _take_tail(term: Term, call: sp.Expr, times: int, t: sp.Symbol, signs: Signs
             return False
         term.gammas += [(call.args[0], rate, shape)] * times
         return True
-    logarithm = sp.Dummy()
-    line = argument.xreplace({sp.log(t): logarithm})
-    slope = line.diff(logarithm)
-    if isinstance(call, sp.uppergamma) or line.has(t) or slope.has(logarithm):
+    x, is_logarithmic = sp.Dummy(), argument.has(sp.log(t))
+    line = argument.xreplace({sp.log(t) if is_logarithmic else t: x})
+    slope = line.diff(x)
+    if isinstance(call, sp.uppergamma) or line.has(t) or slope.has(x):
         return False
     if not signs.is_positive(slope):
         return False
-    term.normals += [(sp.expand_mul(-line.subs(logarithm, 0) / slope), 1 / slope)] * times
+    kind = term.normals if is_logarithmic else term.bells
+    kind += [(sp.expand_mul(-line.subs(x, 0) / slope), 1 / slope)] * times
     return True

@@ -1,7 +1,10 @@
-"""The law of cold spares, by numeric convolution, one member at a time."""
+"""The law of cold spares, by numeric convolution."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from functools import cache, cached_property, partial, reduce
+from itertools import groupby
+from operator import add
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +12,7 @@ from symrel.engine.arrays.sweep import Floats
 from symrel.numerics.floats.fitting import LAST, LATEST, Life, fitted, unsure
 from symrel.numerics.quadrature import halved, rule
 
-_EARLIEST = -705.0
+_EARLIEST, _START = -705.0, np.zeros(1)
 _LEVELS = np.array([1e-300, 1e-14, 1e-5, 0.05, 0.7, 5, 35, 1e300])
 _AIM, _ACCEPTED = 3e-11, 2e-9
 _MOST_ROUNDS, _MOST_CORNERS = 45, 16
@@ -18,38 +21,88 @@ _MOST_ROUNDS, _MOST_CORNERS = 45, 16
 class Summand:
     """A life in a sum, with the times at which its density may jump or bend."""
 
-    def __init__(self, life: Life, corners: Floats) -> None:
-        self.life, self.corners = life, corners
-        with np.errstate(all="ignore"):
-            self.levels = _crossings(life)
-            self.knots = np.union1d(self.levels, np.log(corners))
+    def __init__(self, life: Life, corners: Floats, may_start_failed: bool) -> None:
+        self.life, self.corners, self.may_start_failed = life, corners, may_start_failed
+
+    @cached_property
+    def levels(self) -> Floats:
+        """The log t at which its cumulative hazard passes each of some levels."""
+        return _crossings(self.life)
+
+    @cached_property
+    def knots(self) -> Floats:
+        """Those, and its corners."""
+        return np.union1d(self.levels, np.log(self.corners))
 
     def __add__(self, other: "Summand") -> "Summand":
-        corners = np.unique(np.add.outer(self.corners, other.corners))
-        if len(corners) > _MOST_CORNERS:  # The inner ones are smooth enough by now.
-            corners = corners[[0, -1]]
-        with np.errstate(divide="ignore"):
-            knots = np.append(np.logaddexp(self.levels, other.levels)[1:-1], np.log(corners))
-        return Summand(fitted(lambda t: _convolved(self, other, t), knots), corners)
+        corners = _few(np.add.outer(self.corners, other.corners))
+        knots = np.append(np.logaddexp(self.levels, other.levels)[1:-1], np.log(corners))
+        both = self.may_start_failed and other.may_start_failed
+        return Summand(fitted(partial(_convolved, self, other), knots, both), corners, both)
+
+
+def _few(corners: Floats) -> Floats:
+    """Of many corners, the inner ones are smooth enough."""
+    corners = np.unique(corners)
+    return corners if len(corners) <= _MOST_CORNERS else corners[[0, -1]]
+
+
+class _Stretch(NamedTuple):
+    """Members in turn: their life if the switch-over after each succeeds, and if one doesn't."""
+
+    size: int
+    whole: Summand
+    cut_short: Summand
 
 
 def cold_spares(members: Sequence[Summand], switch: float) -> Life:
-    """The life of members that run in turn, while each switch-over succeeds."""
-    sums = list(accumulate(members if switch else members[:1]))
-    shares = switch ** np.arange(len(sums)) * [*[1 - switch] * (len(sums) - 1), 1]
+    """The life of members that run in turn, while each switch-over succeeds.
 
+    A long run of equal members is halved again and again.
+    """
+    added = cache(add)
+
+    def joined(first: _Stretch, then: _Stretch) -> _Stretch:
+        count, whole = first.size + then.size, added(first.whole, then.whole)
+        if switch == 1:
+            return _Stretch(count, whole, whole)
+        shares = [1 - switch**first.size, switch**first.size * (1 - switch**then.size)]
+        ends = [first.cut_short, added(first.whole, then.cut_short)]
+        return _Stretch(count, whole, _mixed(np.divide(shares, sum(shares)), ends))
+
+    @cache
+    def run(one: Summand, count: int) -> _Stretch:
+        first = count - 1 if count % 2 else count // 2
+        return joined(run(one, first), run(one, count - first)) if first else _Stretch(1, one, one)
+
+    *spares, last = members if switch else members[:1]
+    if not spares:
+        return last.life
+    with np.errstate(all="ignore"):
+        before = reduce(joined, (run(one, len(list(same))) for one, same in groupby(spares)))
+        share = switch**before.size
+        return _mixed([1 - share, share], [before.cut_short, added(before.whole, last)]).life
+
+
+def _mixed(shares: Any, lives: Sequence[Summand]) -> Summand:
     def life(t: Floats) -> tuple[Floats, Floats]:
         with np.errstate(all="ignore"):
-            pairs = zip(shares, sums, strict=True)
+            pairs = zip(shares, lives, strict=True)
             mixed = [np.log(share) + _logs(one.life, t) for share, one in pairs if share]
             return _hazards(*np.logaddexp.reduce(mixed))
 
-    return life
+    corners = _few(np.concatenate([one.corners for one in lives]))
+    return Summand(life, corners, any(one.may_start_failed for one in lives))
 
 
 def _convolved(first: Summand, second: Summand, t: Floats) -> tuple[Floats, Floats]:
-    works, fails, density = np.logaddexp(*(_half(first, second, t, way) for way in (1, -1)))
-    works = np.logaddexp(works, _logs(first.life, t)[0])
+    found = np.logaddexp(*(_half(first, second, t, way) for way in (1, -1)))
+    own = _logs(first.life, t)
+    if first.may_start_failed:
+        found = np.logaddexp(found, _logs(first.life, _START)[1] + _logs(second.life, t))
+    if second.may_start_failed:
+        found[2] = np.logaddexp(found[2], _logs(second.life, _START)[1] + own[2])
+    works, fails, density = np.logaddexp(found[0], own[0]), found[1], found[2]
     # R and F are integrated apart, so any weight that was missed shows in their sum.
     if not np.all(np.abs(np.logaddexp(works, fails)) < _ACCEPTED):
         raise unsure()

@@ -20,7 +20,7 @@ _AIM = 3e-10
 _MOST_PANELS = 2000
 
 
-def fitted(life: Life, knots: Floats) -> Life:
+def fitted(life: Life, knots: Floats, may_start_failed: bool = False) -> Life:
     """The same life, to about nine digits. ``knots`` are logarithms of times at which it bends.
 
     Where the cumulative hazard is past ``LATEST``, both hazards are given as infinite.
@@ -39,7 +39,7 @@ def fitted(life: Life, knots: Floats) -> Life:
             logs = chebval(inside, coefficients[:, :, panel], tensor=False)
             both = np.exp(logs)
         both[:, (both[0] > LATEST) | (np.isinf(t) & (both[1] > 1e-307))] = np.inf
-        both[:, (logs[0] < _LEAST_LOG) | (x == _FIRST)] = 0
+        both[:, (logs[0] < _LEAST_LOG) | ((x == _FIRST) & (not may_start_failed))] = 0
         return both[0], both[1]
 
     return cheap

@@ -1,5 +1,6 @@
 """Any law in floats: from its formula, its Markov chain or a convolution."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,10 +13,13 @@ from symrel.markov.processes import Process
 from symrel.markov.uniformisation import Transient
 from symrel.model import curves
 from symrel.model.curves import Arrays
+from symrel.model.derived import Derived
 from symrel.model.laws import Law, NamedLaw
 from symrel.model.scalars import brief
 from symrel.numerics.floats.convolutions import Summand, cold_spares
 from symrel.numerics.floats.fitting import Life, fitted
+
+_LATEST = 500
 
 
 class LawCurves:
@@ -29,7 +33,7 @@ class LawCurves:
         """R(t) and F(t)."""
         if law.watched:
             return self._transient(law.watched).probabilities(t)
-        if law.cold_spares or law.made_of:
+        if law.cold_spares or law.made_of or law.is_worked_out:
             total = self.cumulative_hazard(law, t, is_for_tails=False)
             return np.exp(-total), -np.expm1(-total)
         return curves.probabilities(law, t, values)
@@ -40,6 +44,8 @@ class LawCurves:
         if law.made_of:
             totals = np.array([self.cumulative_hazard(one, t) for one in law.made_of])
             return self._coupled(law).cumulative_hazard(t, totals, is_for_tails)
+        if law.is_worked_out:
+            return law.in_floats(t, _Rows(self, with_hazard=False))[0]
         if law.watched or law.cold_spares:
             return self._life(law, t)[0]
         return curves.cumulative_hazard(law, t, {})
@@ -66,6 +72,8 @@ class LawCurves:
     def _life(self, law: Law, t: Floats, values: Arrays | None = None) -> tuple[Floats, Floats]:
         if law.watched:
             return self._transient(law.watched).hazards(t)
+        if law.is_worked_out:
+            return tuple(law.in_floats(t, _Rows(self, with_hazard=True)))
         if not law.cold_spares:
             return curves.hazards(law, t, values or {})
         if law not in self._prepared:
@@ -83,12 +91,38 @@ class LawCurves:
 
     def _transient(self, process: Process) -> Transient:
         if process not in self._prepared:
-            floats = {rate: float(curves.parameter_values(rate, {})) for rate in process.rates}
+            given = (*process.rates, *process.starts.values())
+            floats = {x: float(curves.parameter_values(x, {})) for x in given}
             self._prepared[process] = Transient(process, floats)
         return self._prepared[process]
 
+    def _within_floats(self, law: Law, t: Floats) -> tuple[Floats, Floats]:
+        """A rough law may have no hazard where R is about to underflow, so it ends there."""
+        found = np.full((2, len(t)), np.inf)
+        is_alive = self.cumulative_hazard(law, t) < _LATEST if law.is_rough else t >= 0
+        found[:, is_alive] = self._life(law, t[is_alive])
+        return found[0], found[1]
+
     def _summand(self, law: Law) -> Summand:
-        life: Life = partial(self._life, law)
-        if not isinstance(law, NamedLaw):
-            life = fitted(life, np.empty(0))
-        return Summand(life, np.array(law.breakpoints, dtype=float))
+        life: Life = partial(self._within_floats if law.is_worked_out else self._life, law)
+        corners = np.array(law.breakpoints, dtype=float)
+        if not _is_quick(law):
+            life = fitted(life, np.log(corners[corners > 0]), law.may_jump)
+        return Summand(life, corners, law.may_jump)
+
+
+@dataclass
+class _Rows:
+    curves: LawCurves
+    with_hazard: bool
+
+    def __call__(self, law: Law, t: Floats) -> Floats:
+        if self.with_hazard:
+            return np.array(np.broadcast_arrays(*self.curves.hazards(law, t, {}), t)[:2])
+        return np.broadcast_to(self.curves.cumulative_hazard(law, t), (1, len(t)))
+
+
+def _is_quick(law: Law) -> bool:
+    return isinstance(law, NamedLaw) or (
+        isinstance(law, Derived) and all(map(_is_quick, law.inner))
+    )

@@ -33,7 +33,7 @@ def residual_lives(sweep: FloatSweep, t: Floats) -> Floats:
     is_sure = (logs >= -_LATEST) & (after >= before - 2 * _NUDGE * _LATEST)
     if any(law.made_of for law in sweep.plan.singles):
         is_sure &= logs >= -_LATEST_OF_COUPLED
-    if convolved := [law for law in sweep.plan.singles if law.is_convolved]:
+    if convolved := [law for law in sweep.plan.singles if law.is_rough]:
         is_blurred = np.any([_is_blurred(sweep, law, times) for law in convolved], axis=0)
         is_sure &= ~is_blurred | (logs >= -_NEARLY_OVER)
         found[~is_blurred & (logs == -np.inf)] = 0

@@ -5,15 +5,16 @@ from functools import cache, cached_property
 from typing import Any
 
 from symrel.compiler.inventory import inventory_of
-from symrel.compiler.needs import monotone_inventory
+from symrel.compiler.needs import monotone_inventory, require_lifetimes
 from symrel.engine.arrays.scans import any_gate, float_gate
 from symrel.engine.gradient import Placed, Tree, Values
 from symrel.engine.modular import member_slots, relevant_modules
 from symrel.engine.sets.unions import CutGate
 from symrel.errors import ModelError, require_known
 from symrel.model.components import as_system
+from symrel.model.crews import has_crews
 from symrel.model.groups import require_independence
-from symrel.model.repair import require_no_repair
+from symrel.model.repair import as_available, require_no_repair
 from symrel.model.scalars import brief
 from symrel.model.tree import SystemLike
 from symrel.quantities import MEASURES
@@ -37,8 +38,13 @@ class Measure:
         self.title = MEASURES[name]
         system = as_system(system)
         if name != "structural":
-            require_no_repair(system, self.title)
             require_independence(system, self.title)
+            if has_crews(system):
+                raise ModelError(f"{self.title} needs independent units, but these share crews.")
+            if name == "barlow_proschan":
+                require_no_repair(system, self.title)
+                require_lifetimes(system, self.title)
+            system = as_available(system)
         is_general = name in _FOR_ANY_SYSTEM
         self.inventory = (
             inventory_of(system) if is_general else monotone_inventory(system, self.title)

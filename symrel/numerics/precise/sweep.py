@@ -34,11 +34,11 @@ class BallSweep:
             if isinstance(law, Coupled):
                 self._coupled[law] = CoupledBalls(law)
                 laws += law.made_of
-            if law.is_convolved:
+            if law.is_rough:
                 raise SymrelError(
-                    f"The convolution in {brief(law)} is right to eight digits, which is too few "
+                    f"The numbers of {brief(law)} are right to eight digits, which is too few "
                     "for this.",
-                    by_closed_form("Its moments are exact, from {}."),
+                    by_closed_form("The moments of spares are exact, from {}."),
                 )
         self._formulas = {
             law: law.formula(time) for law in laws if not (law.watched or law.made_of)

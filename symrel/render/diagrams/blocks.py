@@ -19,7 +19,7 @@ from symrel.model.logic import DualOf, Negation
 from symrel.model.members import Copies, Members, Row
 from symrel.model.networks import Network
 from symrel.model.outputs import AtDemand, Capacity
-from symrel.model.repair import has_repair, to_first_failure
+from symrel.model.repair import FirstFailure, has_repair, is_markov
 from symrel.model.rules import Structure
 from symrel.model.scalars import exact
 from symrel.model.spares import Standby
@@ -87,11 +87,10 @@ def _legends(groups: dict[Any, int]) -> Iterator[Picture]:
 def _joint_chain(system: System) -> Iterator[Picture]:
     # A chain that can't be built, or is too large to read, leaves the blocks to speak alone.
     with suppress(SymrelError):
-        if has_repair(system) and not system.has_output:
+        if has_repair(system) and is_markov(system) and not system.has_output:
             small = {"states": MOST_JOINT_STATES, "steps": 20_000}
             with with_limits(**{name: min(most, limit(name)) for name, most in small.items()}):
-                whole: Any = to_first_failure(system)
-                process = whole.watched
+                process = FirstFailure(system).watched
             title = lines(["States up to the first failure"])
             yield stacked([title, states_picture(graph_of(process))], 8)
 

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from symrel.compiler.needs import levels_for
+from symrel.compiler.schedules import tests_of
 from symrel.errors import Advice, ModelError, require_known
 from symrel.isolation import isolated
 from symrel.lazy import sp
+from symrel.limits import require
 from symrel.model.components import as_system
 from symrel.model.levels import Levels, top_state, two_state
 from symrel.model.members import Members, Probabilities, copies
@@ -320,10 +322,23 @@ def _time_points(system: System, times: Any, is_logarithmic: bool) -> Any:
         given = np.unique([float(NONNEGATIVE.checked(time, "A time")) for time in listed])
     if len(given) < 2:
         raise ModelError(f"A plot needs a first and a last time, but the times are {brief(times)}.")
+    given = np.union1d(given, _at_tests(system, given[0], given[-1]))
     if not is_logarithmic:
         return np.union1d(given, np.linspace(given[0], given[-1], _POINTS))
     start = given[0] or min(given[1], given[-1] / 10**_DECADES)
     return np.union1d(given[given > 0], np.geomspace(start, given[-1], _POINTS))
+
+
+def _at_tests(system: System, low: float, high: float) -> Any:
+    """The times on both sides of each test, which make the teeth of a saw sharp."""
+    found = [np.empty(0)]
+    for first, every in np.array(tests_of(system), dtype=float):
+        require("rows", 100 * (high - low) / every, "There are too many tests", "Take less time.")
+        least, most = np.maximum((np.array([low, high]) - first) // every, 0)
+        shares = [-1e-9, 0, 1e-9, *np.linspace(0, 1, 12)[1:-1]]
+        found += [first + every * (np.arange(least, most + 1) + share) for share in shares]
+    times = np.concatenate(found)
+    return times[(low < times) & (times < high)]
 
 
 def _at_common_probability(part: Node) -> Node:

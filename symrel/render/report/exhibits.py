@@ -10,7 +10,7 @@ from symrel.errors import Advice, ModelError, SymrelError
 from symrel.isolation import isolated
 from symrel.model.levels import Levels, top_state
 from symrel.model.outputs import AtDemand
-from symrel.model.repair import as_available, has_repair
+from symrel.model.repair import as_available, has_lifetimes, has_repair, has_tests
 from symrel.model.tree import walk
 from symrel.model.values import parameters, substitute, written_out
 from symrel.numerics.times import round_times
@@ -71,7 +71,8 @@ def plotted(subject: Subject) -> list[str]:
     if not (subject.is_timed or top_state(subject.system) or _has_curve(subject)):
         return []
     # With quick repair the hazard settles at once, and its plot would be a flat line.
-    return _curves(subject) + ["hazard"] * (subject.is_timed and not has_repair(subject.system))
+    has_hazard = has_lifetimes(subject.system) and not has_repair(subject.system)
+    return _curves(subject) + ["hazard"] * (subject.is_timed and has_hazard)
 
 
 def _has_curve(subject: Subject) -> bool:
@@ -126,6 +127,8 @@ def lack_of_values(subject: Subject) -> ModelError | None:
 
 
 def _curves(subject: Subject) -> list[str]:
+    if has_tests(subject.system):
+        return ["unavailability"]
     has_risk = subject.is_timed and subject.critical is not None
     return ["reliability", *["availability"] * has_repair(subject.system), *["risk"] * has_risk]
 
@@ -134,6 +137,7 @@ def over_time(subject: Subject) -> list[Block]:
     """The table of the curves over the system's life."""
     system = substitute(subject.system, subject.values)
     others = ["hazard"] if has_repair(system) else ["unreliability", "density", "hazard"]
+    others = others if has_lifetimes(system) else others[:1] * (not has_repair(system))
     quantities = _curves(subject) + others * (not top_state(system))
     quantities = ["mean_capacity"] if system.has_output else quantities
     omissions: list[Block] = []

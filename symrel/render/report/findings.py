@@ -11,7 +11,7 @@ from symrel.algebra.symbols import by_name
 from symrel.errors import SymrelError
 from symrel.limits import limit, with_limits
 from symrel.model.levels import top_state
-from symrel.model.repair import has_repair
+from symrel.model.repair import has_lifetimes, has_repair, has_tests
 from symrel.model.scalars import exact
 from symrel.model.values import own_values, parameters
 from symrel.quantities import QUANTITIES
@@ -51,12 +51,15 @@ def quantities_of(subject: Subject) -> Iterator[str]:
         yield from ("capacity", "mean_capacity")
         return
     has_levels = bool(top_state(subject.system))
+    if has_tests(subject.system):
+        yield from ("unavailability", "mean_unavailability")
+        return
     yield "reliability"
     yield from ["unreliability"] * subject.is_fault_tree
-    if subject.is_timed:
+    if subject.is_timed and has_lifetimes(subject.system):
         yield from ("mttf", "variance", "std")
     yield from ["mean_time_in_state" if subject.is_timed else "state_probabilities"] * has_levels
-    yield from ["availability", "steady_availability"] * has_repair(subject.system)
+    yield from ["availability", "steady_availability", "mtbf"] * has_repair(subject.system)
     if subject.is_timed and None not in (subject.critical, subject.permitted_risk):
         yield "time_to_risk"
 

@@ -16,7 +16,7 @@ from symrel.limits import require
 from symrel.model.indexed import has_indexed_rows
 from symrel.model.levels import at_level, two_state
 from symrel.model.outputs import output_symbols
-from symrel.model.repair import has_repair
+from symrel.model.repair import has_lifetimes, has_repair, has_tests
 from symrel.model.scalars import exact
 from symrel.model.tree import System
 from symrel.model.values import parameters, substitute, time_symbol
@@ -100,6 +100,10 @@ class Inquiry:
         if subject.system.has_output:
             yield from ("capacity", "mean_capacity")
             return
+        if has_tests(subject.system):
+            yield from ("unavailability", "mean_unavailability")
+            yield from ["importance"] * (self.measure != "birnbaum")
+            return
         yield "reliability"
         if self.measure != "birnbaum":
             yield "importance"
@@ -107,7 +111,7 @@ class Inquiry:
             yield "unreliability"
         if has_repair(subject.system):
             yield "steady_availability"
-        if subject.is_timed:
+        if subject.is_timed and has_lifetimes(subject.system):
             yield "mttf"
         if subject.critical is not None and self.level in (None, subject.critical):
             yield "risk"
@@ -177,7 +181,7 @@ class Inquiry:
         arguments = [time_symbol(system)] if quantity.timed and self.subject.is_timed else []
         if quantity.shape == "series":
             arguments.append(series_variable(system))
-        if argument is not None:
+        if argument not in (None, sp.oo):
             arguments.append(as_typed(exact(argument)))
         if level is not None and quantity.levels != "critical":
             arguments.append(level)
@@ -194,7 +198,8 @@ def _read(request: str) -> tuple[str, Quantity, Any]:
     quantity = QUANTITIES[name]
     if quantity.argument and quantity.argument.default:
         argument = read_expression(match[2] or quantity.argument.default, f"--quantity {name}")
-        return name, quantity, exact(argument, f"The argument of {name}")
+        is_endless = argument is sp.oo and quantity.argument.default == "oo"
+        return name, quantity, sp.oo if is_endless else exact(argument, f"The argument of {name}")
     if match[2]:
         raise ModelError(
             f"The quantity {name} takes nothing in brackets. "

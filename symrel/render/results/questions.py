@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 import symrel
+from symrel.algebra.symbols import by_name
 from symrel.errors import LimitError, ModelError, SymrelError
 from symrel.model.levels import at_level, states_of, two_state
 from symrel.model.scalars import exact, is_formula
@@ -157,7 +158,7 @@ class Question:
 
     def _whole(self, system: System, time: Any) -> Any:
         name, quantity, level = self._name, self._quantity, self.blank.level
-        arguments = [] if self.argument is None else [self.argument]
+        arguments = [] if self.argument is None else [self._argument_in(system)]
         if quantity.levels == "each":
             system = two_state(system, level)
         elif level is not None:
@@ -170,17 +171,24 @@ class Question:
         keywords |= {} if time is None else {"t": time}
         return getattr(symrel, name)(system, *arguments, **keywords)
 
+    def _argument_in(self, system: System) -> Any:
+        """With the values that have gone into the system, as a test's interval does into T."""
+        gone = parameters(self.subject.system).keys() - parameters(system).keys()
+        known = {name: value for name, value in self._known().items() if name in gone}
+        return by_name(self.argument, known) if is_formula(self.argument) else self.argument
+
     def _numbers(self) -> list[Result] | None:
         """The values from the numeric evaluator, which needs no formula."""
         subject, quantity, level = self.subject, self._quantity, self.blank.level
-        argument = self.measure if "measure" in quantity.keywords else self.argument
-        has_symbol = is_formula(argument) and exact(argument).free_symbols
         lacks_time = self._takes_time and self._time is None
-        if not quantity.has_numbers or not subject.is_valued or lacks_time or has_symbol:
+        if not quantity.has_numbers or not subject.is_valued or lacks_time:
             return None
         from symrel.numerics.evaluator import numeric
 
         system = self._valued(subject.system)
+        argument = self.measure if "measure" in quantity.keywords else self._argument_in(system)
+        if getattr(argument, "free_symbols", None):
+            return None
         arguments: list[Any] = (
             [math.inf] if quantity.is_steady else [argument] * (argument is not None)
         )

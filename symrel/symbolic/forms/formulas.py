@@ -22,6 +22,7 @@ from symrel.errors import Advice, LimitError, ModelError, SymrelError, by_number
 from symrel.limits import limit, require, with_limits
 from symrel.markov.processes import Process
 from symrel.model.components import as_system
+from symrel.model.derived import Derived
 from symrel.model.groups import groups_in
 from symrel.model.laws import Law
 from symrel.model.repair import FirstFailure, is_markov
@@ -146,6 +147,8 @@ class Formulas:
             return self.own(law.combined(list(map(self._final, law.made_of))))
         if law.watched or law.open_counts:
             return self.own(law.formula(sp.oo))
+        if isinstance(law, Derived):
+            return self.own(law.with_tails(list(map(self._final, law.inner))))
         if law.cold_spares:
             ends = [Formulas(member).closed_form(sp.oo) for member in law.inner]
             return self.own(law.cold_spares.any_lasts(ends))

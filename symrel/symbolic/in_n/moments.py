@@ -94,6 +94,9 @@ def _mean_of_spares(unit: System, moment: Moment) -> sp.Expr | None:
         return None
     place = unused("i", names_in(unit))
     member = row.member_for(place) if isinstance(row, IndexedRow) else row.member
+    if unit.active != 1:
+        letters = unit.letters_at(sp.S.Zero)
+        return over(sp.Sum, letters["c"] ** (place - 1) / letters["a"], place, 1, letters["n"])
     mean = moment(member, sp.S.One)
     if mean is sp.oo:
         return mean

@@ -1,0 +1,95 @@
+"""Numbers for a system that is repaired or tested: its cycles, and its mean unavailability."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from symrel.algebra.evaluate.balls import dyadic
+from symrel.compiler.needs import no_cycles
+from symrel.compiler.schedules import in_the_long_run, schedule, tests_of
+from symrel.errors import SymrelError
+from symrel.markov.balls import in_the_end
+from symrel.model.laws import Law
+from symrel.model.repair import as_available
+from symrel.model.scalars import exact
+from symrel.numerics.ball_rates import rate
+from symrel.numerics.curves import Curves
+from symrel.numerics.quadrature import fine_rule, integrals, rule
+
+_DIGITS, _ACCEPTED_DIGITS = 12, 9
+_AT_ONCE = 50
+# The ends of a panel are taken this far inside it, so that a test there belongs to one side.
+_NUDGE = 1e-14
+
+
+def _settled(curves: Curves, repaired: bool) -> Curves:
+    def limit(law: Law) -> sp.Expr:
+        own = Curves(law, {}, curves.digits and curves.digits + 5)
+        works, fails = own.reliability(math.inf), own.unreliability(math.inf)
+        return exact(works) if works < fails else 1 - exact(fails)
+
+    return Curves(in_the_long_run(as_available(curves.system), limit, repaired), {}, curves.digits)
+
+
+def cycle(curves: Curves, name: str) -> Any:
+    """The failure frequency, or the mean time that has that name."""
+    steady, digits = _settled(curves, repaired=False), curves.digits or 15
+    balls = steady.balls
+
+    def member(law: Law) -> tuple[arb, arb, arb]:
+        return in_the_end(law.watched) if law.watched else (*balls.member(law, sp.oo), arb(0))
+
+    frequency = rate(steady.plan, member, False, digits)
+    if mpmath.isnan(frequency):
+        raise SymrelError(f"The failure frequency can't be found to {digits} digits.")
+    if name == "failure_frequency":
+        return frequency
+    share = 1 if name == "mtbf" else balls.probability(sp.oo, name == "mean_down_time", digits)
+    if frequency == 0 and share == 0:
+        raise no_cycles(name)
+    return mpmath.fdiv(share, frequency, dps=digits + 5) if frequency else mpmath.inf
+
+
+def mean_unavailability(curves: Curves, span: sp.Expr) -> Any:
+    """By quadrature from each test to the next."""
+    if span is sp.oo and not tests_of(curves.system):
+        return curves.unavailability(math.inf)
+    digits = curves.digits
+    now = (
+        _settled(curves, True) if span is sp.oo else Curves(as_available(curves.system), {}, digits)
+    )
+    stretches = (schedule(now.system, span) or [[]])[0]
+    nodes = fine_rule(digits + 3, object) if digits else rule(with_ends=True)
+    aim, accepted = (digits + 2, digits + 1) if digits else (_DIGITS, _ACCEPTED_DIGITS)
+
+    def number(x: sp.Expr) -> Any:
+        return mpmath.mpf(x.n(aim + 25)) if digits else float(x)
+
+    def fails(t: Any) -> Any:
+        if digits:
+            return [now.balls.probability(dyadic(x), True, digits + 4) for x in t]
+        t = t.reshape(-1, len(nodes.mean)) * [1 + _NUDGE, *[1] * (len(nodes.mean) - 2), 1 - _NUDGE]
+        return now.probabilities(t.ravel())[1]
+
+    by_weight: dict[sp.Expr, list[Any]] = {}
+    total = 0
+    with mpmath.workdps(aim + 25):
+        for weight, start, end, _ in stretches:
+            # What happens soon after the start may be over before the first node.
+            shares = [0, *(sp.S(8) ** -j for j in range(12 if start == 0 else 0, -1, -1))]
+            edges = [number(start + (end - start) * share) for share in shares]
+            by_weight.setdefault(weight, []).extend(pairwise(edges))
+        for weight, panels in by_weight.items():
+            for first in range(0, len(panels), _AT_ONCE):
+                some = np.array(panels[first : first + _AT_ONCE])
+                if (found := integrals(fails, some, nodes, aim, accepted)) is None:
+                    raise SymrelError(
+                        f"The mean unavailability can't be found to {accepted} digits."
+                    )
+                total += number(weight) * found[1].sum()
+    return total
