@@ -43,6 +43,10 @@ class SymrelError(Exception):
         return " ".join(filter(None, map(str, (self.fault, *self.advice))))
 
 
+class Notice(UserWarning):
+    """What a user should know of input that was read all the same."""
+
+
 class ModelError(SymrelError, ValueError):
     """Bad input. The message says where the fault is, what was found and what would be right."""
 

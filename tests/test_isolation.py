@@ -40,11 +40,12 @@ NEED_NO_GUARD = {
         Survival.__post_init__""",
     "a guarded call does the work": """
         Derivation.result Derivation.__repr__ Curves.each_point Evaluator.__repr__
-        Table.to_csv Table.to_markdown Table.__str__""",
+        Table.to_csv Table.to_markdown Table.to_pandas Table.__str__""",
     "only a guarded call asks a copula for it": """
         Copula.value Copula.require_size Copula.constraints Copula.title Copula.words
         Clayton.formula Clayton.require_size Clayton.constraints Gumbel.formula FGM.formula
-        Frank.formula Frank.require_size Frank.constraints""",
+        Frank.formula Frank.require_size Frank.constraints Copula.has_kinks
+        Clayton.has_kinks""",
     "it computes nothing": """
         with_limits Model.system_values Verdict.passes Verdict.is_number Verdict.__repr__
         SymrelError.__str__""",

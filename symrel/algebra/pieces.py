@@ -157,20 +157,21 @@ def from_the_right(slope: sp.Expr, t: sp.Symbol) -> sp.Expr:
         return slope
 
     def later(part: Any) -> Any:
-        is_test = isinstance(part, Relational)
+        is_test, is_open = isinstance(part, Relational), isinstance(part, sp.Lt | sp.Gt)
         gap = part.gts - part.lts if is_test else part.args[0]
         # Where the formula doesn't say, its parameters are positive.
         signs = Signs(gap.free_symbols)
         rise = signs.assumed(gap).diff(signs.assumed(t))
         if not (rise.is_positive or rise.is_negative):
-            if not isinstance(part, sp.Heaviside) or gap.has(sp.Heaviside):
+            if gap.has(sp.Heaviside, sp.Piecewise) or (is_test and not rise.has(signs.assumed(t))):
                 return part
-            return sp.Heaviside(gap, sp.Heaviside(from_the_right(derivative(gap, t), t)))
+            rise = from_the_right(derivative(gap, t), t)
+            if is_test:
+                return sp.Gt(gap, 0) | (sp.Eq(gap, 0) & (rise > 0 if is_open else rise >= 0))
+            step = sp.Heaviside(gap, sp.Heaviside(rise))
+            return step if isinstance(part, sp.Heaviside) else 2 * step - 1
         if is_test:
-            is_closed = isinstance(part, sp.Le | sp.Ge)
-            return (
-                part if is_closed == rise.is_positive else (part.strict if is_closed else part.weak)
-            )
+            return part if is_open != rise.is_positive else part.weak if is_open else part.strict
         step = sp.Heaviside(gap, int(rise.is_positive))
         return step if isinstance(part, sp.Heaviside) else 2 * step - 1
 

@@ -19,9 +19,11 @@ def read_subject(
     permitted_risk: float | None = None,
     *,
     top: str | None = None,
+    others: list[str] | None = None,
 ) -> Subject:
     """The model that ``MODEL`` names, with its values checked."""
-    return subject_of(open_model(argument, top), read_settings(settings), critical, permitted_risk)
+    model = open_model(argument, top, others)
+    return subject_of(model, read_settings(settings), critical, permitted_risk)
 
 
 def read_settings(settings: list[str] | None) -> dict[str, Scalar]:

@@ -37,6 +37,10 @@ Top = Annotated[
     str | None,
     typer.Option("--top", metavar="GATE", help="The gate of a fault tree to take as its top."),
 ]
+Others = Annotated[
+    list[str] | None,
+    typer.Option("--with", metavar="FILE", help="Another file of a fault tree. Repeatable."),
+]
 Critical = Annotated[
     int | None,
     typer.Option("--critical", metavar="U", help="The critical state, for the risk."),

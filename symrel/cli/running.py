@@ -2,14 +2,16 @@
 
 import re
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from typing import Any
 
 import typer
 
 from symrel.cli.output import fail, note
-from symrel.errors import ModelError, SymrelError, for_commands
+from symrel.errors import ModelError, Notice, SymrelError, for_commands
 from symrel.limits import with_limits
 
 INTERRUPTED = 130
@@ -20,7 +22,7 @@ def running(limits: list[str] | None = None) -> Iterator[None]:
     """Work under the ``--limit`` flags. An error ends in a message and an exit status."""
     reader = for_commands.set(True)
     try:
-        with with_limits(**dict(map(_limit, limits or []))), _spinner():
+        with with_limits(**dict(map(_limit, limits or []))), _spinner(), _notices():
             yield
     except SymrelError as error:
         fail(str(error))
@@ -35,6 +37,18 @@ def running(limits: list[str] | None = None) -> Iterator[None]:
         raise typer.Exit(INTERRUPTED) from None
     finally:
         for_commands.reset(reader)
+
+
+@contextmanager
+def _notices() -> Iterator[None]:
+    with warnings.catch_warnings(action="always", category=Notice):
+        shown = warnings.showwarning
+
+        def show(message: Any, category: Any, *where: Any, **more: Any) -> None:
+            note(str(message)) if category is Notice else shown(message, category, *where, **more)
+
+        warnings.showwarning = show
+        yield
 
 
 def _limit(setting: str) -> tuple[str, float]:

@@ -55,11 +55,11 @@ def schedule(system: System, span: sp.Expr) -> tuple[list[Stretch], Any] | None:
     tests = tests_of(system)
     if not tests:
         return [Stretch(1 / span, sp.S.Zero, span, {})], sp.true
-    free = {(first, every) for first, every in tests if not sp.cancel(first / every).is_number}
+    free = {(first, every) for first, every in tests if not _ratio(first, every).is_number}
     first, unit = next(iter(free or tests))
     ends = [] if span is sp.oo else [span]
     others = [x for test in tests for x in test if not (free and x == first)] + ends
-    ratios = {x: sp.cancel(x / unit) for x in others}
+    ratios = {x: _ratio(x, unit) for x in others}
     if len(free) > 1 or not all(x.is_Integer if free else x.is_number for x in ratios.values()):
         return None
     ratios = {first: sp.S.Half, sp.oo: sp.oo, **ratios}
@@ -79,6 +79,13 @@ def schedule(system: System, span: sp.Expr) -> tuple[list[Stretch], Any] | None:
             }
             found.append(Stretch(weight / unit, time(start), time(end), renewed))
     return found, first <= unit if free else sp.true
+
+
+def _ratio(time: sp.Expr, unit: sp.Expr) -> sp.Expr:
+    from symrel.algebra.bounded import bounded
+
+    ratio = time / unit
+    return ratio if ratio.is_number else bounded(sp.cancel, ratio)
 
 
 def _windows(tests: list[Any], span: sp.Expr, repeats: bool) -> Iterator[tuple[Any, Any, Any]]:

@@ -46,6 +46,11 @@ class Copula:
         """C at two arguments or more that are neither 0 nor 1, each with how often it comes."""
         raise NotImplementedError
 
+    @property
+    def has_kinks(self) -> bool:
+        """Whether its formula may come in pieces."""
+        return False
+
     def require_size(self, size: int) -> None:
         """Refuse a parameter with which it is no copula for that many members."""
 
@@ -95,6 +100,10 @@ class Clayton(Copula):
     """
 
     domain = Domain("-1 or more", low=-1)
+
+    @property
+    def has_kinks(self) -> bool:
+        return bool(exact(self.theta).is_negative)
 
     def formula(self, counts: Counter[sp.Expr], size: int) -> sp.Expr:
         theta = exact(self.theta)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 import warnings
 from collections.abc import Callable
 from functools import cached_property
@@ -69,7 +68,7 @@ _FURTHEST, _REFINEMENTS = 700.0, 4
 
 def foreign_law(value: Any) -> Law | None:
     """The law that a distribution stands for, or None if the value is none."""
-    if "scipy.stats" in sys.modules and type(value).__module__.startswith("scipy.stats"):
+    if (type(value).__module__ or "").startswith("scipy.stats"):
         return _from_scipy(value)
     if is_formula(value) and type(value).__name__ == "RandomSymbol":
         return _from_sympy(value)
@@ -80,18 +79,18 @@ def foreign_law(value: Any) -> Law | None:
 def _from_scipy(frozen: Any) -> Law:
     from scipy import stats
 
-    family: Any = vars(frozen).get("dist", frozen)
-    if family is frozen or not issubclass(type(family), stats.rv_continuous):
+    family = frozen.dist if hasattr(frozen, "dist") else frozen
+    if not hasattr(frozen, "kwds") or not issubclass(type(family), stats.rv_continuous):
         raise ModelError(
             "A SciPy distribution must be continuous and frozen, as stats.weibull_min(2, scale=10) "
-            f"is, not {getattr(family, 'name', type(frozen).__name__)}."
+            f"is, not {type(family).__name__.removesuffix('_gen')}."
         )
     names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1} | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
     values = {name: scalar(given[name], f"{name} in {family.name}") for name in names}
     if math.isnan(frozen.support()[0]):
         raise ModelError(f"SciPy's {family.name} doesn't take the parameters {values}.")
-    if type(family) is not type(getattr(stats, str(family.name), None)):
+    if not _is_stock(family):
         return ScipyLaw(frozen, family.name, tuple(values.items()))
     *shapes, start, scale = map(exact, values.values())
     if family.name == "norm":
@@ -102,6 +101,13 @@ def _from_scipy(frozen: Any) -> Law:
         law = _SCIPY[family.name](scale, *shapes)
         return Shifted(law, start) if start else law
     return ScipyLaw(frozen, family.name, tuple(values.items()))
+
+
+def _is_stock(family: Any) -> bool:
+    """Whether it is SciPy's own of that name, and no histogram or class of the user's."""
+    from scipy import stats
+
+    return type(family) is type(getattr(stats, str(family.name), None))
 
 
 def _uniform(low: sp.Expr, high: sp.Expr) -> Law:
@@ -146,9 +152,7 @@ class ScipyLaw(Law):
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
-        family = self.frozen.dist
-        is_stock = type(family) is type(getattr(sys.modules["scipy.stats"], self.name, None))
-        return ScipyLaw, self.name if is_stock else self.frozen, self.parameters
+        return ScipyLaw, self.name if _is_stock(self.frozen.dist) else self.frozen, self.parameters
 
     def formula(self, t: sp.Expr) -> sp.Expr:
         raise SymrelError(

@@ -147,14 +147,19 @@ def _row(member: System, index: sp.Symbol, times: Scalar) -> Row:
     }
     if isinstance(times, int):
         require("range", 10 * times, "There are too many members to list one by one")
-        fresh = (with_new_groups(member, i, own) for i in range(times))
+        fresh = (
+            with_new_groups(member, {x: _name_at(x[0], letter, i) for x in own})
+            for i in range(1, times + 1)
+        )
         members = [_at(one, index, sp.Integer(i)) for i, one in enumerate(fresh, start=1)]
         return Members(tuple(members)) if members else Copies(1, 0)
-    for _, group in (label for label in member.group_uses if label not in own):
-        raise ModelError(
-            f"The members of {group.function} don't change with {letter}, so they would be shared "
-            f"by {text(times)} members. Give that a value, or write copies for independent groups."
-        )
+    for name, group in member.group_uses:
+        if (name, group) not in own or name[0] not in "#(":
+            raise ModelError(
+                f"The members of {group.function} could be shared by {text(times)} members, since "
+                f"their group has a name or doesn't change with {letter}. Write a number for "
+                f"{text(times)}, or copies for independent groups."
+            )
     for name in member.names:
         if not subscript(index.name).search(name):
             raise ModelError(
@@ -163,6 +168,13 @@ def _row(member: System, index: sp.Symbol, times: Scalar) -> Row:
             )
     is_alike = not member.names and index.name not in names_in(member)
     return Copies(member, times) if is_alike else IndexedRow(member, times, index)
+
+
+def _name_at(name: str, letter: str, place: int) -> str:
+    from symrel.algebra.subscripts import subscript
+
+    filled = subscript(letter).sub(str(place), name) if not named_members(name) else name
+    return f"{name}[{place}]" if filled == name else filled
 
 
 def _at(member: System, index: sp.Symbol, place: sp.Expr) -> System:

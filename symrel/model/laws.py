@@ -191,8 +191,11 @@ def timeless(value: Any, domain: Domain, what: str) -> Scalar:
 @isolated
 def shares(values: Sequence[Any], what: str) -> tuple[Scalar, ...]:
     """Probabilities that add up to 1. Floats such as 1/3 are scaled so that they do so exactly."""
+    from symrel.algebra.bounded import bounded
+
     chances = [exact(timeless(x, PROBABILITY, f"Each of t{what[1:]}")) for x in values]
-    total = sp.cancel(sp.Add(*chances))
+    total = sp.Add(*chances)
+    total = total if total.is_number else bounded(sp.cancel, total)
     if total != 1 and not (total.is_number and abs(total - 1) < _ROUNDING):
         shown = f"{float(total):.15g}" if total.is_number else text(total)
         raise ModelError(f"{what} must add up to 1, not to {shown}.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain, groupby, islice
 from operator import index
@@ -122,7 +122,8 @@ class Copies(Row):
                 return Component(f"{part.name}[{place + 1}]", part.law)
             return part
 
-        member = with_new_groups(self.member, place, self.member.group_uses)
+        names = {label: f"{label[0]}[{place + 1}]" for label in self.group_uses}
+        member = with_new_groups(self.member, names)
         return rewrite(member, numbered) if self.names else member
 
     def _members_at(self, places: range) -> Sequence[System]:
@@ -151,16 +152,15 @@ class Copies(Row):
         return words + own, self.times, self.member
 
 
-def with_new_groups(member: System, place: int, labels: Collection[Any]) -> System:
-    """The member for a place in a row, in which those groups are its own."""
+def with_new_groups(member: System, names: Mapping[Any, str]) -> System:
+    """The member with a new name for each group of those labels."""
 
     def renamed(part: Node) -> Node:
-        if part.group_label not in labels:
+        if part.group_label not in names:
             return part
-        name, *rest = part.own
-        return part.assemble((f"{name}[{place + 1}]", *rest), part.children)
+        return part.assemble((names[part.group_label], *part.own[1:]), part.children)
 
-    return rewrite(member, renamed) if labels else member
+    return rewrite(member, renamed) if names else member
 
 
 def _require_whole_groups(member: System) -> None:

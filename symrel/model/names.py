@@ -13,6 +13,8 @@ Table = Mapping[str, Node | None]
 #: The uses of a group: its members stand ``APART``, or it is inside ``COPIED`` members. Any other
 #: use is the component that holds it, or the row or the structure that takes it whole.
 APART, COPIED = "apart", "copied"
+#: Ends the name of a group that a definition made for arguments with symbols in them.
+OPEN = "?"
 
 
 class _Names(Table):
@@ -119,6 +121,7 @@ def named_members(group_name: str) -> list[str]:
 
 def _require_one_meaning(uses: dict[Any, list[Any]], names: Table) -> None:
     groups: dict[str, Any] = {}
+    alike: dict[Any, list[str]] = {}
     for label, found in uses.items():
         name, group = label
         for member in named_members(name):
@@ -127,6 +130,14 @@ def _require_one_meaning(uses: dict[Any, list[Any]], names: Table) -> None:
                     f"The component {member} is a member of {group.function}, and is used apart "
                     f"from that group too. Use only the members that {group.function} gives."
                 )
+        origin = name.removesuffix(OPEN).partition("#")[0]
+        (twins := alike.setdefault((origin, group), [])).append(name)
+        is_apart = APART in (*found, *uses[twins[0], group])
+        if twins[1:] and is_apart and OPEN in (twins[0][-1], name[-1]):
+            raise ModelError(
+                f"With these values, two calls of {origin} make equal groups, which could be one "
+                "group or two. Write their arguments as numbers."
+            )
         other = groups.setdefault(name, group)
         if other is not group and APART in (*found, *uses[name, other]):
             raise ModelError(

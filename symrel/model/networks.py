@@ -102,19 +102,31 @@ def _spoken(node: Hashable) -> str:
 
 
 @isolated
-def network(edges: Iterable[Any], terminals: Iterable[Any], directed: bool = False) -> Structure:
+def network(
+    edges: Any,
+    terminals: Iterable[Any],
+    directed: bool | None = None,
+    *,
+    member: Any = None,
+    attribute: str | None = None,
+) -> Structure:
     """The network that works while working edges connect its terminals.
 
     Parameters
     ----------
     edges
         Triples ``(u, v, member)``. Parallel edges and loops are allowed, a member may be a whole
-        subsystem, and several edges may share a ``Component``.
+        subsystem, and several edges may share a ``Component``. Or a NetworkX graph.
     terminals
         Two nodes or more, all of which must be connected, or ``"all"`` for every node.
     directed
         Whether edges lead from u to v only. The first terminal must then reach all the others,
-        and ``"all"`` isn't allowed, as it names no source.
+        and ``"all"`` isn't allowed, as it names no source. By default they do so only in a
+        directed graph.
+    member
+        The member of every edge of a graph, or of a list of pairs ``(u, v)``.
+    attribute
+        In its place, the name of the attribute that holds the member of each edge of a graph.
 
     Notes
     -----
@@ -149,17 +161,39 @@ def network(edges: Iterable[Any], terminals: Iterable[Any], directed: bool = Fal
     ----------
     Hardy, Lucet and Limnios, IEEE Transactions on Reliability 56 (2007), 506-515.
     """
-    directed = flag(directed, "directed")
+    is_graph = hasattr(edges, "is_directed")
+    directed = is_graph and edges.is_directed() if directed is None else flag(directed, "directed")
+    if is_graph:
+        if isinstance(terminals, str) and terminals == "all" and not directed:
+            terminals = list(edges.nodes)
+        edges = _of_graph(edges, directed, member, attribute)
+    elif attribute is not None:
+        raise ModelError("attribute in network is for a NetworkX graph, and the edges aren't one.")
     # A Python set has no order to read its members in, but a graph library's view of edges has.
     is_view = isinstance(edges, Set) and not isinstance(edges, set | frozenset)
     listed = ordered(iter(edges) if is_view else edges, "The edges of network", "a list")
     if not listed:
         raise ModelError("network needs at least one edge.")
+    if member is not None:
+        listed = [(*ordered(edge, "An edge of network", "(u, v)"), member) for edge in listed]
     triples = [_edge(edge, number) for number, edge in enumerate(listed, start=1)]
     names = _names(node for u, v, _ in triples for node in (u, v))
     ends = tuple((names[u], names[v]) for u, v, _ in triples)
     rule = Network(ends, _terminals(terminals, names, directed), directed)
     return structure(rule, [member for _, _, member in triples])
+
+
+def _of_graph(graph: Any, directed: bool, member: Any, attribute: str | None) -> list[Any]:
+    if (member is None) == (attribute is None):
+        raise ModelError("With a graph, network needs exactly one of member= and attribute=.")
+    if directed and not graph.is_directed():
+        raise ModelError("A directed network needs a directed graph.")
+    edges = list(graph.edges(data=True))
+    for u, v, data in edges if attribute is not None else ():
+        if attribute not in data:
+            hint = suggestion(str(attribute), map(str, data))
+            raise ModelError(f"The edge {brief((u, v))} has no attribute {attribute}.{hint}")
+    return [(u, v) if attribute is None else (u, v, data[attribute]) for u, v, data in edges]
 
 
 def _edge(edge: Any, number: int) -> tuple[Hashable, Hashable, Any]:

@@ -42,6 +42,10 @@ class OwnCopula(Copula):
         u = self.theta.variables
         return all(self._at(x) == self._at(u) for x in (u[1::-1] + u[2:], u[1:] + u[:1]))
 
+    @property
+    def has_kinks(self) -> bool:
+        return self.theta.has(sp.Min, sp.Max, sp.Abs, sp.Piecewise, sp.Heaviside)
+
     def _at(self, arguments: Sequence[sp.Expr]) -> sp.Expr:
         from symrel.algebra.symbols import replaced
 

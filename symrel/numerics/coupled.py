@@ -22,7 +22,7 @@ from symrel.numerics.ball_rates import Moving
 #: Each law's R and F as balls, and its density where that is asked for.
 Members = Mapping[Law, tuple[arb, ...]]
 
-_DIGITS = 14
+_DIGITS, _ROUNDING = 14, 1e-15
 # Past this cumulative hazard, and this multiple of log t, a life adds nothing to any usual moment.
 LATEST, _STEEPEST = 3000, 30
 _UNDERFLOW = 800
@@ -105,10 +105,14 @@ def _sum(terms: Terms, value: Callable[[Powers], Any], zero: Any = None) -> Any:
 
 
 class CoupledFloats:
-    """The same in floats. The floats of the laws that it is made of are taken to be exact."""
+    """The same in floats. The floats of the laws that it is made of are taken to be exact.
+
+    Only at a copula's kink can their rounding decide a result, so there it is tried both ways.
+    """
 
     def __init__(self, law: Coupled) -> None:
         self._law, self._balls = law, CoupledBalls(law)
+        self._has_kinks = any(group.copula.has_kinks for group in law.groups)
         # The coefficients are below 4 to the power of the number of members.
         self._digits = _DIGITS + int(0.6 * self._balls.size)
 
@@ -123,10 +127,15 @@ class CoupledFloats:
                 if is_for_tails
                 else np.full_like(t, _UNDERFLOW)
             )
-        total = cache(self._total)
+        total = cache(self._total_or_end if self._has_kinks else self._total)
         rows = totals.T.tolist()
         ends = np.where(np.isfinite(t), ends, LATEST)
         return np.array([total(tuple(row), end) for row, end in zip(rows, ends, strict=True)])
+
+    def _total_or_end(self, totals: tuple[float, ...], end: float) -> float:
+        """A reliability that is no more than the effect of rounding counts as 0."""
+        found, later = (self._total(tuple(x * y for x in totals), end) for y in (1, 1 + _ROUNDING))
+        return math.inf if later - found > 1 else found
 
     def _total(self, totals: tuple[float, ...], end: float) -> float:
         least = 0.0
@@ -150,7 +159,15 @@ class CoupledFloats:
     def hazards(self, t: Floats, totals: Floats, hazards: Floats) -> Floats:
         """The cumulative hazard and the hazard, as two rows."""
         points = zip(t, totals.T.tolist(), hazards.T.tolist(), strict=True)
-        return np.array([self._hazard(*point) for point in points]).reshape(-1, 2).T
+        hazard = self._steady_hazard if self._has_kinks else self._hazard
+        return np.array([hazard(*point) for point in points]).reshape(-1, 2).T
+
+    def _steady_hazard(self, t: float, totals: Any, hazards: Any) -> tuple[float, float]:
+        sides = (np.multiply(totals, 1 + x * _ROUNDING).tolist() for x in (0, -1, 1))
+        found, *near = (self._hazard(t, own, hazards) for own in sides)
+        if not np.allclose(near, found, rtol=1e-6, atol=0):
+            raise self._unsure(f"hazard at t = {t:g}")
+        return found
 
     def _hazard(self, t: float, totals: Any, hazards: Any) -> tuple[float, float]:
         for bits in precisions(self._digits) if t < math.inf else ():

@@ -11,7 +11,7 @@ import numpy as np
 
 from symrel.compiler.needs import levels_for
 from symrel.display import in_notebook
-from symrel.errors import ModelError, require_known
+from symrel.errors import ModelError, SymrelError, require_known
 from symrel.isolation import isolated
 from symrel.limits import require
 from symrel.model.levels import two_state
@@ -30,6 +30,7 @@ class Table:
     """Named columns and rows of cells, as ``table`` and ``sweep`` give them.
 
     ``print`` aligns it, and ``to_csv``, ``to_markdown`` and ``symrel.latex`` write it out.
+    ``to_pandas`` gives a ``DataFrame``.
 
     Attributes
     ----------
@@ -84,6 +85,14 @@ class Table:
         header, *body = _aligned([[_escaped(cell) for cell in row] for row in self.texts()], 3)
         rule = ["-" * (len(cell) - 1) + ":" for cell in header]
         return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
+
+    def to_pandas(self) -> Any:
+        """The table as a ``DataFrame``, where pandas is installed. mpmath numbers stay such."""
+        try:
+            import pandas
+        except ImportError:
+            raise SymrelError("to_pandas needs pandas, which isn't installed.") from None
+        return pandas.DataFrame(list(self.rows), columns=list(self.columns))
 
     @isolated
     def texts(self, *, every_digit: bool = False) -> list[list[str]]:

@@ -46,7 +46,7 @@ def time_span(system: SystemLike, values: Values | None = None) -> float:
     """
     system = substitute(system, values)
     if tests := tests_of(system):
-        return max(float(first + every * (2 + (first < every))) for first, every in tests)
+        return max(float(first + every * (3 if first < every else 2)) for first, every in tests)
     evaluator = numeric(system if top_state(system) is None else at_level(system, 1))
     last = _last_time(system)
     times = np.geomspace(1e-300, min(last, 1e300), 301)

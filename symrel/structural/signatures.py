@@ -1,6 +1,7 @@
 """Signatures, from the sweep in polynomials with one variable for each kind of component."""
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import groupby, pairwise, product
 from math import prod
 from operator import itemgetter
@@ -18,8 +19,11 @@ from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.limits import require
+from symrel.model.components import Component, as_system
 from symrel.model.groups import Item
-from symrel.model.tree import SystemLike
+from symrel.model.rules import ordered
+from symrel.model.scalars import brief
+from symrel.model.tree import System, SystemLike
 
 
 @isolated
@@ -57,8 +61,20 @@ def signature(system: SystemLike) -> list["sp.Rational"]:
     return [before - after for before, after in pairwise(reversed(survival))]
 
 
+class SurvivalSignature(dict[tuple[int, ...], "sp.Rational"]):
+    """A dict that also has the law of each of its ``kinds``, and prints them."""
+
+    kinds: tuple[System, ...] = ()
+
+    def __str__(self) -> str:
+        kinds = (f"kind {n}: {law.as_member()[0]}\n" for n, law in enumerate(self.kinds, start=1))
+        return "".join(kinds) + repr(self)
+
+
 @isolated
-def survival_signature(system: SystemLike) -> dict[tuple[int, ...], "sp.Rational"]:
+def survival_signature(
+    system: SystemLike, kinds: Iterable[SystemLike] | None = None
+) -> SurvivalSignature:
     """The chance that the system works, given how many components of each kind work.
 
     Parameters
@@ -66,12 +82,14 @@ def survival_signature(system: SystemLike) -> dict[tuple[int, ...], "sp.Rational
     system
         A two-state system, which needn't be monotone. Each distinct law is a kind. Dependent
         members are of one kind only within their group, and if they can change places in it.
+    kinds
+        The law of each kind, in the order wanted. By default they are in reading order.
 
     Returns
     -------
     dict
-        An exact probability for each tuple of those numbers, with the kinds in reading order. With
-        nₖ components of kind k it has ∏(nₖ + 1) entries, up to the limit ``terms``.
+        An exact probability for each tuple of those numbers. With nₖ components of kind k it has
+        ∏(nₖ + 1) entries, up to the limit ``terms``. Its attribute ``kinds`` has their laws.
 
     Examples
     --------
@@ -80,6 +98,10 @@ def survival_signature(system: SystemLike) -> dict[tuple[int, ...], "sp.Rational
     >>> from symrel import parallel, series, survival_signature
     >>> survival_signature(series(parallel(0.8, 0.9), 0.9))
     {(0, 0): 0, (0, 1): 0, (0, 2): 1, (1, 0): 0, (1, 1): 1/2, (1, 2): 1}
+    >>> print(survival_signature(parallel(0.8, 0.9, 0.9), kinds=[0.9, 0.8]))
+    kind 1: 0.9
+    kind 2: 0.8
+    {(0, 0): 0, (0, 1): 1, (1, 0): 1, (1, 1): 1, (2, 0): 1, (2, 1): 1}
 
     References
     ----------
@@ -87,11 +109,26 @@ def survival_signature(system: SystemLike) -> dict[tuple[int, ...], "sp.Rational
     components", in Complex Systems and Dependability, Springer (2012), 115-130.
     """
     inventory = inventory_of(system)
-    numbers: dict[Any, int] = {}
-    kinds = [numbers.setdefault(_kind(law), len(numbers)) for law in inventory.laws]
-    sizes = list(Counter(kinds).values())
-    chances = _survival(inventory.plan, kinds, sizes or [0])
-    return dict(zip(product(*(range(size + 1) for size in sizes)), chances, strict=True))
+    laws: dict[Any, System] = {}
+    for law in inventory.laws:
+        laws.setdefault(_kind(law), law)
+    order = list(laws) if kinds is None else _in_order(laws, kinds)
+    numbers = {kind: number for number, kind in enumerate(order)}
+    own = [numbers[_kind(law)] for law in inventory.laws]
+    sizes = [size for _, size in sorted(Counter(own).items())]
+    chances = _survival(inventory.plan, own, sizes or [0])
+    found = SurvivalSignature(zip(product(*(range(n + 1) for n in sizes)), chances, strict=True))
+    found.kinds = tuple(laws[kind] for kind in order)
+    return found
+
+
+def _in_order(laws: dict[Any, System], kinds: Any) -> list[Any]:
+    given = map(as_system, ordered(kinds, "kinds in survival_signature", "a list of laws"))
+    order = [_kind(one.law if isinstance(one, Component) else one) for one in given]
+    if len(order) != len(laws) or set(order) != set(laws):
+        known = ", ".join(map(brief, list(laws.values())[:10])) + ", ..." * (len(laws) > 10)
+        raise ModelError(f"kinds must list each of the system's laws once. They are {known}.")
+    return order
 
 
 def _kind(law: Any) -> Any:

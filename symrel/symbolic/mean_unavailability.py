@@ -57,7 +57,7 @@ def mean_unavailability(system: SystemLike, T: Any = sp.oo) -> sp.Expr:
     >>> from symrel import Exponential, Tested, mean_unavailability, parallel
     >>> a, tau = symbols("a tau")
     >>> mean_unavailability(Tested(Exponential(a), tau))
-    1 - 1/(a*tau) + exp(-a*tau)/(a*tau)
+    1 + (-1 + exp(-a*tau))/(a*tau)
     >>> unit = Tested(Exponential(2.5e-6), 8760)
     >>> mean_unavailability(parallel(unit, unit), 8760).evalf(10)
     0.0001572707630

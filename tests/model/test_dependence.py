@@ -169,6 +169,23 @@ def test_the_density_at_the_start_is_taken_after_a_tie():
     assert sr.density(sr.Survival(touching), 0) == 1
 
 
+@pytest.mark.parametrize("least", [(u + v - abs(u - v)) / 2, sp.Piecewise((u, u < v), (v, True))])
+@pytest.mark.parametrize("keyword", ["copula", "survival_copula"])
+def test_any_spelling_of_a_kink_has_its_density_from_the_right(least, keyword):
+    copula = {keyword: sp.Lambda((u, v), least)}
+    assert sr.density(series(sr.coupled([UNIT, Exponential(3)], **copula)), 0) == 3
+    assert sr.hazard(series(sr.coupled([UNIT, sr.Weibull(2, scale=1)], **copula)), 1) == 2
+
+
+def test_rounding_decides_nothing_at_a_copulas_kink():
+    cured = sr.coupled([(1 + sp.exp(-sr.t)) / 2] * 2, sr.Clayton(-1))
+    assert sr.numeric(series(cured)).mttf() == pytest.approx(1)
+    opposed = sr.numeric(parallel(sr.coupled([sr.Uniform(0, 1)] * 2, sr.Clayton(-1))))
+    assert opposed.density(0.6) == pytest.approx(2)
+    with pytest.raises(sr.SymrelError, match="can't be found for sure"):
+        opposed.density(0.5)
+
+
 def test_a_copula_may_be_in_pieces():
     least = sp.Lambda((u, v), sp.Piecewise((u, u < v), (v, True)))
     system = series(sr.coupled([UNIT, Exponential(2)], least))
@@ -268,7 +285,7 @@ def test_copies_of_whole_groups_are_independent(row, members):
 def test_a_group_in_a_range_is_shared_unless_it_changes_with_the_index():
     x, y = sr.coupled([0.5, 0.5], survival_copula=sr.Clayton(1))
     assert sr.reliability(series(sr.indexed(series(x, y), "i", 3))) == sp.Rational(1, 3)
-    with pytest.raises(ModelError, match="would be shared by n members"):
+    with pytest.raises(ModelError, match="could be shared by n members"):
         sr.indexed(series(x, y, sp.Symbol("p_i")), "i", n)
     named = [sr.Component(name, 0.5) for name in ("x_i", "y_i")]
     for members in (named, [sp.Symbol("p_i")] * 2):
@@ -276,6 +293,40 @@ def test_a_group_in_a_range_is_shared_unless_it_changes_with_the_index():
         general = series(sr.indexed(own, "i", n))
         for row in (series(sr.indexed(own, "i", 2)), sr.substitute(general, {n: 2})):
             assert sr.reliability(row).subs({"p_1": sp.S.Half, "p_2": sp.S.Half}) * 9 == 1
+
+
+def test_a_ranges_index_fills_in_a_groups_name():
+    def members(name):
+        return sr.coupled([0.5, 0.5], sr.Clayton(1), name=name)
+
+    system = series(sr.indexed(parallel(members("z_i")), "i", 2), members("z_1")[0])
+    assert sr.reliability(system) == sp.Rational(1, 3)
+
+
+@pytest.fixture
+def shorthands(tmp_path):
+    path = tmp_path / "model.toml"
+    path.write_text(
+        'system = "p"\n[define]\n'
+        '"g(xs)" = "coupled(xs, Clayton(1))"\n"h(x)" = "coupled([x, x], Clayton(1))"\n'
+        'row = "series([parallel(coupled([p[i], p[i]], Clayton(1))) for i in 1..n])"\n'
+    )
+    return sr.load(path).evaluate
+
+
+@pytest.mark.parametrize("half", [0.5, Fraction(1, 2), sp.S.Half])
+def test_equal_arguments_give_one_group(shorthands, half):
+    for text in ("series(g([p, 0.5])[1], g([0.5, p])[2])", "series(h(p)[1], h(0.5)[2])"):
+        assert sr.reliability(shorthands(text, {p: half})) == sp.Rational(1, 3)
+
+
+def test_groups_that_later_values_could_join_are_refused(shorthands):
+    with pytest.raises(ModelError, match="could be shared by n members"):
+        shorthands("series([parallel(h(1/i)) for i in 1..n], h(1)[1])")
+    with pytest.raises(ModelError, match="could be one group or two"):
+        sr.substitute(shorthands("series(h(p)[1], h(0.5)[2])"), {p: 0.5})
+    values = {n: 2, "p_1": 0.5, "p_2": 0.5}
+    assert sr.reliability(sr.substitute(shorthands("row"), values)) == sp.Rational(4, 9)
 
 
 def test_a_named_member_cant_stand_apart_from_its_group():
@@ -405,7 +456,7 @@ def test_a_value_outside_a_copulas_range_is_refused():
         (lambda g: series(copies(series(g), 2), g[0]), "inside a copies"),
         (lambda g: series(sr.Component("c", series(g[0], UNIT)), g[1]), "inside the component c"),
         (lambda g: sr.standby(g), "dependent members"),
-        (lambda g: sr.mttf(series(g, sr.Repairable(1, 2))), "isn't Markov"),
+        (lambda g: sr.mttf(parallel(g, sr.Repairable(1, 2))), "isn't Markov"),
     ],
 )
 @pytest.mark.parametrize(

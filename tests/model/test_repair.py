@@ -185,9 +185,12 @@ def test_units_pickle_and_read_back():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: sr.mttf(sr.series(sr.Repairable(1, 1), sr.Uniform(0, 1))), "Uniform.*Markov"),
-        (lambda: sr.numeric(sr.series(sr.Repairable(1, 1), 0.9)).reliability(1), "isn't Markov"),
-        (lambda: sr.importance(sr.parallel([sr.Repairable(1, 1)] * 2)), "repair"),
+        (lambda: sr.mttf(sr.parallel(sr.Repairable(1, 1), sr.Uniform(0, 1))), "Uniform.*Markov"),
+        (lambda: sr.numeric(sr.parallel(sr.Repairable(1, 1), 0.9)).reliability(1), "isn't Markov"),
+        (
+            lambda: sr.importance(sr.parallel([sr.Repairable(1, 1)] * 2), "barlow_proschan"),
+            "repair",
+        ),
         (lambda: sr.Repairable(1, -1), "repair rate"),
         (lambda: sr.numeric(sr.Repairable(a, 1), {a: [1, -1]}).mttf(), "failure rate"),
         (lambda: sr.Markov([("up", "down", 1)], start="upp", up=["up"]), "Did you mean up"),

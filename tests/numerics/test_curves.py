@@ -39,6 +39,8 @@ LAWS = [
     (sr.LogNormal(mu=1, sigma=0.5), stats.lognorm(0.5, scale=math.e)),
     (sr.Uniform(0.25, 9), stats.uniform(0.25, 8.75)),
     (sr.Survival(1 / (1 + sr.t**4)), stats.fisk(4)),
+    (sr.LogLogistic(shape=3.5, scale=2), stats.fisk(3.5, scale=2)),
+    (sr.shifted(sr.Weibull(shape=1.5, scale=3), 0.25), stats.weibull_min(1.5, 0.25, 3)),
 ]
 
 

@@ -89,11 +89,13 @@ def test_barlow_proschan_of_one_law_for_all_is_a_number_whatever_the_law():
     assert list(found.values()) == [Fraction(2, 3), Fraction(1, 6), Fraction(1, 6)]
 
 
-def test_system_with_repair_has_only_structural_importance():
+def test_importance_with_repair_is_that_for_the_availability():
     system = sr.parallel(sr.copies(sr.Repairable(1, 10), 2))
     assert sr.importance(system, "structural") == {"1": Fraction(1, 2), "2": Fraction(1, 2)}
-    with pytest.raises(sr.ModelError, match="repair"):
-        sr.importance(system)
+    assert sr.importance(system, t=sp.oo) == {"1": Fraction(1, 11), "2": Fraction(1, 11)}
+    for digits in (None, 20):
+        found = sr.numeric(system, digits=digits).importance(0.1, "raw")["1"]
+        assert float(found) == pytest.approx(11 / (1 - float(sp.exp(-1.1))))
 
 
 def test_system_without_components_has_no_importances():

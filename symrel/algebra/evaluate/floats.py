@@ -82,6 +82,8 @@ def _bounded(formula: sp.Expr, arrays: Mapping[str, Floats]) -> tuple[Floats, Fl
         if isinstance(rest, sp.exp):
             x, error = _bounded(rest.args[0], arrays)
             return 0.0 - np.expm1(x), error * np.maximum(1, x) + 2 * _ROUNDING
+    if isinstance(formula, sp.Mod):
+        return _remainder(*_bounded(formula.args[0], arrays), *_bounded(formula.args[1], arrays))
     if not (formula.is_Add or formula.is_Mul or formula.is_Pow or formula.func in (sp.exp, sp.log)):
         return np.array(np.nan), np.array(np.nan)
 
@@ -106,6 +108,11 @@ def _bounded(formula: sp.Expr, arrays: Mapping[str, Floats]) -> tuple[Floats, Fl
         spread = errors[0] + np.abs(np.log(np.abs(x))) * errors[1]
         error = np.where(_is_normal(x), np.abs(values[1]) * spread, np.nan)
     return value, np.where(np.isfinite(value), error + 2 * _ROUNDING, np.nan)
+
+
+def _remainder(x: Floats, error: Floats, step: Floats, other: Floats) -> tuple[Floats, Floats]:
+    value, slack = x % step, (np.abs(x) + step) * (error + other + _ROUNDING)
+    return value, np.where(step - value > slack, slack / value, np.nan)
 
 
 def _in_pieces(formula: sp.Piecewise, arrays: Mapping[str, Floats]) -> tuple[Floats, Floats]:

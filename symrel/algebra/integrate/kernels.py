@@ -231,8 +231,8 @@ def _normal(term: Term, x: sp.Expr) -> sp.Expr | None:
     slope = Term(size, rates={_ONE: rate - 2 * mu / width**2, sp.S(2): width**-2})
     edge = sp.exp(-rate * x) * sp.erfc((x - mu) / width)
     parts = (w * x**j * edge + tail(slope.times(w, j), x) for w, j in antiderivative)
-    total = sp.expand_mul(sp.Add(*parts)).replace(sp.erfc, lambda z: sp.erfc(sp.factor(z)))
-    return sp.powsimp(total, combine="exp").replace(sp.exp, lambda z: sp.exp(sp.factor(z)))
+    total = sp.expand_mul(sp.Add(*parts)).replace(sp.erfc, lambda z: sp.erfc(factored(z)))
+    return sp.powsimp(total, combine="exp").replace(sp.exp, lambda z: sp.exp(factored(z)))
 
 
 _KERNELS: dict[frozenset[str], Kernel] = {

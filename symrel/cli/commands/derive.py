@@ -44,6 +44,7 @@ def derive(
     permitted_risk: options.PermittedRisk = None,
     format: Annotated[Format, typer.Option("--format", help="How to write it.")] = "text",
     top: options.Top = None,
+    others: options.Others = None,
     limit: options.Limits = None,
 ) -> None:
     """Derive a model's formulas, with their values.
@@ -59,7 +60,7 @@ def derive(
         from symrel.cli.inputs import read_subject
         from symrel.render.results.decimals import top_event
 
-        subject = read_subject(model, settings, critical, permitted_risk, top=top)
+        subject = read_subject(model, settings, critical, permitted_risk, top=top, others=others)
         is_plain = format == "text" and level is None and not (digits or method or steps)
         written: Any = top_event(subject, quantity) if is_plain else None
         remarks: list[str] = []

@@ -38,6 +38,7 @@ def plot(
     critical: options.Critical = None,
     permitted_risk: options.PermittedRisk = None,
     top: options.Top = None,
+    others: options.Others = None,
     limit: options.Limits = None,
 ) -> None:
     """Plot a model to a file.
@@ -59,7 +60,7 @@ def plot(
         from symrel.render import figures
         from symrel.render.plots.curves import plot as draw
 
-        subject = read_subject(model, settings, critical, permitted_risk, top=top)
+        subject = read_subject(model, settings, critical, permitted_risk, top=top, others=others)
         is_fixed = subject.time is not None or not subject.is_timed
         shows_outputs = subject.system.has_output and is_fixed
         quantities = quantity or (["capacity"] if shows_outputs else subject.usual_curves(level))

@@ -18,6 +18,7 @@ def report(
     ],
     settings: options.Settings = None,
     top: options.Top = None,
+    others: options.Others = None,
     limit: options.Limits = None,
 ) -> None:
     """Write a model's description, derivation, results, plots and verdicts as one document.
@@ -37,5 +38,7 @@ def report(
         from symrel.language.modelfile.models import open_model
         from symrel.render.report import writing
 
-        _, *figures = writing.report(open_model(model, top), output, read_settings(settings))
+        _, *figures = writing.report(
+            open_model(model, top, others), output, read_settings(settings)
+        )
     note(f"Wrote {', '.join([str(output), *(figure.name for figure in figures)])}")

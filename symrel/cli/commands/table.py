@@ -25,6 +25,7 @@ def table(
     critical: options.Critical = None,
     format: Annotated[Format, typer.Option("--format", help="How to write it.")] = "text",
     top: options.Top = None,
+    others: options.Others = None,
     limit: options.Limits = None,
 ) -> None:
     """Tabulate a model's numbers over time.
@@ -39,7 +40,7 @@ def table(
         import symrel
         from symrel.cli.inputs import read_subject, read_times
 
-        subject = read_subject(model, settings, critical, top=top)
+        subject = read_subject(model, settings, critical, top=top, others=others)
         if subject.time is not None and times is not None:
             raise ModelError("Give the time by --times or by --set t=..., not by both.")
         numbers = symrel.table(

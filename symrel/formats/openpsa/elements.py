@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from math import inf
 from pathlib import Path
 from typing import Any, NoReturn
 from xml.parsers import expat
 
-from symrel.errors import ModelError, suggestion
+from symrel.errors import Advice, ModelError, suggestion
 from symrel.formats.text import decodes
 from symrel.limits import limit, require
 
 EVENTS = ("gate", "basic-event", "house-event")
 REFERENCES = (*EVENTS, "event", "parameter")
-_DATA = ("define-basic-event", "define-house-event", "define-parameter")
+GROUP = "define-CCF-group"
+#: What may change a fault tree's probability, and what never does.
+RULES = ("define-substitution", "define-alignment")
+_OTHERS = (
+    *("define-event-tree", "define-initiating-event", "define-initiating-event-group"),
+    *("define-rule", "define-consequence", "define-consequence-group"),
+    *("define-extern-library", "define-extern-function"),
+)
+_DATA = ("define-basic-event", "define-house-event", "define-parameter", GROUP)
 _TREE = ("define-gate", "define-component", *_DATA)
 _CONTENTS = {
     "opsa-mef": ("define-fault-tree", "model-data", "define-gate", *_DATA),
@@ -23,6 +32,10 @@ _CONTENTS = {
 }
 _NOTES = ("label", "attributes")
 _NOT_UTF_8 = " It isn't in UTF-8: save it as that, or name its encoding in its first line."
+
+
+class UnsupportedError(ModelError):
+    """An element of the format that isn't read. It matters only if the top event needs it."""
 
 
 @dataclass(eq=False, slots=True)
@@ -36,9 +49,21 @@ class XmlElement:
     scope: str = ""
     children: list[XmlElement] = field(default_factory=list)
 
-    def refuse(self, reason: str) -> NoReturn:
-        """Raise a :class:`ModelError` that points here."""
-        raise ModelError(f"{self.file}, line {self.line}: {reason}") from None
+    @property
+    def place(self) -> str:
+        """Its file and its line."""
+        return f"{self.file}, line {self.line}"
+
+    def refuse(self, reason: str, *advice: Advice | str, kind: type = ModelError) -> NoReturn:
+        """Raise an error that points here."""
+        raise kind(f"{self.place}: {reason}", *advice) from None
+
+    def inside(self) -> list[XmlElement]:
+        """All elements below it."""
+        found = list(self.children)
+        for element in found:
+            found.extend(element.children)
+        return found
 
     def __getitem__(self, attribute: str) -> str:
         if not self.attributes.get(attribute):
@@ -52,7 +77,8 @@ class XmlElement:
 
     def require_arguments(self, least: int, most: float, noun: str) -> None:
         """The same for an operation, whose arguments are each such a ``noun``."""
-        count = f"{least} {'or more ' * (most > least)}{noun}{'s' * (most != 1)}"
+        more = "" if most == least else "or more " if most == inf else f"or {most} "
+        count = f"{least} {more}{noun}{'s' * (most != 1)}"
         self.require_count(least, most, count)
 
     def truth(self) -> bool:
@@ -110,21 +136,41 @@ def read_elements(path: Path) -> XmlElement:
 class Definitions:
     """The gates, events and parameters of a model. Events share one space of names."""
 
-    def __init__(self, root: XmlElement) -> None:
+    def __init__(self, roots: list[XmlElement]) -> None:
         #: Each definition's name, which for a private one is its full path.
         self.names: dict[XmlElement, str] = {}
         self._by_path: dict[tuple[bool, str], XmlElement] = {}
         self._public: dict[tuple[bool, str], XmlElement] = {}
-        if root.tag != "opsa-mef":
-            root.refuse(f"An Open-PSA model begins with <opsa-mef>, not with <{root.tag}>.")
-        pending = [(root, False)]
+        #: The common-cause group of each of their members, which stands for its own definition.
+        self.groups: dict[XmlElement, XmlElement] = {}
+        #: The parts of the model that aren't read.
+        self.unread: list[XmlElement] = []
+        pending = [(root, False) for root in reversed(roots)]
         while pending:
             element, is_private = pending.pop()
             is_private = _is_private(element, is_private)
             if element.tag in _CONTENTS:
                 pending.extend((child, is_private) for child in reversed(_contents(element)))
-            else:
-                self._define(element, is_private)
+                continue
+            for inner in element.inside():
+                inner.scope = element.scope
+            if element.tag in (*RULES, *_OTHERS):
+                self.unread.append(element)
+            for definition in self._defined_by(element):
+                self._define(definition, is_private)
+
+    def _defined_by(self, element: XmlElement) -> list[XmlElement]:
+        if element.tag != GROUP:
+            return [] if element.tag in (*RULES, *_OTHERS) else [element]
+        parts = [child.tag.removesuffix("s") for child in element.children]
+        if parts != ["member", "distribution", "factor"]:
+            element.refuse(f"<{GROUP}> holds <members>, <distribution> and <factors>, in turn.")
+        element.children[0].require_arguments(2, inf, "basic event")
+        for member in element.children[0].children:
+            if member.tag != "basic-event" or member.children:
+                member.refuse(f"<members> holds only <basic-event>, not <{member.tag}>.")
+            member.tag, self.groups[member] = "define-basic-event", element
+        return element.children[0].children
 
     def _define(self, definition: XmlElement, is_private: bool) -> None:
         name = definition["name"]
@@ -133,12 +179,10 @@ class Definitions:
         for table, key in [(self._by_path, path), (self._public, name)][: 2 - is_private]:
             first = table.setdefault((is_parameter, key), definition)
             if first is not definition:
-                definition.refuse(f"{name} is defined twice: here and at line {first.line}.")
+                definition.refuse(
+                    f"{name} is defined twice: here and at {_seen(first, definition)}."
+                )
         self.names[definition] = path if is_private else name
-        inside = list(definition.children)
-        for element in inside:
-            element.scope = definition.scope
-            inside.extend(element.children)
 
     def find(self, reference: XmlElement) -> XmlElement:
         """The definition that a reference means: the one in its own container, else a public one.
@@ -155,21 +199,32 @@ class Definitions:
         kind = reference.attributes.get("type", "event") if reference.tag == "event" else ""
         kind = kind or reference.tag
         if found is None:
-            reference.refuse(f"The {kind} {name} isn't defined.{self._hint(name, kind)}")
+            reference.refuse(f"The {kind} {name} isn't defined.", *self._hints(name, kind))
         if kind != "event" and found.tag != f"define-{kind}":
+            where = _seen(found, reference)
             reference.refuse(
-                f"{name} is used as a {kind}, but line {found.line} defines it with <{found.tag}>."
+                f"{name} is used as a {kind}, but {where} defines it with <{found.tag}>."
             )
         if reference.attributes.get("unit") not in (None, found.attributes.get("unit")):
             reference.refuse(f"{name} isn't defined in {reference['unit']} at line {found.line}.")
         return found
 
-    def _hint(self, name: str, kind: str) -> str:
+    def _hints(self, name: str, kind: str) -> list[Advice | str]:
         for path in self.names.values():
             if path.endswith(f".{name}"):
-                return f" One of that name is private to its container: from outside, it is {path}."
+                return [
+                    f"One of that name is private to its container: from outside, it is {path}."
+                ]
         definition = f"<define-{'basic-event' if kind == 'event' else kind}>"
-        return f"{suggestion(name, self.names.values())} It needs a {definition} in this file."
+        elsewhere = f"If its {definition} is in another file, give"
+        advice = Advice(
+            f"{elsewhere} a list of all the files.", f"{elsewhere} that with --with FILE."
+        )
+        return [advice, suggestion(name, self.names.values()).strip()]
+
+
+def _seen(element: XmlElement, source: XmlElement) -> str:
+    return f"line {element.line}" if element.file == source.file else element.place
 
 
 def _contents(container: XmlElement) -> list[XmlElement]:
@@ -178,7 +233,7 @@ def _contents(container: XmlElement) -> list[XmlElement]:
     require("nesting", len(scope), f"{container.file}: the path of a component is too long")
     for child in container.children:
         child.scope = scope
-        if child.tag not in _CONTENTS[container.tag]:
+        if child.tag not in (*_CONTENTS[container.tag], *RULES, *_OTHERS):
             child.refuse(
                 f"<{child.tag}> isn't supported in <{container.tag}>, which may hold "
                 f"{tags(_CONTENTS[container.tag])}."

@@ -1,45 +1,48 @@
 """Fault trees in the Open-PSA Model Exchange Format.
 
 The source is the format's specification, https://github.com/open-psa/mef: its chapters "Fault Tree
-Layer" and "Stochastic Layer". An event becomes a system that works while the event has not
-occurred, or a plain bool if no basic event is below it.
+Layer", "Stochastic Layer" and "Meta-Logical Layer".
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
-from math import inf
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
-from symrel.errors import ModelError, suggestion
+from symrel.errors import ModelError, Notice, suggestion
 from symrel.formats.openpsa import elements
+from symrel.formats.openpsa.common_causes import events_of, expressions_of
 from symrel.formats.openpsa.elements import XmlElement
-from symrel.formats.openpsa.laws import check_expression, law_of, value_of
+from symrel.formats.openpsa.files import read_roots
+from symrel.formats.openpsa.gates import at_least, check_formula, constant, event_of
+from symrel.formats.openpsa.laws import check_expression, is_renewed, law_of, value_of
 from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.components import Component
-from symrel.model.logic import DualOf, negation
-from symrel.model.rules import structure
-from symrel.model.structures import KOutOfN, k_out_of_n, parallel, series
+from symrel.model.rules import ordered
+from symrel.model.scalars import brief
 from symrel.model.tree import System
 
-Event: TypeAlias = System | bool
-
+_MOST_NAMED = 5
 _NAMES_PER_STEP = 12
 
 
 @isolated
-def read_fault_tree(path: str | PathLike[str], top: str | None = None) -> System:
+def read_fault_tree(
+    path: str | PathLike[str] | Iterable[str | PathLike[str]], top: str | None = None
+) -> System:
     """The system that works while the top event of an Open-PSA fault tree has not occurred.
 
     Parameters
     ----------
     path
-        A file in the XML of the Open-PSA Model Exchange Format.
+        A file in the XML of the Open-PSA Model Exchange Format, or a list of a model's files.
     top
         The name of the gate to take as the top event, which may be an inner one. It is needed
         where the file has several gates that no other gate uses.
@@ -53,16 +56,17 @@ def read_fault_tree(path: str | PathLike[str], top: str | None = None) -> System
     Raises
     ------
     ModelError
-        With the line, for each of these. Only ``<label>`` and ``<attributes>`` are passed over.
+        With the line, for each of these.
 
-        - An element that isn't read, by its name: common-cause groups, substitutions, event trees,
-          alignments, ``<include>``, ``<GLM>``, ``<periodic-test>``, random deviates, conditions
-          and external functions.
+        - An element that isn't read, by its name, if the top event depends on it: a substitution,
+          an alignment, an external function, a test of an event tree's events, or a
+          ``<periodic-test>`` with 11 arguments. Otherwise it is passed over with a warning, as an
+          event tree is.
         - A name that is used but not defined, or defined twice. The format lets a basic event go
           undeclared and a later definition replace an earlier one, but either would hide a slip
           of the pen.
         - A cycle of gates or of parameters.
-        - XML entities. A model is one file.
+        - XML entities, and an ``<include>`` that leaves the model's folder.
 
     Notes
     -----
@@ -100,20 +104,55 @@ def read_fault_tree(path: str | PathLike[str], top: str | None = None) -> System
     ----------
     The Open-PSA Model Exchange Format, https://github.com/open-psa/mef.
     """
-    root = elements.read_elements(Path(path))
-    definitions = elements.Definitions(root)
+    paths = (
+        [path] if isinstance(path, str | PathLike) else ordered(path, "path", "a file or a list")
+    )
+    if not paths or not all(isinstance(one, str | PathLike) for one in paths):
+        raise ModelError(f"path must be a file or a list of files, not {brief(path)}.")
+    roots = read_roots(list(map(Path, paths)))
+    definitions = elements.Definitions(roots)
+    gate = _top(definitions, top, roots[0].file)
     reader = _Reader(definitions)
-    for definition in definitions.names:
-        reader.evaluate(definition)
-    gates = {name: gate for gate, name in definitions.names.items() if gate.tag == "define-gate"}
-    tops = [name for name, gate in gates.items() if gate not in reader.used]
-    if top is None:
-        top = _only(tops, root.file)
-    elif top not in gates:
-        raise ModelError(f"{root.file} has no gate {top}.{suggestion(str(top), gates)}")
-    event = reader.values[gates[top]]
+    reader.evaluate(gate)
+    _require_no_rules(definitions, set(reader.values))
+    passed = [f"<{one.tag}> ({one.place})" for one in definitions.unread]
+    for definition, name in definitions.names.items():
+        try:
+            reader.evaluate(definition)
+        except elements.UnsupportedError as error:
+            passed.append(f"{name} ({str(error).removesuffix('.')})")
+    if passed:
+        listed = ", ".join(passed[:_MOST_NAMED]) + ", and more" * (len(passed) > _MOST_NAMED)
+        warnings.warn(
+            Notice(f"Passed over, as the top event doesn't need it: {listed}."), stacklevel=3
+        )
+    event = reader.values[gate]
     # A system needs a member, so a bare constant gets one that plays no part.
-    return _constant(event, [1]) if isinstance(event, bool) else event
+    return constant(event, [1]) if isinstance(event, bool) else event
+
+
+def _top(definitions: elements.Definitions, top: str | None, file: str) -> XmlElement:
+    gates = {name: gate for gate, name in definitions.names.items() if gate.tag == "define-gate"}
+    if top is None:
+        inside = (x for gate in gates.values() for x in gate.inside() if x.tag in ("gate", "event"))
+        used = set(map(definitions.find, inside))
+        # Where every gate is used, reading any of them finds the cycle.
+        top = _only([name for name in gates if gates[name] not in used] or list(gates)[:1], file)
+    elif top not in gates:
+        raise ModelError(f"{file} has no gate {top}.{suggestion(str(top), gates)}")
+    return gates[top]
+
+
+def _require_no_rules(definitions: elements.Definitions, needed: set[XmlElement]) -> None:
+    """Refuse a substitution or an alignment that touches what the top event needs."""
+    is_timed = any(element.tag == "system-mission-time" for element in needed)
+    for rule in (one for one in definitions.unread if one.tag in elements.RULES):
+        named = (
+            x for x in rule.inside() if x.tag in (*elements.EVENTS, "event", "set-house-event")
+        )
+        events = {definitions.find(replace(reference, tag="event")) for reference in named}
+        if events & needed or (is_timed and rule.tag == "define-alignment"):
+            rule.refuse(f"<{rule.tag}> isn't supported, and the top event depends on this one.")
 
 
 def _only(tops: list[str], file: str) -> str:
@@ -133,7 +172,8 @@ class _Reader:
 
     def __init__(self, definitions: elements.Definitions) -> None:
         self.values: dict[XmlElement, Any] = {}
-        self.used: set[XmlElement] = set()
+        #: The expressions that hold the unavailability of a unit with repair.
+        self._renewed: set[XmlElement] = set()
         self._definitions = definitions
         self._symbols: set[str] = set()
         self._listed = 0
@@ -155,6 +195,8 @@ class _Reader:
                     break
             else:
                 arguments = [self.values[needed] for needed in inputs]
+                if not is_logic and (self._renewed & {*inputs} or is_renewed(element, arguments)):
+                    self._renewed.add(element)
                 self.values[element] = self._value(element, arguments, is_logic)
                 del path[stack.pop()]
 
@@ -163,7 +205,11 @@ class _Reader:
     ) -> tuple[bool, list[XmlElement], Iterator[XmlElement]]:
         """Check an element. Gives whether it is logic, not a number, and what its value needs."""
         inputs = element.children
-        if element in self._definitions.names:
+        if element in self._definitions.groups:
+            is_logic, inputs = False, [self._definitions.groups[element]]
+        elif element.tag == elements.GROUP and not is_logic:
+            inputs = expressions_of(element)
+        elif element in self._definitions.names:
             is_logic = element.tag in ("define-gate", "define-house-event")
             is_optional = element.tag in ("define-basic-event", "define-house-event")
             element.require_count(
@@ -174,18 +220,27 @@ class _Reader:
         elif element.tag in elements.REFERENCES and is_logic != (element.tag == "parameter"):
             element.require_count(0, 0, "no elements")
             inputs = [self._definitions.find(element)]
-            self.used.update(inputs)
         elif is_logic:
-            _check_formula(element)
+            check_formula(element)
         else:
             check_expression(element)
         return is_logic, inputs, iter(inputs)
 
     def _value(self, element: XmlElement, arguments: list[Any], is_logic: bool) -> Any:
+        names, is_life = self._definitions.names, element not in self._renewed
+        for argument in arguments if element.tag.startswith("define-") else ():
+            if isinstance(argument, ModelError):
+                raise argument
+        if element.tag == elements.GROUP:
+            members = [names[member] for member in element.children[0].children]
+            return events_of(element, members, arguments, is_life)
+        if element in self._definitions.groups:
+            return at_least(1, arguments[0][names[element]])
         if element.tag == "define-basic-event":
-            name = self._definitions.names[element]
+            name = names[element]
             try:
-                return Component(name, law_of(arguments[0] if arguments else self._unknown(name)))
+                chance = arguments[0] if arguments else self._unknown(name)
+                return Component(name, law_of(chance, is_life))
             except ModelError as error:
                 element.refuse(f"In the basic event {name}: {error}")
         if element in self._definitions.names or element.tag in elements.REFERENCES:
@@ -196,7 +251,7 @@ class _Reader:
             require(
                 "steps", self._listed // _NAMES_PER_STEP, f"{element.file} is nested too deeply"
             )
-            return _CONNECTIVES[element.tag][-1](element, arguments)
+            return event_of(element, arguments)
         return value_of(element, arguments)
 
     def _unknown(self, event: str) -> sp.Symbol:
@@ -213,85 +268,3 @@ class _Reader:
         cycle[0].refuse(
             f"{names[0]} depends on itself, by the cycle {' -> '.join([*shown, names[0]])}."
         )
-
-
-def _check_formula(element: XmlElement) -> None:
-    if element.tag not in _CONNECTIVES:
-        element.refuse(
-            f"<{element.tag}> isn't supported in a gate. "
-            f"These are: {elements.tags([*_CONNECTIVES, *elements.EVENTS, 'event'])}."
-        )
-    least, most, _ = _CONNECTIVES[element.tag]
-    element.require_arguments(least, most, "formula")
-
-
-def _at_least(count: int, events: list[Event]) -> Event:
-    """The event that ``count`` or more of these have occurred."""
-    count -= sum(event is True for event in events)
-    members = [event for event in events if not isinstance(event, bool)]
-    if not 0 < count <= len(members):
-        return _constant(count <= 0, members) if members else count <= 0
-    if len(members) == 1:
-        return members[0]
-    if count in (1, len(members)):
-        return series(members) if count == 1 else parallel(members)
-    return k_out_of_n(len(members) - count + 1, members)
-
-
-def _constant(occurred: bool, members: list[Any]) -> System:
-    """A system whose members play no part. They stay in it, to be given an importance of 0."""
-    never_works = KOutOfN(len(members) + 1)
-    return structure(never_works if occurred else DualOf(never_works), members)
-
-
-def _and(*events: Event) -> Event:
-    return _at_least(len(events), list(events))
-
-
-def _or(*events: Event) -> Event:
-    return _at_least(1, list(events))
-
-
-def _not(event: Event) -> Event:
-    return not event if isinstance(event, bool) else negation(event)
-
-
-def _xor(first: Event, second: Event) -> Event:
-    return _or(_and(first, _not(second)), _and(_not(first), second))
-
-
-def _odd(events: list[Event]) -> Event:
-    """The event that an odd number of these have occurred, as a tree of little depth."""
-    while len(events) > 1:
-        events = [*map(_xor, events[::2], events[1::2]), *events[len(events) // 2 * 2 :]]
-    return events[0]
-
-
-def _bound(element: XmlElement, attribute: str) -> int:
-    written = element[attribute]
-    if not re.fullmatch(r"\+?[0-9]{1,18}", written):
-        element.refuse(f'{attribute} of <{element.tag}> must be a whole number, not "{written}".')
-    return int(written)
-
-
-def _cardinality(element: XmlElement, events: list[Event]) -> Event:
-    least, most = _bound(element, "min"), _bound(element, "max")
-    if least > most:
-        element.refuse(f"<cardinality> has min={least} above max={most}.")
-    return _and(_at_least(least, events), _not(_at_least(most + 1, events)))
-
-
-#: The least and the most arguments of each connective, and its event.
-_CONNECTIVES: dict[str, tuple[int, float, Callable[[XmlElement, list[Event]], Event]]] = {
-    "and": (1, inf, lambda _, events: _and(*events)),
-    "or": (1, inf, lambda _, events: _or(*events)),
-    "atleast": (1, inf, lambda element, events: _at_least(_bound(element, "min"), events)),
-    "not": (1, 1, lambda _, events: _not(*events)),
-    "xor": (1, inf, lambda _, events: _odd(events)),
-    "iff": (1, inf, lambda _, events: _not(_odd(list(map(_not, events))))),
-    "nand": (1, inf, lambda _, events: _not(_and(*events))),
-    "nor": (1, inf, lambda _, events: _not(_or(*events))),
-    "imply": (2, 2, lambda _, events: _or(_not(events[0]), events[1])),
-    "cardinality": (1, inf, _cardinality),
-    "constant": (0, 0, lambda element, _: element.truth()),
-}

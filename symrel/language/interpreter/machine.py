@@ -7,6 +7,7 @@ deep the expression is.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from numbers import Real
 from typing import Any
 
 from symrel.algebra.vocabulary import CONSTANTS, NOT_NUMBERS, RESERVED, is_letter
@@ -20,6 +21,8 @@ from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.components import Component
 from symrel.model.groups import GroupRow
+from symrel.model.names import OPEN
+from symrel.model.scalars import exact, is_formula
 from symrel.model.tree import SystemLike
 
 
@@ -43,7 +46,7 @@ class Machine:
         self._known = {} if memo is None else memo
         #: The systems reported so far, for the whole and for each definition that is at work.
         self._reported: list[dict[Any, None]] = [{}]
-        #: For each definition at work: its name, its arguments and how many groups it has made.
+        #: For each definition at work: its name, arguments, groups made and open loops outside.
         self._makers: list[list[Any]] = []
         self._active: dict[Hashable, str] = {}
         #: The comprehensions that were checked, and how many are at work with a symbol as an end.
@@ -152,7 +155,7 @@ class Machine:
             self._active[key] = name
             require("nesting", len(self._active), "The definitions are nested too deeply")
             self._reported.append({})
-            self._makers.append([name, arguments or (), 0])
+            self._makers.append([name, arguments or (), 0, self.open_loops])
             value = yield self.scope.tree(definition.source), seen
             self._makers.pop()
             del self._active[key]
@@ -169,11 +172,13 @@ class Machine:
         if not self._makers or not isinstance(members, GroupRow):
             return members
         self._makers[-1][2] += 1
-        name, arguments, count = self._makers[-1]
-        made = self.scope.groups.setdefault(name, {})
-        row = GroupRow(members.group, f"{name}#{len(made) + 1}" if made else name)
-        # The arguments are kept so that no id in the key is used again.
-        return made.setdefault((*map(_identity, arguments), count, row), (row, arguments))[0]
+        name, arguments, count, loops = self._makers[-1]
+        made = self.scope.groups.setdefault(name := name + f".{count}" * (count > 1), {})
+        is_open = any(getattr(argument, "free_symbols", ()) for argument in arguments)
+        name += f"#{len(made) + 1}" * bool(made) + OPEN * is_open
+        # In an open loop of the definition's own, it stands for a new group at each index.
+        row = members if self.open_loops > loops else GroupRow(members.group, name)
+        return made.setdefault((_by_value(arguments), row), row)
 
     def report(self, system: SystemLike) -> None:
         """Note a system of which a result is taken. Inside a definition, that waits for its end."""
@@ -204,6 +209,15 @@ def _located(node: Syntax, error: Exception) -> SymrelError:
     # What SymPy and the result functions raise at arguments of the wrong kind has no one type.
     reason = shortened(" ".join(str(error).split()), 200).rstrip(".") or type(error).__name__
     return node.error(f"{node.text} can't be worked out: {reason}.")
+
+
+def _by_value(value: Any) -> object:
+    if isinstance(value, dict):
+        return _by_value(list(value.items()))
+    if isinstance(value, list | tuple):
+        return tuple(map(_by_value, value))
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    return exact(value) if is_number else value if is_formula(value) else _identity(value)
 
 
 def _identity(value: Any) -> object:

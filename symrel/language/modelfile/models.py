@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -164,14 +164,14 @@ class _Definitions(Mapping[str, Any]):
 
 
 @isolated
-def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
+def load(path: Any, *, top: str | None = None) -> Model:
     """The model in a TOML file, or the fault tree in an Open-PSA XML file.
 
     Parameters
     ----------
     path
         The file, or where there is none of that name, a bundled example. A fault tree is known
-        by the suffix ``.xml`` or a leading ``<``.
+        by the suffix ``.xml`` or a leading ``<``. It may be a list of files.
     top
         The name of the gate of a fault tree that is to be its top event.
 
@@ -194,23 +194,31 @@ def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
     """
     if isinstance(path, str) and path in examples.names() and not os.path.isfile(path):
         return open_model(path, top)
-    is_xml = isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == ".xml"
+    is_several = isinstance(path, list | tuple)
+    is_xml = is_several or (
+        isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == ".xml"
+    )
     text = "" if is_xml else read_text(path)
     if is_xml or text.lstrip().startswith("<"):
         from symrel.formats.openpsa.trees import read_fault_tree
 
-        return Model(read_fault_tree(path, top), source=str(path), is_fault_tree=True)
+        tree = read_fault_tree(path, top)
+        return Model(tree, source=str(path[0] if is_several else path), is_fault_tree=True)
     if top is not None:
         raise ModelError(f"{path} isn't a fault tree, so it has no gate {top}.")
     return _read(text, str(path), Path(path).parent.resolve())
 
 
-def open_model(argument: str, top: str | None = None) -> Model:
+def open_model(argument: str, top: str | None = None, others: Sequence[str] | None = None) -> Model:
     """A file, else a bundled example, else an expression that calls a law or a structure.
+
+    With ``others``, it is the first of a fault tree's files.
 
     >>> open_model("parallel(p, p)").system
     parallel(p, p)
     """
+    if others:
+        return load([argument, *others], top=top)
     if os.path.exists(argument) and not (os.path.isdir(argument) and argument in examples.names()):
         return load(argument, top=top)
     if top is not None:

@@ -19,7 +19,7 @@ from symrel.model.scalars import brief
 from symrel.numerics.floats.convolutions import Summand, cold_spares
 from symrel.numerics.floats.fitting import Life, fitted
 
-_LATEST = 500
+_LATEST, _SOON = 500, np.array([1e-180])
 
 
 class LawCurves:
@@ -67,6 +67,8 @@ class LawCurves:
                 f"The convolution in {brief(law)} gives no density or hazard at "
                 f"t = {t[is_unknown][0]:g}. Take a time well inside its life."
             )
+        if any(one.may_jump for one in lives):  # A sum may then have a density from the start.
+            hazard = np.where(t == 0, self._life(law, _SOON)[1].round(100), hazard)
         return total, np.where(np.isinf(t), last.min() if switch else last[0], hazard)
 
     def _life(self, law: Law, t: Floats, values: Arrays | None = None) -> tuple[Floats, Floats]:

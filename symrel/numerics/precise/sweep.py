@@ -36,8 +36,8 @@ class BallSweep:
                 laws += law.made_of
             if law.is_rough:
                 raise SymrelError(
-                    f"The numbers of {brief(law)} are right to eight digits, which is too few "
-                    "for this.",
+                    f"The numbers of {brief(law)} come from a convolution or from SciPy, and are "
+                    "right to eight digits, which is too few for this.",
                     by_closed_form("The moments of spares are exact, from {}."),
                 )
         self._formulas = {

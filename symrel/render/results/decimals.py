@@ -14,7 +14,7 @@ from symrel.render.results.subject import Subject
 DIGITS = 10
 DOUBLE_DIGITS = 17
 #: With more basic events, the exact probability is as a rule a fraction too long to be shown.
-_FEW_EVENTS = 22
+FEW_EVENTS = 22
 _PROBABILITIES = ("reliability", "unreliability")
 
 
@@ -41,7 +41,7 @@ def _may_be_exact(value: float) -> bool:
 def top_event(subject: Subject, requests: Sequence[str] | None) -> str | None:
     """What ``derive`` shows for a large fault tree of fixed probabilities, found without SymPy."""
     system, names = subject.system, dict.fromkeys(requests or _PROBABILITIES)
-    is_large = subject.is_fault_tree and len(system.names) > _FEW_EVENTS
+    is_large = subject.is_fault_tree and len(system.names) > FEW_EVENTS
     if not is_large or names.keys() - _PROBABILITIES or subject.critical is not None:
         return None
     if parameters(system) or subject.is_timed:

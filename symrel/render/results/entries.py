@@ -87,10 +87,11 @@ def _signature(blank: Result, chances: list[Any]) -> Iterator[Result]:
         yield blank.part(blank.named(f"s_{place}"), chance, index=place)
 
 
-def _survival_signature(blank: Result, chances: dict[tuple[int, ...], Any]) -> Iterator[Result]:
+def _survival_signature(blank: Result, chances: Any) -> Iterator[Result]:
     name = "Phi" if blank.level is None else f"Phi_{blank.level}"
+    kinds = [str(law.as_member()[0]) for law in chances.kinds]
     for working, chance in chances.items():
-        yield blank.part(sp.Function(name)(*working), chance, index=list(working))
+        yield blank.part(sp.Function(name)(*working), chance, index=list(working), kinds=kinds)
 
 
 def _sets(blank: Result, sets: Any, abridged: bool) -> Iterator[Result]:

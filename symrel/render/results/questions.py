@@ -23,7 +23,7 @@ from symrel.numerics.levels import across_levels
 from symrel.quantities import QUANTITIES
 from symrel.render.notation.layout import as_typed, unused_symbol
 from symrel.render.results.agreement import Point, fraction_at, hold_at, value_at
-from symrel.render.results.decimals import DOUBLE_DIGITS
+from symrel.render.results.decimals import DOUBLE_DIGITS, FEW_EVENTS
 from symrel.render.results.entries import Result, parts
 from symrel.render.results.subject import Subject
 
@@ -50,6 +50,8 @@ class Question:
 
     def answer(self, system: System) -> list[Result]:
         """The quantity's parts, for the subject's system with some of its values in it."""
+        if self._name == "importance" and self._is_too_long():
+            return self._ranked()
         try:
             self._formulas(system)
         except LimitError as error:
@@ -70,6 +72,19 @@ class Question:
                 raise
             return self.answer(subject.put_in(names, system, keep_time=self._quantity.is_of_life))
         return self._at_values(system)
+
+    def _is_too_long(self) -> bool:
+        """Whether nobody would read a formula or a fraction for each component."""
+        is_large = len(self.subject.system.names) > FEW_EVENTS and self.subject.is_valued
+        return is_large and self.abridged and self.form == "auto"
+
+    def _ranked(self) -> list[Result]:
+        if (numbers := self._numbers()) is None:
+            raise ModelError(
+                "The importances of so many components are shown as numbers, which need a time. "
+                "Give --set t=..., or --form compact for the formulas."
+            )
+        return sorted(numbers, key=lambda part: -part.value)
 
     def _at_values(self, system: System) -> list[Result]:
         general, valued = self._formulas(system), self._valued(system)

@@ -166,7 +166,7 @@ def _heading(results: Sequence[Result]) -> Any:
 
 
 def _section(result: Result) -> tuple[str, Any]:
-    is_apart = QUANTITIES[result.quantity].in_n == "must" or "count" in result.keys
+    is_apart = QUANTITIES[result.quantity].in_n == "must" or result.keys.keys() & {"count", "kinds"}
     return result.quantity, result.level if is_apart else None
 
 
@@ -180,6 +180,8 @@ def _heading_words(members: list[Result]) -> Iterator[str]:
         yield f" at level {first.level}"
     if QUANTITIES[first.quantity].levels == "critical":
         yield f" of falling below state {first.level}"
+    if len(kinds := first.keys.get("kinds", ())) > 1:
+        yield f", by how many work of {'; '.join(kinds)}"
     if "valid_from" in first.keys:
         yield f", for {first.label.args[0]} ≥ {first.keys['valid_from']}"
     if "root" in members[-1].keys:

@@ -12,6 +12,7 @@ from symrel.language.modelfile.models import Model
 from symrel.language.parser import parse
 from symrel.model.levels import at_level
 from symrel.model.members import count_symbols
+from symrel.model.repair import has_tests
 from symrel.model.scalars import PROBABILITY, Scalar
 from symrel.model.tree import System
 from symrel.model.values import (
@@ -58,6 +59,8 @@ class Subject:
         """What a table or a plot shows if no quantity is asked for."""
         if self.system.has_output:
             return ["mean_capacity"]
+        if has_tests(self.system):
+            return ["unavailability"]
         has_risk = self.critical is not None and level is None
         return ["reliability", *["risk"] * has_risk]
 

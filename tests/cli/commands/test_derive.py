@@ -246,6 +246,8 @@ def test_every_quantity_comes_in_every_format(name, format):
     risk = ("--critical", "1", "--permitted-risk", "0.1")
     if "output" in QUANTITIES[name].needs:
         model, risk = "parallel(copies(Capacity(Exponential(1), 2.5), 2))", ()
+    if "repair" in QUANTITIES[name].needs:
+        model, risk = "repairable-pair", ()
     outcome = run(model, "-q", name, "--format", format, *risk)
     assert (outcome.exit_code, outcome.stderr) == (0, "")
     heading = name if format == "json" else QUANTITIES[name].title

@@ -19,7 +19,7 @@ USES = {
 @pytest.mark.parametrize(
     "value",
     [
-        X,
+        2 * X,
         1 - X / 2,
         stats.Probability(p < X),
         1 / hour,
