@@ -124,7 +124,7 @@ QUANTITIES = {
     "unavailability": _chance("Unavailability", "U", sees_repair=True),
     "steady_availability": Quantity("Steady availability", "A", made_of="availability"),
     "mean_unavailability": Quantity(
-        "Mean unavailability", "Ubar", numbers=True, argument=Argument("T", "oo"), sees_repair=True
+        "Mean unavailability", "U_avg", numbers=True, argument=Argument("T", "oo"), sees_repair=True
     ),
     "failure_frequency": _of_cycles("Failure frequency", "nu"),
     "mtbf": _of_cycles("Mean time between failures", "MTBF"),

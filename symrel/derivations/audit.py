@@ -20,6 +20,7 @@ from symrel.algebra.integrate.enclosures import enclosed
 from symrel.algebra.symbols import by_name
 from symrel.errors import SymrelError
 from symrel.model.laws import Law
+from symrel.model.repair import has_tests
 from symrel.model.tree import System, map_formulas
 from symrel.model.values import domains, parameters, substitute
 from symrel.numerics.evaluator import numeric
@@ -35,7 +36,10 @@ _CURVES = (lambda x: sp.exp(-x), lambda x: x, lambda x: 1 - sp.exp(-x))
 
 
 class Solution(NamedTuple):
-    """A formula that is said to be a system's mean life, or else a law's reliability."""
+    """A formula that is said to be a system's mean life, or else a law's reliability.
+
+    With tests, the mean is that of the unavailability.
+    """
 
     system: System
     formula: sp.Expr
@@ -126,7 +130,9 @@ def _number(formula: sp.Expr) -> sp.Expr:
 
 
 def _is_mean(system: System, mean: sp.Expr) -> bool:
-    true, said = float(numeric(system).mttf()), float(_number(mean))
+    numbers = numeric(system)
+    true = numbers.mean_unavailability() if has_tests(system) else numbers.mttf()
+    said = float(_number(mean))
     return math.isclose(said, true, rel_tol=_MEAN_TOLERANCE)
 
 

@@ -15,6 +15,7 @@ from symrel.model.structures import Series
 from symrel.symbolic.curves import reliability
 from symrel.symbolic.forms.compact import Compact
 from symrel.symbolic.forms.formulas import Formulas
+from symrel.symbolic.mean_unavailability import mean_unavailability
 from symrel.symbolic.moments import mttf
 
 # What a reader will still look at.
@@ -41,7 +42,7 @@ def write_closing(page: Page, blocks: Sequence[Block]) -> None:
     if blocks or is_sum:
         _reliability(page, formula)
         page.spelled[page.goal] = _unexpanded(page.formulas, formula)
-    if page.is_timed and not formula.has(AppliedUndef):
+    if page.is_timed and not formula.has(AppliedUndef) and not page.has_tests:
         _mean_lifetime(page, formula)
 
 
@@ -107,6 +108,19 @@ def _mean_lifetime(page: Page, formula: sp.Expr) -> None:
     for written in (area, *_term_by_term(formula, t)):
         page.write(name, written, reason, uses=(page.goal,))
     page.write(name, mean, reason, states="mttf")
+
+
+def write_mean_unavailability(page: Page) -> None:
+    """That of a system with tests, in the long run."""
+    try:
+        mean = mean_unavailability(page.formulas.system)
+    except SymrelError:
+        return
+    if not mean.has(sp.Integral) and _is_short(mean):
+        page.solutions.append(Solution(page.formulas.system, mean, is_mean=True))
+        reason = "Integrated from each test to the next, the mean unavailability in the long run is"
+        name = page.name("U", "avg", is_timed=False)
+        page.define(name, mean, reason, uses=(page.goal,), states="mean_unavailability")
 
 
 def _term_by_term(formula: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:

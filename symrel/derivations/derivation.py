@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symrel.derivations.blocks import blocks_of
-from symrel.derivations.closing import write_closing
+from symrel.derivations.closing import write_closing, write_mean_unavailability
 from symrel.derivations.general import general_page
 from symrel.derivations.in_n import write_general
 from symrel.derivations.methods import products
@@ -27,6 +27,7 @@ from symrel.isolation import cached_property, isolated
 from symrel.model.components import as_system
 from symrel.model.levels import require_two_state
 from symrel.model.members import has_symbolic_count, is_general
+from symrel.model.repair import as_available, has_tests
 from symrel.model.scalars import brief
 from symrel.model.structures import NFK, ConsecutiveF, ConsecutiveG
 from symrel.model.tree import System, SystemLike
@@ -82,7 +83,8 @@ class Derivation:
         The method that was asked for, if any.
     result
         The reliability, as ``reliability`` gives it, or for a system with an output its generating
-        function in z. It is computed when first asked for.
+        function in z. With ``Tested`` units it is the availability. It is
+        computed when first asked for.
 
     Notes
     -----
@@ -129,9 +131,9 @@ class Derivation:
     @cached_property
     def result(self) -> sp.Expr:
         """The reliability in the system's own symbols. It is computed when first asked for."""
-        return (
-            universal_function(self.system) if self.system.has_output else reliability(self.system)
-        )
+        if self.system.has_output:
+            return universal_function(self.system)
+        return reliability(as_available(self.system) if has_tests(self.system) else self.system)
 
     @isolated
     def check(self) -> bool:
@@ -250,6 +252,8 @@ def derivation(system: SystemLike, method: str | None = None) -> Derivation:
 
 
 def _written(system: System, method: str | None) -> Page:
+    if has_tests(system) and has_symbolic_count(system):
+        raise ModelError("The derivation of a system with tests needs values for its counts.")
     if is_general(system):
         if not system.is_plain:
             raise ModelError(f"The derivation of {brief(system)} needs values for its counts.")
@@ -277,7 +281,7 @@ def _written(system: System, method: str | None) -> Page:
         (write_tally if isinstance(block.graph, Tally) else write)(page, block)
     page.method = method or next(filter(None, reversed(choices)), page.method)
     write_closing(page, blocks)
-    write_availability(page)
+    (write_mean_unavailability if page.has_tests else write_availability)(page)
     return page
 
 

@@ -16,6 +16,7 @@ from symrel.derivations.finite_field import Point, Value
 from symrel.derivations.steps import Graph, Step
 from symrel.limits import require
 from symrel.model.laws import Law
+from symrel.model.repair import as_available, has_tests
 from symrel.model.rules import Rule
 from symrel.model.survival import Survival
 from symrel.model.tree import System, walk
@@ -92,7 +93,9 @@ class Page:
     """
 
     def __init__(self, system: System) -> None:
-        self.formulas = Formulas(system)
+        #: With tests, the steps are those of the availability, and are worded so.
+        self.has_tests = has_tests(system)
+        self.formulas = Formulas(as_available(system) if self.has_tests else system)
         self.is_timed = depends_on_time(system)
         self.point = Point()
         self.steps: list[Step] = []
@@ -110,7 +113,7 @@ class Page:
         self._generals: dict[tuple[str, str, bool], sp.Expr] = {}
         self._complements: dict[sp.Expr, sp.Expr] = {}
         self._taken = {"t", *own_names(system)}
-        self.goal = self.name("R", "sys" * ("R" in self._taken))
+        self.goal = self.name("R", "sys" * ("RA"[self.has_tests] in self._taken))
 
     def fresh(self, *choices: str) -> str:
         """The first choice that is not in use, or else the last with its letter doubled."""
@@ -122,6 +125,8 @@ class Page:
 
     def name(self, *parts: object, is_timed: bool = True) -> sp.Expr:
         """A new name for a probability: a stem and its subscripts, of time if that plays a part."""
+        if self.has_tests:
+            parts = ({"R": "A", "F": "U"}.get(str(parts[0]), parts[0]), *parts[1:])
         text = self.fresh("_".join(str(part) for part in parts if part != ""))
         return sp.Function(text)(self.formulas.t) if self.is_timed and is_timed else sp.Symbol(text)
 
@@ -173,6 +178,8 @@ class Page:
         """Add a step about a name whose meaning is recorded. ``notes`` are its other fields."""
         require_steps(len(self.steps))
         equation = sp.Eq(name, formula, evaluate=False)
+        if self.has_tests:
+            reason = reason.replace("reliabilit", "availabilit")
         if not self.steps or equation != self.steps[-1].equation:
             self.steps.append(Step(equation, reason, **notes))
         elif "states" in notes:
@@ -196,7 +203,7 @@ class Page:
         """A name for 1 less a member's reliability, defined when it is first asked for."""
         if works not in self._complements:
             stem, _, subscript = works.name.partition("_")
-            if stem in ("p", "R"):
+            if stem in ("p", "RA"[self.has_tests]):
                 parts = ["q" if stem == "p" else "F", subscript]
             else:
                 parts = ["F" if isinstance(works, AppliedUndef) else "q", stem + subscript]

@@ -96,6 +96,20 @@ class _Renewed(Shifted):
         return _Renewed(with_hazard_times(self.law, share), self.by)
 
 
+def _between_steps(formula: sp.Expr, t: sp.Symbol, start: sp.Expr, end: sp.Expr) -> sp.Expr:
+    """The formula without those of its steps that lie outside the stretch."""
+
+    def level(call: sp.Expr) -> sp.Expr:
+        x, step = call.args if isinstance(call, sp.Mod) else (call.args[0], 1)
+        ends = [replaced(x, {t: time}) / step for time in (start, end)]
+        is_line = x.diff(t).is_number and all(one.is_number for one in ends)
+        if not is_line or max(ends) > (steps := sp.floor(min(ends))) + 1:
+            return call
+        return x - steps * step if isinstance(call, sp.Mod) else steps
+
+    return formula.replace(lambda x: isinstance(x, sp.Mod | sp.floor) and x.has(t), level)
+
+
 def _area(system: System, stretch: Stretch, formulas: Formulas, signs: Signs) -> sp.Expr:
     """Time is counted from the stretch's start, or else from 0, whichever gives a closed form."""
     t = formulas.t
@@ -107,6 +121,7 @@ def _area(system: System, stretch: Stretch, formulas: Formulas, signs: Signs) ->
 
     fails = formulas.own(unreliability(rewrite(system, since_its_test), form="expanded"))
     start, end = formulas.own(stretch.start), formulas.own(stretch.end)
+    fails = _between_steps(fails, t, start, end)
     for origin in dict.fromkeys([start, *map(formulas.own, stretch.renewed.values()), sp.S.Zero]):
         moved = replaced(fails, {t: t + origin})
         if (found := definite(moved, t, (start - origin, end - origin), signs)) is not None:

@@ -107,6 +107,16 @@ def test_the_plot_is_a_saw_tooth():
     assert not heights[drops + 1].any()
 
 
+@pytest.mark.parametrize("system", [VALVE, sr.k_out_of_n(2, [Tested(Exponential(a), tau)] * 3)])
+def test_the_derivation_is_that_of_the_availability_and_its_mean(system):
+    found = sr.derivation(system)
+    *steps, last = found.steps
+    assert (found.check(), found.result) == (True, sr.availability(system))
+    assert "reliabilit" not in str(found)
+    wrong = type(last)(sp.Eq(last.equation.lhs, 2 * last.equation.rhs), "")
+    assert not sr.Derivation(system, found.method, (*steps, wrong)).check()
+
+
 def test_a_tested_unit_pickles_and_reads_back():
     system = series(VALVE, Tested(sr.Weibull(2, scale=a), tau, first=0))
     assert pickle.loads(pickle.dumps(system)) == system == sr.parse(repr(system))

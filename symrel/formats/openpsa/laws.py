@@ -43,6 +43,8 @@ def law_of(occurred: Any, is_life: bool) -> Law:
     if isinstance(occurred, Law):
         return occurred
     works = 1 - _exact(PROBABILITY.checked(_plain(occurred), "The probability"))
+    if is_formula(works) and isinstance(1 - works, sp.Piecewise):
+        works = sp.Piecewise(*((1 - value, test) for value, test in (1 - works).args))
     if is_life and not (is_formula(works) and works.has(sp.Mod, sp.sin, sp.cos, sp.tan)):
         with suppress(ModelError):
             return Survival(works)

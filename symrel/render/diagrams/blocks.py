@@ -10,6 +10,7 @@ from symrel.errors import SymrelError
 from symrel.limits import limit, with_limits
 from symrel.markov.processes import Process
 from symrel.model.components import Component
+from symrel.model.crews import Crewed
 from symrel.model.families import LatticeF, Weighted
 from symrel.model.groups import GroupRow, Item
 from symrel.model.indexed import IndexedRow
@@ -136,7 +137,7 @@ class _Sketch:
             return self._structure(member, depth - 1)
         if isinstance(member, Standby):
             return self._standby(member, depth - 1)
-        inside = self._block(member.children[0], depth)
+        inside = self._block(_within(member), depth)
         return with_leads(framed(inside, [_condition(member)]), inside.left, inside.right, 0)
 
     def _closed(self, member: Node, depth: int, widest: float = 400.0) -> Picture:
@@ -198,6 +199,8 @@ class _Sketch:
 
     def _standby(self, unit: Standby, depth: int) -> Picture:
         title = ["cold standby" if unit.dormant_rate == 0 else "warm standby"]
+        if unit.active != 1:
+            title.append(labels.line("{} run at a time", unit.active))
         if unit.switch != 1:
             title.append(labels.line("switch works with {}", unit.switch))
         if unit.dormant_rate != 0:
@@ -256,12 +259,16 @@ class _Sketch:
 def _has_members(part: Node) -> bool:
     while isinstance(part, Capacity):
         part = part.member
-    return isinstance(part, Structure | Standby | AtLevel | AtDemand)
+    return isinstance(part, Structure | Standby | AtLevel | AtDemand | Crewed)
+
+
+def _within(part: Any) -> Node:
+    return part.system if isinstance(part, Crewed) else part.children[0]
 
 
 def _condition(part: Any) -> str:
-    """What a level, a demand or an output makes of the one system inside it."""
-    if isinstance(part, Capacity):
+    """What a level, a demand, an output or crews make of the one system inside."""
+    if isinstance(part, Capacity | Crewed):
         return labels.of_law(part)[-1]
     is_level = isinstance(part, AtLevel)
     return labels.line("state ≥ {}" if is_level else "output ≥ {}", part.own[0])
@@ -283,7 +290,7 @@ def _between_leads(block: Picture) -> Picture:
 
 def _summary(member: Node) -> list[str]:
     if not isinstance(member, Structure | Standby) and _has_members(member):
-        return [*_summary(member.children[0]), _condition(member)]
+        return [*_summary(_within(member)), _condition(member)]
     if not isinstance(member, Structure):
         return labels.of_law(member)
     count = len(member.names)

@@ -30,6 +30,7 @@ def components_table(census: Census) -> Tabular:
     lines = list(islice(_lines(census, is_named), _MOST_LINES * _COLUMNS_ACROSS))
     columns = _columns(lines, "Component" if is_named else "Type")
     is_narrow = len(lines) > _SHORT_TABLE and all(_length(x) <= _NARROW_CELL for x, _ in lines)
+    is_narrow &= columns[-1][0] != ["Parameters"]
     across = max(_COLUMNS_ACROSS // len(columns), 1) if is_narrow else 1
     shown = min(len(lines), _MOST_LINES * across)
     height = -(-shown // across)

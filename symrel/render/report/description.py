@@ -4,11 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from symrel.model.crews import has_crews
 from symrel.model.levels import top_state
+from symrel.model.markov import Repairable
 from symrel.model.repair import has_repair
 from symrel.model.rules import Structure
 from symrel.model.scalars import scalar
 from symrel.model.sources import RAUZY
+from symrel.model.spares import OpenStandby, Standby
 from symrel.render.documents.blocks import (
     Block,
     Math,
@@ -29,6 +32,7 @@ from symrel.render.results.subject import Subject
 _VALUES = Reference("tab:values")
 
 # Past these, a reader would look at the diagram and at the model's file.
+_SPARES = (Standby, OpenStandby)
 _MOST_SENTENCES = 12
 _MOST_VALUES_IN_A_SENTENCE = 10
 
@@ -84,7 +88,8 @@ def _family(part: Any) -> str:
 
 def _members(subject: Subject, census: Census) -> Iterator[Words]:
     is_structure = isinstance(subject.system, SUBSYSTEM)
-    tied = ["the spares of one unit"] * any(kind.law.inner for kind in census.kinds)
+    tied = ["the spares of one unit"] * any(isinstance(x.law, _SPARES) for x in census.kinds)
+    tied += ["the units that share crews"] * (are_shared := has_crews(subject.system))
     tied += ["the members of one group"] * bool(census.groups)
     free = ", which are independent" + f" but for {' and '.join(tied)}" * bool(tied)
     yield from [[COMPONENTS, " describes the components", free * is_structure]] * bool(census.kinds)
@@ -93,7 +98,8 @@ def _members(subject: Subject, census: Census) -> Iterator[Words]:
         yield said(("The members of group {} {}{}", number, given, group.words), census)
     alike = defaultdict(list)
     for kind in census.kinds:
-        if kind.law not in census.subsystems and kind.law.words:
+        is_said = kind.law in census.subsystems or (are_shared and isinstance(kind.law, Repairable))
+        if kind.law.words and not is_said:
             alike[tuple(said(kind.law.words, census))].append(kind)
     for words, kinds in list(alike.items())[:_MOST_SENTENCES]:
         is_all = is_structure and len(kinds) == len(census.kinds)

@@ -129,6 +129,8 @@ def lack_of_values(subject: Subject) -> ModelError | None:
 def _curves(subject: Subject) -> list[str]:
     if has_tests(subject.system):
         return ["unavailability"]
+    if not (has_lifetimes(subject.system) or has_repair(subject.system)):
+        return ["unreliability"]
     has_risk = subject.is_timed and subject.critical is not None
     return ["reliability", *["availability"] * has_repair(subject.system), *["risk"] * has_risk]
 
@@ -137,7 +139,7 @@ def over_time(subject: Subject) -> list[Block]:
     """The table of the curves over the system's life."""
     system = substitute(subject.system, subject.values)
     others = ["hazard"] if has_repair(system) else ["unreliability", "density", "hazard"]
-    others = others if has_lifetimes(system) else others[:1] * (not has_repair(system))
+    others = others if has_lifetimes(system) else []
     quantities = _curves(subject) + others * (not top_state(system))
     quantities = ["mean_capacity"] if system.has_output else quantities
     omissions: list[Block] = []

@@ -64,7 +64,7 @@ class Inquiry:
         lefts = (getattr(step.equation.lhs, "name", "") for step in general.steps)
         stated = {left.removesuffix("_sys") for left in lefts}
         subject = replace(self.subject, system=system, values=values, time=None)
-        for name in _IN_STEPS:
+        for name in ("availability", "mean_unavailability") if has_tests(system) else _IN_STEPS:
             is_stated = any(left.endswith(QUANTITIES[name].symbol) for left in stated)
             with suppress(SymrelError):
                 if is_stated and Question(subject, Result(name, None)).answer(system)[0].is_special:

@@ -163,7 +163,8 @@ def test_a_test_that_starts_a_repair_follows_its_chain(write, repair):
 
 def test_a_tested_event_has_a_mean_probability(write):
     system = sr.read_fault_tree(write(single(xml("periodic-test", 0.1, 3, 0, TIME))))
-    assert sr.numeric(system).mean_unavailability(30) == pytest.approx(1 + math.expm1(-0.3) / 0.3)
+    found = [sr.numeric(system).mean_unavailability(30), float(sr.mean_unavailability(system, 30))]
+    assert found == pytest.approx([1 + math.expm1(-0.3) / 0.3] * 2)
 
 
 @pytest.mark.parametrize(
