@@ -1,16 +1,19 @@
 """Moments that need no integral: those of cold spares, and of a Markov system."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import sympy as sp
 
+from symrel.algebra.symbols import fresh_symbols, t
 from symrel.errors import LimitError
 from symrel.markov.resolvents import resolvent
 from symrel.model import repair
 from symrel.model.components import Component
 from symrel.model.laws import Law
 from symrel.model.scalars import exact
-from symrel.model.tree import System, walk
+from symrel.model.survival import Survival
+from symrel.model.tree import System, rewrite, walk
 from symrel.model.values import parameters
 
 _HIGHEST_ORDER = 20
@@ -35,7 +38,7 @@ def unit_moment(
     whole = repair.to_first_failure(system)
     is_split = repair.has_repair(system) and not isinstance(whole, repair.FirstFailure)
     if is_split and len(parameters(system)) > _FEW_SYMBOLS and _has_short_roots(whole):
-        return None
+        return _in_roots(whole, int(r), moment)
     try:
         return resolvent(repair.FirstFailure(system).watched).moment(int(r))
     except LimitError:
@@ -48,6 +51,28 @@ def _has_short_roots(system: System) -> bool:
     """Whether each chain's are square roots, in which a moment is shorter than in one fraction."""
     chains = (part.watched for part in walk(system) if isinstance(part, Law))
     return all(len(chain.up) <= 2 for chain in filter(None, chains))
+
+
+def _in_roots(system: System, r: int, moment: Callable[[System, int], sp.Expr]) -> sp.Expr:
+    """With a name for each weight and each rate meanwhile, so that no root is multiplied out."""
+    meanings: dict[sp.Expr, sp.Expr] = {}
+    fresh = fresh_symbols("x", set(parameters(system)))
+
+    def named(formula: sp.Expr) -> sp.Expr:
+        return meanings.setdefault(formula, next(fresh))
+
+    def in_names(part: Any) -> Any:
+        if not (isinstance(part, Law) and part.watched):
+            return part
+        works = part.formula(t)
+        terms = [x.as_independent(t, as_Add=False) for x in sp.Add.make_args(works)]
+        if not all(isinstance(decay, sp.exp) for _, decay in terms):
+            return Survival(works)
+        rates = [(size, -decay.args[0].subs(t, 1)) for size, decay in terms]
+        return Survival(sp.Add(*(named(size) * sp.exp(-named(x) * t) for size, x in rates)))
+
+    found = moment(rewrite(system, in_names), r)
+    return found.xreplace({name: formula for formula, name in meanings.items()})
 
 
 def _cold_moment(

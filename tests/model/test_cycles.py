@@ -125,6 +125,15 @@ def test_parts_in_series_need_no_joint_chain():
     assert sr.derivation(series(pairs[:2])).check()
 
 
+def test_the_mean_of_four_pairs_in_series_has_a_term_for_each_choice_of_roots():
+    rates = [sp.symbols(f"a{i} m{i}") for i in range(4)]
+    system = series(parallel(sr.copies(Repairable(*pair), 2)) for pair in rates)
+    point = {x: i + j / sp.S(3) for i, pair in enumerate(rates, 1) for j, x in enumerate(pair)}
+    mean = sr.mttf(system)
+    assert len(mean.args) == 16
+    assert float(mean.xreplace(point)) == pytest.approx(sr.numeric(system, point).mttf())
+
+
 def test_parts_in_series_that_share_a_unit_stay_together():
     x, y, z = (Component(name, Repairable(1, 2)) for name in "xyz")
     shared, same = series(parallel(x, y), parallel(x, z)), parallel(x, series(y, z))
