@@ -17,6 +17,7 @@ from symrel.model.crews import without_crews
 from symrel.model.groups import Item, groups_in
 from symrel.model.laws import Law
 from symrel.model.levels import Ageing, at_level, outlasts, require_two_state, states_of, top_state
+from symrel.model.markov import Repairable
 from symrel.model.markov_dependence import MemberChain
 from symrel.model.members import Copies
 from symrel.model.outputs import Capacity, require_output
@@ -61,7 +62,7 @@ def require_lifetimes(system: System, what: str) -> None:
 def _require_cycles(system: System, name: str) -> None:
     if any(isinstance(part, Law) and part.tests for part in walk(system, batched=True)):
         raise ModelError(f"{name} needs a steady state, and a system with tests has none.")
-    if not has_repair(system):
+    if not (has_repair(system) or any(isinstance(x, Repairable) for x in walk(system, True))):
         raise ModelError(
             f"{name} is for a system that fails again and again, and this one has no repair. The "
             "mean time to its one failure is the mttf."

@@ -11,7 +11,7 @@ from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model import sources
-from symrel.model.derived import Derived
+from symrel.model.derived import Derived, with_hazard_times
 from symrel.model.groups import Group, bare_members, members_of
 from symrel.model.indexed import IndexedRow
 from symrel.model.laws import Law, timeless
@@ -19,7 +19,7 @@ from symrel.model.members import Copies, Members, Row
 from symrel.model.rules import listed, ordered
 from symrel.model.scalars import PROBABILITY, Domain, Scalar, brief, concrete, exact, text
 from symrel.model.scalars import count as counted
-from symrel.model.survival import Survival, with_hazard_times
+from symrel.model.survival import Survival
 from symrel.model.tree import Node, Phrase, Pieces, System, SystemLike, node
 
 # Published alpha factors are rounded, and only their ratios count.

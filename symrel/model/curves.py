@@ -184,7 +184,7 @@ def _curve(formula: sp.Expr, t: Floats, values: Arrays) -> Floats:
         value = ends.limit_at(
             symbols.by_name(formula, point), sp.oo if endless[place] else sp.S.Zero
         )
-        result[place] = float(value) if value.is_infinite else floats.evaluate(value, {})
+        result[place] = float(value) if value in (sp.oo, -sp.oo) else floats.evaluate(value, {})
     return result
 
 

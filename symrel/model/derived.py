@@ -1,4 +1,4 @@
-"""Laws that are derived from others: one that starts late, and a mixture."""
+"""Laws that are derived from others: by a later start, a multiple of the hazard, or a mixture."""
 
 from __future__ import annotations
 
@@ -13,6 +13,9 @@ from symrel.lazy import sp
 from symrel.model.laws import Hazards, Law, shares, timeless
 from symrel.model.scalars import NONNEGATIVE, PROBABILITY, Domain, Scalar, brief, exact, text
 from symrel.model.tree import Entry, Node, OpenCount, Phrase, Pieces, call, node, separated
+
+#: A time this near to a jump, as a share of itself, is that jump's time in decimals.
+ROUNDING = 1e-15
 
 
 def require_life(law: Any, what: str) -> Law:
@@ -86,7 +89,7 @@ class Shifted(Derived):
 
     def in_floats(self, t: Floats, of: Hazards) -> Floats:
         by = float(self.by)
-        return np.where(t < by, 0.0, of(self.law, np.maximum(t - by, 0)))
+        return np.where(t * (1 + ROUNDING) < by, 0.0, of(self.law, np.maximum(t - by, 0)))
 
     @property
     def may_jump(self) -> bool:
@@ -113,6 +116,46 @@ class Shifted(Derived):
 
     def pieces(self) -> Pieces:
         return call("shifted", self.law.as_member(), [text(self.by)])
+
+
+@node
+class Scaled(Derived):
+    """The law with a positive multiple of another's hazard."""
+
+    law: Law
+    share: Scalar
+
+    @property
+    def inner(self) -> Sequence[Law]:
+        return [self.law]
+
+    def with_tails(self, tails: Sequence[sp.Expr]) -> sp.Expr:
+        from symrel.algebra.powers import power
+
+        (works,), share = tails, exact(self.share)
+        if isinstance(works, sp.Piecewise):
+            return sp.Piecewise(*((self.with_tails([value]), test) for value, test in works.args))
+        if isinstance(works, sp.exp):
+            return sp.exp(share * works.args[0])
+        return works if works == 0 else power(works, share)
+
+    def formula(self, t: sp.Expr) -> sp.Expr:
+        return self.with_tails([self.law.formula(t)])
+
+    def in_floats(self, t: Floats, of: Hazards) -> Floats:
+        return float(self.share) * of(self.law, t)
+
+    @property
+    def may_jump(self) -> bool:
+        return self.law.may_jump
+
+    def pieces(self) -> Pieces:
+        return ["(", self.law, f" with {text(self.share)} times its hazard)"]
+
+
+def with_hazard_times(law: Law, share: sp.Expr) -> Law:
+    """The law with that multiple of the hazard: of the same family if there is one."""
+    return law.with_hazard_times(share) or Scaled(law, share)
 
 
 @node

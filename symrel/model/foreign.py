@@ -28,7 +28,7 @@ from symrel.model.laws import (
     Uniform,
     Weibull,
 )
-from symrel.model.scalars import Scalar, brief, exact, is_formula, scalar, text
+from symrel.model.scalars import POSITIVE, Scalar, brief, exact, is_formula, scalar, text
 from symrel.model.survival import Survival
 from symrel.model.tree import Entry, Phrase, Pieces, node
 
@@ -63,6 +63,8 @@ _SYMPY: dict[str, Callable[..., Law]] = {
 }
 # Below this, 1 - cdf has lost digits. Past this cumulative hazard, floats are about to underflow.
 _SMALL, _LAST = 1e-4, 650
+#: Below this reliability of a system, a guessed tail could show in its hazard.
+LEAST_OF_SCIPY = 1e-60
 _FURTHEST, _REFINEMENTS = 700.0, 4
 
 
@@ -87,20 +89,32 @@ def _from_scipy(frozen: Any) -> Law:
         )
     names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1} | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
-    values = {name: scalar(given[name], f"{name} in {family.name}") for name in names}
+    values = {name: _parameter(given[name], f"{name} in {family.name}") for name in names}
     if math.isnan(frozen.support()[0]):
         raise ModelError(f"SciPy's {family.name} doesn't take the parameters {values}.")
-    if not _is_stock(family):
+    if not _is_stock(family) or family.name not in (*_SCIPY, "norm", "uniform"):
         return ScipyLaw(frozen, family.name, tuple(values.items()))
     *shapes, start, scale = map(exact, values.values())
     if family.name == "norm":
         return Normal(start, scale)
     if family.name == "uniform":
         return _uniform(start, start + scale)
-    if family.name in _SCIPY and start >= 0:
+    if start >= 0:
         law = _SCIPY[family.name](scale, *shapes)
         return Shifted(law, start) if start else law
     return ScipyLaw(frozen, family.name, tuple(values.items()))
+
+
+def _parameter(value: Any, what: str) -> Scalar:
+    """An end of a truncated law may be infinite."""
+    return float(value) if isinstance(value, float) and math.isinf(value) else scalar(value, what)
+
+
+def gives_out(law: Law) -> bool:
+    """Whether its far tail is that of a SciPy law, and so only a guess."""
+    parts: Any = law.made_of or law.inner
+    own = isinstance(law, ScipyLaw) and not law.is_bounded
+    return own or any(isinstance(part, Law) and gives_out(part) for part in parts)
 
 
 def _is_stock(family: Any) -> bool:
@@ -113,7 +127,10 @@ def _is_stock(family: Any) -> bool:
 def _uniform(low: sp.Expr, high: sp.Expr) -> Law:
     from symrel.algebra.symbols import t
 
-    return Survival(sp.Max(high - t, 0) / (high - low)) if low.is_negative else Uniform(low, high)
+    POSITIVE.checked(high, "The upper end of a uniform life")
+    if low.is_negative or (low.free_symbols and low.could_extract_minus_sign()):
+        return Survival(sp.Piecewise(((high - t) / (high - low), t < high), (0, True)))
+    return Uniform(low, high)
 
 
 @isolated
@@ -128,14 +145,17 @@ def _from_sympy(variable: Any) -> Law:
         raise ModelError(f"The random variable {variable} must be continuous, with one fixed law.")
     if (name := type(own).__name__.removesuffix("Distribution")) in _SYMPY:
         return _SYMPY[name](*map(exact, own.args))
-    time = sp.Dummy(nonnegative=True)
-    fails = attempt(lambda: own.cdf(time))
+    time, support = sp.Dummy(positive=True), own.set
+    fails = attempt(lambda: own.cdf(time)) if isinstance(support, sp.Interval) else None
     if fails is None or fails.has(sp.Integral, sp.I, sp.exp_polar):
         raise ModelError(
             f"SymPy finds no distribution function for {variable}. Give its Survival(formula), or "
             "a frozen SciPy distribution."
         )
-    return Survival(1 - fails.xreplace({time: t}))
+    # SymPy's formula holds only within the support.
+    before = [] if support.start.is_extended_nonpositive else [(1, t <= support.start)]
+    inside = (1 - fails.xreplace({time: t}), t < support.end if support.end is not sp.oo else True)
+    return Survival(sp.Piecewise(*before, inside, (0, True)))
 
 
 @node
@@ -143,6 +163,7 @@ class ScipyLaw(Law):
     """The life max(0, X) of a frozen distribution for which symrel has no formula.
 
     Past SciPy's floats, R is continued as a power of t, which decides the moments that are finite.
+    For a hazard, the life ends there.
     """
 
     frozen: Any
@@ -163,14 +184,20 @@ class ScipyLaw(Law):
     def in_floats(self, t: Floats, of: Hazards) -> Floats:
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             edge, total_there, power = self._tail
-            is_late, own = t > edge, np.minimum(t, edge)
-            total = self._total(own)
-            hazard = np.where(total < np.inf, np.exp(self.frozen.logpdf(own) + total), np.inf)
-            total = np.where(is_late, total_there + power * (np.log(t) - np.log(edge)), total)
-        unknown = np.isnan(total) | ((is_late | np.isnan(hazard)) & of.with_hazard)
-        if unknown.any():
-            raise SymrelError(f"SciPy's floats give out at t = {t[unknown][0]:g} in {brief(self)}.")
-        return np.array([total, hazard][: 1 + of.with_hazard])
+            total = self._total(own := np.minimum(t, edge))
+            if of.with_hazard:
+                total = np.where(t > edge, np.inf, total)
+                rest = [np.where(total < np.inf, np.exp(self.frozen.logpdf(own) + total), np.inf)]
+            else:
+                total, rest = np.where(t > edge, total_there + power * np.log(t / edge), total), []
+        if (unknown := np.isnan([total, *rest]).any(axis=0)).any():
+            raise SymrelError(f"SciPy has no value of {brief(self)} at t = {t[unknown][0]:g}.")
+        return np.array([total, *rest])
+
+    def reliabilities(self, t: Floats) -> Floats:
+        """Roughly, as SciPy has them."""
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            return self.frozen.sf(t)
 
     def _total(self, t: Floats) -> Floats:
         """Where SciPy's R is only 1 - cdf, a small one is the integral of the density."""

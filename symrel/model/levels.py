@@ -15,6 +15,7 @@ from symrel.lazy import sp
 from symrel.model import sources
 from symrel.model.components import as_system
 from symrel.model.curves import probabilities
+from symrel.model.foreign import ScipyLaw
 from symrel.model.laws import Law
 from symrel.model.rules import Structure
 from symrel.model.scalars import PROBABILITY, Domain, Scalar, brief, exact, scalar, text
@@ -321,13 +322,19 @@ def outlasts(upper: Law, lower: Law) -> bool:
     try:
         # Look ever closer at the times in which the two laws move.
         for _ in range(4):
-            curves = np.array([probabilities(law, times, {})[0] for law in (upper, lower)])
+            curves = np.array([_reliabilities(law, times) for law in (upper, lower)])
             if np.any(curves[0] - curves[1] > _TOLERANCE):
                 return True
             times = _refined(times, np.abs(np.diff(curves)).max(axis=0) > _TOLERANCE)
     except SymrelError:
         pass  # Symbols or undefined functions: the order is checked once they have values.
     return False
+
+
+def _reliabilities(law: Law, times: Floats) -> Floats:
+    return (
+        law.reliabilities(times) if isinstance(law, ScipyLaw) else probabilities(law, times, {})[0]
+    )
 
 
 def _refined(times: Floats, moving: Any) -> Floats:

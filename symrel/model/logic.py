@@ -10,6 +10,7 @@ from symrel.engine.diagrams.diagram import Diagram
 from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.model.components import Component, as_system
+from symrel.model.crews import Crewed
 from symrel.model.groups import GroupRow, Item
 from symrel.model.lemmas import Lemma, of_dual
 from symrel.model.levels import require_no_output
@@ -167,6 +168,8 @@ def _dual_of(root: Node) -> Any:
 
 
 def _dual_node(part: Any, _: None) -> Descent:
+    if isinstance(part, Crewed):
+        return Crewed((yield part.system, None), part.crews)
     if isinstance(part, Component | Item | GroupRow) or not part.children:
         return part
     is_structure = isinstance(part, Structure)

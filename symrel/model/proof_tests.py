@@ -12,14 +12,10 @@ from symrel.errors import ModelError
 from symrel.isolation import isolated
 from symrel.lazy import sp
 from symrel.model.components import as_system
-from symrel.model.derived import Derived, require_life
+from symrel.model.derived import ROUNDING, Derived, require_life, with_hazard_times
 from symrel.model.laws import Hazards, Law, timeless
 from symrel.model.scalars import NONNEGATIVE, POSITIVE, Domain, Scalar, brief, exact, text
-from symrel.model.survival import with_hazard_times
 from symrel.model.tree import Entry, Phrase, Pieces, call, node
-
-# A time this near to a test, as a share of itself, is that test's time in decimals.
-_ROUNDING = 1e-15
 
 
 @node
@@ -96,9 +92,9 @@ class Tested(Derived):
         if np.isinf(t).any():
             self._refuse_the_end()
         first, interval = float(self.first), float(self.interval)
-        last = first + interval * np.floor((t * (1 + _ROUNDING) - first) / interval)
-        age = np.where(t * (1 + _ROUNDING) < first, t, t - last)
-        return of(self.law, np.where(age <= t * _ROUNDING, 0.0, age))
+        last = first + interval * np.floor((t * (1 + ROUNDING) - first) / interval)
+        age = np.where(t * (1 + ROUNDING) < first, t, t - last)
+        return of(self.law, np.where(age <= t * ROUNDING, 0.0, age))
 
     def with_tails(self, tails: Sequence[sp.Expr]) -> sp.Expr:
         self._refuse_the_end()

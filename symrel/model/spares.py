@@ -44,7 +44,7 @@ from symrel.model.tree import (
     separated,
 )
 
-_MOST_CONVOLVED = 30
+_MOST_CONVOLVED, _LIVES_IN_A_STATE = 30, 50
 #: The kind and the state of each running member, and the kinds of the spares.
 _State = tuple[tuple[tuple[int, int], ...], tuple[int, ...]]
 
@@ -331,7 +331,7 @@ def standby(
     other Markov laws, or structures of them without repair. The Markov laws are ``Exponential``,
     ``Gamma`` of a whole shape up to 100, ``Markov``, ``Repairable``, and a ``standby`` of Markov
     laws. For cold members of any other laws the numbers come by convolution, and the moments from
-    the members' own. There may be 30 runs of equal members, each of any length, and for up to 30
+    the members' own. There may be 30 runs of equal members, and 75,000 in all, and for up to 30
     members R(t) is an ``Integral``. Moments are exact in each case.
 
     With a symbol for the number of members, copies of an ``Exponential`` have R(t) and its moments
@@ -369,12 +369,14 @@ def standby(
         for member in unit.inner:
             _check(member)
         return unit
-    require_states(len(row))
+    require_states(len(row) // _LIVES_IN_A_STATE)
     units = tuple(row)
     for member in dict.fromkeys(units):
         _check(member)
     others = [member for member in dict.fromkeys(units) if not is_markov(member)]
-    if not others:
+    may_start_failed = any(isinstance(x, Law) and x.may_jump for x in dict.fromkeys(units))
+    if not others and not (may_start_failed and (dormant_rate, active) == (0, 1)):
+        require_states(len(units))
         unit = MarkovStandby(units, switch, dormant_rate, active)
         unit.process  # noqa: B018 - what isn't supported is refused now.
         return unit
@@ -405,7 +407,7 @@ def _check(member: System) -> None:
     elif not member.depends_on_time:
         raise _unsupported(f"a fixed probability such as {member.as_member()[0]}: it has no life")
     elif member.may_jump_later or not member.is_lifetime:
-        raise _unsupported(f"{brief(member)}, which may jump or start below 1")
+        raise _unsupported(f"{brief(member)}, which may jump")
 
 
 def _unsupported(what: str) -> ModelError:

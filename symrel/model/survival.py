@@ -120,8 +120,14 @@ class Survival(Law):
             yield from ((self.expr, PROBABILITY), (1 - self.expr, PROBABILITY))
 
     @property
+    def may_jump_later(self) -> bool:
+        return exact(self.expr).has(
+            sp.Piecewise, sp.Heaviside, sp.floor, sp.ceiling, sp.sign, sp.Mod
+        )
+
+    @property
     def may_jump(self) -> bool:
-        if exact(self.expr).has(sp.Piecewise, sp.Heaviside, sp.floor, sp.ceiling, sp.sign):
+        if self.may_jump_later:
             return True
         first = self.formula(sp.S.Zero)
         first = first.replace(lambda x: x.is_Pow and x.base == 0, lambda _: sp.S.Zero)
@@ -171,21 +177,6 @@ class Survival(Law):
 
     def as_member(self) -> Pieces:
         return [text(self.expr)] if self.lifetime else [self]
-
-
-def with_hazard_times(law: Law, share: sp.Expr) -> Law:
-    """The law with that multiple of the hazard: of the same family if there is one."""
-    from symrel.algebra.powers import power
-    from symrel.algebra.symbols import t
-
-    def raised(works: sp.Expr) -> sp.Expr:
-        if isinstance(works, sp.Piecewise):
-            return sp.Piecewise(*((raised(value), test) for value, test in works.args))
-        if isinstance(works, sp.exp):
-            return sp.exp(share * works.args[0])
-        return works if works == 0 else power(works, share)
-
-    return law.with_hazard_times(share) or Survival(raised(law.formula(t)))
 
 
 @isolated

@@ -12,9 +12,10 @@ from symrel.compiler.needs import require_needs
 from symrel.compiler.plans import compile_system
 from symrel.engine.arrays.sweep import Floats
 from symrel.engine.plan import Plan
-from symrel.errors import ModelError
+from symrel.errors import ModelError, SymrelError
 from symrel.isolation import cached_property, isolated
 from symrel.model.curves import Arrays
+from symrel.model.foreign import LEAST_OF_SCIPY, gives_out
 from symrel.model.laws import Law
 from symrel.model.repair import as_available
 from symrel.model.tree import System, walk
@@ -149,6 +150,9 @@ class Curves:
         row = _ROWS.index(quantity)
         if row < 2:
             return self.floats.probabilities(t, values)[row]
+        if quantity == "hazard" and any(map(gives_out, self.plan.singles)):
+            for late in t[self.floats.probabilities(t, values)[0] < LEAST_OF_SCIPY][:1]:
+                raise SymrelError(f"At t = {late:g}, SciPy's floats give no sure hazard.")
         both = self.floats.in_chunks(partial(rates.rates, self.floats), t, values, weight=3)
         result = both[row - 2]
         for place in np.flatnonzero(np.isnan(result)):

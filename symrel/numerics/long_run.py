@@ -10,6 +10,7 @@ import sympy as sp
 from flint import arb
 
 from symrel.algebra.evaluate.balls import dyadic
+from symrel.compiler.coupled import Coupled
 from symrel.compiler.needs import no_cycles
 from symrel.compiler.schedules import in_the_long_run, schedule, tests_of
 from symrel.errors import SymrelError
@@ -18,6 +19,7 @@ from symrel.model.laws import Law
 from symrel.model.repair import as_available
 from symrel.model.scalars import exact
 from symrel.numerics.ball_rates import rate
+from symrel.numerics.coupled import CoupledBalls
 from symrel.numerics.curves import Curves
 from symrel.numerics.quadrature import fine_rule, integrals, rule
 
@@ -42,6 +44,9 @@ def cycle(curves: Curves, name: str) -> Any:
     balls = steady.balls
 
     def member(law: Law) -> tuple[arb, arb, arb]:
+        if isinstance(law, Coupled):
+            works, fails, falls = CoupledBalls(law)({one: member(one) for one in law.made_of})
+            return works, fails, falls
         return in_the_end(law.watched) if law.watched else (*balls.member(law, sp.oo), arb(0))
 
     frequency = rate(steady.plan, member, False, digits)

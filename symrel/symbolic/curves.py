@@ -279,7 +279,7 @@ def _fall(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
     """Minus the derivative, in the same form as the formula."""
     if isinstance(formula, sp.Piecewise):
         return from_the_right(sp.Piecewise(*((_fall(x, t), test) for x, test in formula.args)), t)
-    slopes = [-_slope(term, t) for term in sp.Add.make_args(formula)]
+    slopes = [-slope_in(term, t) for term in sp.Add.make_args(formula)]
     is_flat = not any(
         factor.as_base_exp()[0].is_Add and factor.has(sp.exp, sp.erfc, sp.uppergamma, sp.Pow)
         for term in sp.Add.make_args(formula)
@@ -295,7 +295,7 @@ def _is_in_powers(total: sp.Expr, t: sp.Symbol) -> bool:
     return total.has(t) and bool(total.is_polynomial())
 
 
-def _slope(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
+def slope_in(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
     """The derivative, with x**k/x as one power, which has a value where x is 0."""
 
     def merged(product: sp.Expr) -> sp.Expr:
@@ -330,9 +330,9 @@ def _relative_fall(formula: sp.Expr, t: sp.Symbol) -> sp.Expr:
             # The power counts members that have all failed.
             rates.append(sp.Piecewise((0, sp.Eq(exponent, 0)), (sp.oo, True)))
         elif isinstance(factor, sp.exp):
-            rates.append(_slope(-factor.args[0], t))
+            rates.append(slope_in(-factor.args[0], t))
         elif exponent.has(t):
-            rates.append(-_slope(factor, t) / factor)
+            rates.append(-slope_in(factor, t) / factor)
         elif isinstance(base, sp.Piecewise):
             rates.append(exponent * _relative_fall(base, t))
         elif base.has(t):

@@ -15,7 +15,7 @@ from symrel.model.repair import Available, as_available
 from symrel.model.survival import Survival
 from symrel.model.tree import SystemLike, rewrite
 from symrel.symbolic.availability import availability, tidied_if_steady, unavailability
-from symrel.symbolic.curves import reliability
+from symrel.symbolic.curves import reliability, slope_in
 
 
 @isolated
@@ -115,7 +115,7 @@ def _frequency(system: SystemLike, name: str) -> sp.Expr:
         return Survival(part.formula(sp.oo) - moment * failure_rate_in_the_end(part.process))
 
     works = reliability(rewrite(as_available(system), falling), sp.oo)
-    return tidied_if_steady(-replaced(works.diff(moment), {moment: sp.S.Zero}), sp.oo)
+    return tidied_if_steady(-replaced(slope_in(works, moment), {moment: sp.S.Zero}), sp.oo)
 
 
 def _per_failure(system: SystemLike, name: str, share_of: Any) -> sp.Expr:

@@ -17,12 +17,11 @@ from symrel.errors import ModelError, SymrelError, by_numbers
 from symrel.isolation import isolated
 from symrel.limits import require
 from symrel.model.components import as_system
-from symrel.model.derived import Shifted
+from symrel.model.derived import Shifted, with_hazard_times
 from symrel.model.laws import Law
 from symrel.model.proof_tests import Tested
 from symrel.model.repair import as_available
 from symrel.model.scalars import brief, exact
-from symrel.model.survival import with_hazard_times
 from symrel.model.tree import System, SystemLike, rewrite
 from symrel.model.values import depends_on_time
 from symrel.symbolic.availability import unavailability

@@ -390,6 +390,8 @@ class _Lifetime:
 
     def final_residual(self) -> sp.Expr:
         """By l'Hôpital's rule, 1 over the limit of the hazard."""
+        if isinstance(law := self.formulas.plan.lone, Shifted) and law.law.depends_on_time:
+            return self.formulas.own(mean_residual_life(law.law, sp.oo))
         if (known := final_rate_of_chain(self.formulas)) is not None:
             return sp.oo if known == 0 else 1 / known
 

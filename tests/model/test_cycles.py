@@ -141,6 +141,25 @@ def test_parts_in_series_that_share_a_unit_stay_together():
     assert sr.numeric(shared).reliability(1) == pytest.approx(sr.numeric(same).reliability(1))
 
 
+def test_a_repairable_unit_stands_beside_coupled_members():
+    numbers = sr.numeric(parallel(Repairable(1, 2), sr.coupled([0.5, 0.5], sr.Clayton(1))))
+    assert numbers.unavailability(1) == pytest.approx((1 - math.exp(-3)) / 9)
+    assert numbers.failure_frequency() == pytest.approx(2 / 9)
+
+
+def test_the_dual_keeps_the_crews():
+    units = sr.copies(Repairable(a, mu), 2)
+    assert sr.dual(with_crews(parallel(units), 1)) == with_crews(series(units), 1)
+
+
+def test_a_unit_that_never_fails_has_no_failures():
+    assert (
+        sr.numeric(Repairable(0, 1)).failure_frequency()
+        == sr.failure_frequency(Repairable(0, 1))
+        == 0
+    )
+
+
 def test_crews_leave_the_structure_as_it_is():
     system = with_crews(series(Repairable(a, mu), parallel(sr.copies(Repairable(1, 2), 2))), 1)
     assert sorted(map(sorted, sr.minimal_cut_sets(system))) == [["1"], ["2", "3"]]

@@ -182,6 +182,46 @@ def test_a_sympy_variable_is_a_law(name, parameters):
     assert float(sr.density(variable, 0.75)) == close(float(true))
 
 
+def test_a_sympy_variable_keeps_to_its_support():
+    law = symbolic.PowerFunction("X", 2, 0, b)
+    assert sr.mttf(law) == 2 * b / 3
+    assert sr.reliability(symbolic.Beta("X", 2, 3), 2) == 0
+    assert sr.mttf(symbolic.Uniform("X", -a, a)).subs(a, 4) == 1
+    assert sr.numeric(symbolic.Frechet("X", 3, 2, 1)).mttf() == close(1 + 2 * math.gamma(2 / 3))
+
+
+def test_a_guessed_tail_gives_no_number():
+    late = sr.numeric(stats.exponweib(1, 5, scale=100))
+    assert late.reliability(368) == late.density(400) == 0
+    for ask in (late.mean_residual_life, late.hazard):
+        with pytest.raises(sr.SymrelError):
+            ask(400)
+
+
+@pytest.mark.parametrize("law", [Normal(10, 1), stats.truncnorm(-10, np.inf, 10)])
+def test_a_law_without_a_family_of_hazards_has_a_common_cause(law):
+    pair = sr.parallel(sr.common_cause([law] * 2, beta=0.1))
+    true = area(lambda t: 2 * stats.norm(10).sf(t) - stats.norm(10).sf(t) ** 1.9)
+    assert sr.numeric(pair).mttf() == close(true, 1e-7)
+
+
+def test_a_shifted_pole_is_an_infinite_hazard():
+    assert sr.numeric(shifted(Weibull(shape=0.5, scale=1), 1)).hazard(1) == math.inf
+
+
+def test_each_spelling_of_a_spare_that_may_be_dead_is_the_same():
+    chain = sr.Markov([(1, 0, 1)], start={1: 0.9, 0: 0.1}, up=[1])
+    for law in (chain, 0.9 * sp.exp(-sr.t), mixture([(0.1, 0), (0.9, Exponential(1))])):
+        assert sr.numeric(sr.standby([law] * 2)).reliability(1) == close(1.8 / math.e)
+    with pytest.raises(sr.SymrelError, match="may never fail"):
+        sr.numeric(sr.standby([mixture([(0.1, 1), (0.9, Exponential(1))])] * 2)).reliability(1)
+
+
+def test_scipy_laws_in_the_wrong_order_make_no_ageing_member():
+    with pytest.raises(sr.ModelError):
+        sr.Ageing([stats.invgauss(1), stats.invgauss(1, scale=5)])
+
+
 def test_a_networkx_graph_is_a_network():
     edges = ["sx", "sy", "xy", "xt", "yt"]
     bridge = sr.network(nx.Graph(map(tuple, edges)), ["s", "t"], member=p)

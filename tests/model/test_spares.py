@@ -139,7 +139,7 @@ WEIBULL = sr.Weibull(shape=2, scale=1)
         (lambda: sr.standby([WEIBULL] * 2, dormant_rate=1), "Weibull.*must be exponential"),
         (lambda: sr.standby([sr.Gamma(2, rate=1)] * 2, dormant_rate=1), "must be exponential"),
         (lambda: sr.standby([0.9, 0.9]), "fixed probability"),
-        (lambda: sr.standby([sp.exp(-t) / 2, WEIBULL]), "start below 1"),
+        (lambda: sr.standby([sp.Piecewise((1, t < 1), (0, True)), WEIBULL]), "may jump"),
         (lambda: sr.standby([sr.Repairable(1, 1)] * 2), "repair"),
         (lambda: sr.standby([sr.Component("a", WEIBULL)]), "named component a"),
         (lambda: sr.standby([sr.series(WEIBULL, WEIBULL)]), "structure of Markov laws"),

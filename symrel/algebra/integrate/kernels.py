@@ -113,6 +113,8 @@ def _lomax(term: Term, x: sp.Expr) -> sp.Expr | None:
             return (
                 sp.factorial(m) * scale ** (m + 1) / sp.Mul(*(order - j - 1 for j in range(m + 1)))
             )
+        if order == 1:
+            return power(scale, m + 1) * sp.pi / sp.sin(sp.expand_mul(sp.pi * (m + 1)))
         return power(scale, m + 1) * sp.gamma(m + 1) * sp.gamma(order - m - 1) / sp.gamma(order)
     if not _is_count(m):
         return None

@@ -14,12 +14,15 @@ from symrel.markov.uniformisation import Transient
 from symrel.model import curves
 from symrel.model.curves import Arrays
 from symrel.model.derived import Derived
+from symrel.model.foreign import gives_out
 from symrel.model.laws import Law, NamedLaw
 from symrel.model.scalars import brief
 from symrel.numerics.floats.convolutions import Summand, cold_spares
 from symrel.numerics.floats.fitting import Life, fitted
 
-_LATEST, _SOON = 500, np.array([1e-180])
+_SOON = np.array([1e-180])
+#: A reliability below this may be only a guess, if it is SciPy's.
+_LEAST = 1e-280
 
 
 class LawCurves:
@@ -35,7 +38,8 @@ class LawCurves:
             return self._transient(law.watched).probabilities(t)
         if law.cold_spares or law.made_of or law.is_worked_out:
             total = self.cumulative_hazard(law, t, is_for_tails=False)
-            return np.exp(-total), -np.expm1(-total)
+            works = np.exp(-total)
+            return works * ((works > _LEAST) | (not gives_out(law))), -np.expm1(-total)
         return curves.probabilities(law, t, values)
 
     @isolated
@@ -46,6 +50,10 @@ class LawCurves:
             return self._coupled(law).cumulative_hazard(t, totals, is_for_tails)
         if law.is_worked_out:
             return law.in_floats(t, _Rows(self, with_hazard=False))[0]
+        if law.watched and law.watched.recovers:
+            works, fails = self.probabilities(law, t, {})
+            with np.errstate(divide="ignore"):
+                return np.where(fails < 0.5, -np.log1p(-fails), -np.log(works))
         if law.watched or law.cold_spares:
             return self._life(law, t)[0]
         return curves.cumulative_hazard(law, t, {})
@@ -98,15 +106,10 @@ class LawCurves:
             self._prepared[process] = Transient(process, floats)
         return self._prepared[process]
 
-    def _within_floats(self, law: Law, t: Floats) -> tuple[Floats, Floats]:
-        """A rough law may have no hazard where R is about to underflow, so it ends there."""
-        found = np.full((2, len(t)), np.inf)
-        is_alive = self.cumulative_hazard(law, t) < _LATEST if law.is_rough else t >= 0
-        found[:, is_alive] = self._life(law, t[is_alive])
-        return found[0], found[1]
-
     def _summand(self, law: Law) -> Summand:
-        life: Life = partial(self._within_floats if law.is_worked_out else self._life, law)
+        life: Life = partial(self._life, law)
+        if 0 < life(np.array([np.inf]))[0][0] < np.inf:
+            raise SymrelError(f"No convolution is found for {brief(law)}, which may never fail.")
         corners = np.array(law.breakpoints, dtype=float)
         if not _is_quick(law):
             life = fitted(life, np.log(corners[corners > 0]), law.may_jump)

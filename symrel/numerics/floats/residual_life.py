@@ -8,6 +8,7 @@ import numpy as np
 
 from symrel.engine.arrays.sweep import Floats
 from symrel.errors import SymrelError
+from symrel.model.foreign import LEAST_OF_SCIPY, gives_out
 from symrel.model.laws import Law
 from symrel.numerics.floats.moments import log_works, moment
 from symrel.numerics.floats.sweep import FloatSweep
@@ -33,10 +34,12 @@ def residual_lives(sweep: FloatSweep, t: Floats) -> Floats:
     is_sure = (logs >= -_LATEST) & (after >= before - 2 * _NUDGE * _LATEST)
     if any(law.made_of for law in sweep.plan.singles):
         is_sure &= logs >= -_LATEST_OF_COUPLED
+    if any(map(gives_out, sweep.plan.singles)):
+        is_sure &= logs >= np.log(LEAST_OF_SCIPY)
     if convolved := [law for law in sweep.plan.singles if law.is_rough]:
         is_blurred = np.any([_is_blurred(sweep, law, times) for law in convolved], axis=0)
         is_sure &= ~is_blurred | (logs >= -_NEARLY_OVER)
-        found[~is_blurred & (logs == -np.inf)] = 0
+        found[~is_blurred & (logs == -np.inf) & (not any(map(gives_out, convolved)))] = 0
     inside = nodes.on(times[:-1], times[1:])
     with np.errstate(invalid="ignore", over="ignore"):
         heights = np.exp(log_works(sweep, inside.ravel()).reshape(inside.shape) - logs[:-1, None])

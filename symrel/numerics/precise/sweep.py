@@ -20,7 +20,7 @@ from symrel.numerics.ball_rates import rate
 from symrel.numerics.coupled import CoupledBalls
 from symrel.numerics.floats.rates import final_hazard
 
-# Times at which a density that has no value at 0 is taken to show its limit there.
+# How long after a time at which a density has no value it is taken to show its limit there.
 _EARLY = (sp.Rational(1, 10**600), sp.Rational(1, 10**1200))
 
 
@@ -97,22 +97,23 @@ class BallSweep:
             densities = [self.moving(law, t)[2] for law in laws]
         # A pole gives no ball, and a copula's kink a wide one.
         if not all(x.is_finite() and x.rad() < 1e-6 * (1 + abs(x.mid())) for x in densities):
-            return self._first_rate(is_hazard, digits)
-        value = rate(self.plan, lambda law: self.moving(law, t), is_hazard, digits)
-        if mpmath.isnan(value):
-            raise _unsure("hazard" if is_hazard else "density", t, digits)
-        return value
+            return self._just_after(t, is_hazard, digits)
+        value = self._rate(t, is_hazard, digits)
+        return self._just_after(t, is_hazard, digits) if mpmath.isnan(value) else value
 
-    def _first_rate(self, is_hazard: bool, digits: int) -> mpmath.mpf:
-        """Near 0 the rate follows a power of t, whose sign two very early times show."""
-        early, earlier = (self.rate(t, is_hazard, digits) for t in _EARLY)
+    def _rate(self, t: sp.Expr, is_hazard: bool, digits: int) -> mpmath.mpf:
+        return rate(self.plan, lambda law: self.moving(law, t), is_hazard, digits)
+
+    def _just_after(self, t: sp.Expr, is_hazard: bool, digits: int) -> mpmath.mpf:
+        """After a pole the rate follows a power of the time since, whose sign two times show."""
+        early, earlier = (self._rate(t + soon, is_hazard, digits) for soon in _EARLY)
         if early == earlier or abs(earlier - early) < abs(early) * mpmath.mpf(10) ** -digits:
             return earlier
         if earlier > 1000 * early:
             return mpmath.inf
         if 1000 * earlier < early:
             return mpmath.mpf(0)
-        raise _unsure("hazard" if is_hazard else "density", sp.S.Zero, digits)
+        raise _unsure("hazard" if is_hazard else "density", t, digits)
 
     def _final_hazard(self, digits: int) -> mpmath.mpf:
         def member(law: Law) -> tuple[mpmath.mpf, bool]:
