@@ -19,6 +19,7 @@ _MOST_DIGITS = 15
 _SMALL, _SMALL_BITS = 1000, 10
 #: SymPy searches the number under a square root for factors, which fails on a long one.
 _LONGEST_RADICAND = 100
+_LONGEST_POWER = 1000
 _MOST_BITS = 10_000
 _USUAL_HALF = sp.Rational(9, 2)
 
@@ -80,6 +81,8 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     >>> power(t / 3, sp.Integer(2)), power(t / 8760, sp.Rational(137, 100))
     (t**2/9, (t/8760)**(137/100))
     """
+    if isinstance(base, Intact) and is_long(base, exponent):
+        return base**exponent
     base = bare(base)
     if not _is_unwieldy(base, exponent):
         return _plain(base, exponent)
@@ -126,6 +129,13 @@ def bare(formula: sp.Expr) -> sp.Expr:
     return formula.args[0] if isinstance(formula, Intact) else formula
 
 
+def is_long(base: sp.Expr, exponent: sp.Expr) -> bool:
+    """Whether it is a whole power of a fraction that is better not multiplied out."""
+    number = bare(base)
+    is_whole = number.is_Rational and exponent.is_Integer
+    return bool(is_whole and abs(exponent) * _digits(number) > _LONGEST_POWER)
+
+
 def settled(formula: sp.Basic) -> sp.Basic:
     """The formula with only those bases intact that need it, and their like powers as one.
 
@@ -134,6 +144,8 @@ def settled(formula: sp.Basic) -> sp.Basic:
     (t/8760)**(137/100)
     """
     if not formula.has(Intact):
+        return formula
+    if formula.is_Pow and isinstance(formula.base, Intact) and is_long(*formula.args):
         return formula
     parts = [settled(part) for part in formula.args]
     if isinstance(formula, Intact):

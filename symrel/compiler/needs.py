@@ -94,7 +94,7 @@ def require_monotone(system: SystemLike, what: str) -> None:
     """
     system = as_system(system)
     _require_ordered_chains(system, what)
-    if _has_monotone_rules(system):
+    if has_monotone_rules(system):
         return
     if not system.is_plain:
         _require_monotone_values(system, what)
@@ -176,7 +176,7 @@ def _shortened(size: int, part: Any) -> Node:
 def monotone_inventory(system: SystemLike, what: str) -> Inventory:
     """The inventory of a system that must be monotone. Each of its steps is monotone too."""
     inventory = inventory_of(system)
-    if _has_monotone_rules(without_crews(as_system(system))):
+    if has_monotone_rules(without_crews(as_system(system))):
         return inventory
     for law, _ in inventory.groups:
         if isinstance(law, System) and not isinstance(law, Law | Item):
@@ -199,7 +199,7 @@ def monotone_inventory(system: SystemLike, what: str) -> Inventory:
     )
 
 
-def _has_monotone_rules(system: System) -> bool:
+def has_monotone_rules(system: System) -> bool:
     """Whether each structure is monotone by itself, which is enough for the system to be."""
     known = cache(is_monotone)
     return all(_is_monotone(part, known) for part in walk(system, batched=True))

@@ -18,6 +18,7 @@ from symrel.model.tree import System, rewrite, walk
 
 # A stretch costs as much as this many rows of a table.
 _ROWS_IN_A_STRETCH = 20
+_FEWER = "Take a shorter T, or write an interval such as 1/12 as an exact fraction."
 
 
 class Stretch(NamedTuple):
@@ -40,6 +41,8 @@ def in_the_long_run(system: System, limit: Callable[[Law], Any], repaired: bool 
     """With its ``limit`` for each law that has no tests, or else neither tests nor repair."""
 
     def settled(part: Any) -> Any:
+        if isinstance(part, Survival) and part.tests:
+            raise ModelError("The mean of a periodic probability needs a time T.")
         stays = isinstance(part, Tested) or (isinstance(part, Available) and not repaired)
         is_life = isinstance(part, Law) and part.depends_on_time and not stays
         return Survival(limit(part)) if is_life else part
@@ -47,38 +50,54 @@ def in_the_long_run(system: System, limit: Callable[[Law], Any], repaired: bool 
     return rewrite(system, settled)
 
 
-def schedule(system: System, span: sp.Expr) -> tuple[list[Stretch], Any] | None:
-    """The stretches for the mean up to ``span``, and the condition under which they hold.
+class Schedule(NamedTuple):
+    """The stretches of a mean. Their times may hold ``lag``, which is between 0 and ``unit``."""
 
-    None if the order of the tests depends on symbols, beyond one first test within its interval.
-    """
+    stretches: list[Stretch]
+    #: A symbol for the one ``first`` test that is no known multiple of its interval, ``unit``.
+    lag: Any = None
+    first: Any = None
+    unit: Any = None
+
+
+def schedule(system: System, span: sp.Expr) -> Schedule | None:
+    """That for the mean up to ``span``, or None if the order of the tests turns on more symbols."""
     tests = tests_of(system)
     if not tests:
-        return [Stretch(1 / span, sp.S.Zero, span, {})], sp.true
-    free = {(first, every) for first, every in tests if not _ratio(first, every).is_number}
-    first, unit = next(iter(free or tests))
-    ends = [] if span is sp.oo else [span]
-    others = [x for test in tests for x in test if not (free and x == first)] + ends
-    ratios = {x: _ratio(x, unit) for x in others}
-    if len(free) > 1 or not all(x.is_Integer if free else x.is_number for x in ratios.values()):
-        return None
-    ratios = {first: sp.S.Half, sp.oo: sp.oo, **ratios}
-
-    def time(ratio: sp.Expr) -> sp.Expr:
-        return ratio * unit if ratio.is_Integer or not free else sp.floor(ratio) * unit + first
-
-    scaled = {test: (ratios[test[0]], ratios[test[1]]) for test in tests}
+        return Schedule([Stretch(1 / span, sp.S.Zero, span, {})])
     laws = (x for x in walk(system, batched=True) if getattr(x, "depends_on_time", False))
     repeats = all(isinstance(law, Tested) for law in laws)
+    free = [(first, every) for first, every in tests if not _ratio(first, every).is_number]
+    first, unit = (free or tests)[0]
+    is_in_step = repeats and all(test in ((0, unit), (unit, unit)) for test in tests)
+    if is_in_step and span is not sp.oo and not _ratio(span, unit).is_number:
+        parts = ((sp.floor(span / unit), unit), (1, sp.Mod(span, unit)))
+        renewed = dict.fromkeys(tests, sp.S.Zero)
+        return Schedule(
+            [Stretch(n / span, sp.S.Zero, end, renewed) for n, end in parts if end != 0]
+        )
+    scaled = {test: (_ratio(test[0], unit), _ratio(test[1], unit)) for test in tests}
+    last = span if span is sp.oo else _ratio(span, unit)
+    ratios = [x for test, pair in scaled.items() if test not in free[:1] for x in pair]
+    if not all(
+        x.is_Integer if free else x.is_number for x in ratios + [last] * (last is not sp.oo)
+    ):
+        return None
+    scaled |= dict.fromkeys(free, (sp.S.Half, sp.S.One))
+    lag = sp.Symbol("lag#") if free else None
+
+    def time(ratio: sp.Expr) -> sp.Expr:
+        return ratio * unit if ratio.is_Integer or not free else sp.floor(ratio) * unit + lag
+
     found = []
-    for weight, low, high in _windows(list(scaled.values()), ratios[span], repeats):
+    for weight, low, high in _windows(list(scaled.values()), last, repeats):
         for start, end in pairwise(_cuts(list(scaled.values()), low, high)):
             renewed = {
                 test: time(sp.S.Zero if start < a else a + b * sp.floor((start - a) / b))
                 for test, (a, b) in scaled.items()
             }
             found.append(Stretch(weight / unit, time(start), time(end), renewed))
-    return found, first <= unit if free else sp.true
+    return Schedule(found, lag, first, unit)
 
 
 def _ratio(time: sp.Expr, unit: sp.Expr) -> sp.Expr:
@@ -112,6 +131,6 @@ def _cuts(tests: list[Any], low: sp.Expr, high: sp.Expr) -> list[sp.Expr]:
     for first, every in tests:
         least, most = (max(int(sp.ceiling((x - first) / every)), 0) for x in (low, high))
         work = _ROWS_IN_A_STRETCH * (len(cuts) + most - least)
-        require("rows", work, "There are too many tests to integrate between", "Take a shorter T.")
+        require("rows", work, "There are too many tests to integrate between", _FEWER)
         cuts.update(first + number * every for number in range(least, most))
     return sorted(cuts)

@@ -35,7 +35,10 @@ def is_unit(law: Law) -> bool:
 
 def write_unit(page: Page, law: Law, name: sp.Expr, tag: object) -> None:
     """Derive the reliability, under that name; if the unit is the system, its MTTF too."""
-    if process := law.watched:
+    if (process := law.watched) and process.recovers:
+        _define(page, law, name, "The chain of a unit with repair gives it the availability")
+        page.solutions.append(Solution(law, page.spelled[name], is_mean=False))
+    elif process:
         transform = _transform(page, law, process, tag)
         _define(page, law, name, "The residues give the inverse transform", uses=(transform,))
         page.solutions.append(Solution(law, page.spelled[name], is_mean=False))

@@ -154,7 +154,8 @@ def _from_sympy(variable: Any) -> Law:
         )
     # SymPy's formula holds only within the support.
     before = [] if support.start.is_extended_nonpositive else [(1, t <= support.start)]
-    inside = (1 - fails.xreplace({time: t}), t < support.end if support.end is not sp.oo else True)
+    works = 1 - fails.replace(sp.Ge, sp.Gt).xreplace({time: t})
+    inside = (works, t < support.end if support.end is not sp.oo else True)
     return Survival(sp.Piecewise(*before, inside, (0, True)))
 
 

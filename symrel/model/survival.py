@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from symrel.model.scalars import PROBABILITY, Domain, Scalar, brief, exact, is_f
 from symrel.model.tree import Entry, Phrase, Pieces, call, node
 
 _TRIAL_TIMES = np.concatenate([[0.0], 10.0 ** np.arange(-15, 16, 0.5)])
+_CLOSER_TIMES = np.concatenate([[0.0], np.geomspace(1e-4, 1e8, 1200)])
 
 
 @node
@@ -107,13 +110,35 @@ class Survival(Law):
 
     @property
     def tests(self) -> list[tuple[sp.Expr, sp.Expr]]:
-        found = []
-        for part in () if self.lifetime else exact(self.expr).atoms(sp.Mod):
-            line, interval = part.args
-            for t in (symbol for symbol in line.free_symbols if symbol.name == "t"):
-                if line.diff(t) in (1, -1) and not interval.has(t):
-                    found.append(((t - line / line.diff(t)) % interval, interval))
+        """Where a ``Mod`` or a ``floor`` of time steps, or such a ``Mod`` passes a number."""
+        if self.lifetime:
+            return []
+        from symrel.algebra.symbols import t
+
+        found, formula = set(), self.formula(t)
+        levels = {(x, 0) for x in formula.atoms(sp.Mod, sp.floor, sp.ceiling)}
+        levels |= {x.args for x in formula.atoms(sp.Rel)}
+        for part, level in levels | {pair[::-1] for pair in levels}:
+            if isinstance(part, sp.Mod | sp.floor | sp.ceiling) and not sp.S(level).has(t):
+                line, step = part.args if isinstance(part, sp.Mod) else (part.args[0], sp.S.One)
+                if (slope := line.diff(t)).is_number and slope != 0 and not step.has(t):
+                    interval = step / abs(slope)
+                    found.add(((level - line.subs(t, 0)) / slope % interval, interval))
         return sorted(found, key=sp.default_sort_key)
+
+    @property
+    def breakpoints(self) -> tuple[Scalar, ...]:
+        return (0, *_changes(exact(self.expr)))
+
+    def last_time(self) -> float:
+        """The last time tried at which a formula in time alone is still a probability."""
+        from symrel.algebra.evaluate.floats import evaluate
+
+        if self.lifetime or not self._is_in_time_alone:
+            return math.inf
+        times = np.append(_CLOSER_TIMES, [1e10, 1e12, 1e15])
+        works = evaluate(exact(self.expr), {"t": times})
+        return min(times[:-1][((works < 0) | (works > 1))[1:]], default=math.inf)
 
     def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
         if not self.depends_on_time:
@@ -179,17 +204,51 @@ class Survival(Law):
         return [text(self.expr)] if self.lifetime else [self]
 
 
+def _changes(formula: sp.Expr) -> list[sp.Expr]:
+    """The times at which a formula goes on in another piece, if they are numbers."""
+    from symrel.algebra.pieces import cases
+    from symrel.algebra.symbols import plain, t
+
+    first, *others = cases([plain(formula)], t, lambda x: bool(x.is_positive))
+    return [] if others else [x.start for x in first.intervals[1:] if x.start.is_number]
+
+
+def _with_both_sides(times: Floats, changes: list[sp.Expr]) -> Floats:
+    return np.union1d(times, np.outer(np.array(changes, dtype=float), [1 - 1e-9, 1 + 1e-9]))
+
+
+@isolated
+@lru_cache(maxsize=256)
+def may_rise(works: sp.Expr) -> bool:
+    """A closer look than a ``Survival`` takes, for a formula that nobody has called a lifetime."""
+    from symrel.algebra.evaluate.floats import evaluate
+    from symrel.algebra.symbols import by_name
+
+    if [symbol.name for symbol in works.free_symbols] != ["t"]:
+        return False
+    if works.has(sp.Mod, sp.floor, sp.ceiling, sp.sin, sp.cos, sp.tan):
+        return True
+    age, changes = sp.Dummy(positive=True), _changes(works)
+    if works.has(sp.Piecewise) and not changes:
+        return True
+    if not changes and by_name(works, {"t": age}).diff(age).is_nonpositive:
+        return False
+    fails = evaluate(1 - works, {"t": _with_both_sides(_CLOSER_TIMES, changes)})
+    return bool(np.any(fails[1:] < fails[:-1] * (1 - 1e-11)))
+
+
 @isolated
 def _check_curve(formula: sp.Expr) -> None:
     """Refuse a formula in time alone that is seen to leave [0, 1] or to rise."""
     from symrel.algebra.evaluate.floats import evaluate
 
+    times = _with_both_sides(_TRIAL_TIMES, _changes(formula))
     try:
-        works = evaluate(formula, {"t": _TRIAL_TIMES})
+        works = evaluate(formula, {"t": times})
     except SymrelError:
         return  # An undefined function, say: there is nothing to see.
     what = f"The reliability {brief(formula)}"
-    for time, value in zip(_TRIAL_TIMES, works, strict=True):
+    for time, value in zip(times, works, strict=True):
         if value < 0 or value > 1 + 1e-12:
             raise ModelError(
                 f"{what} must stay between 0 and 1, but it is {value:.13g} at t = {time:.3g}. "
@@ -197,6 +256,4 @@ def _check_curve(formula: sp.Expr) -> None:
             )
     rises = np.flatnonzero(works[1:] > works[:-1] + 1e-12)
     if rises.size:
-        raise ModelError(
-            f"{what} must not rise, but it does after t = {_TRIAL_TIMES[rises[0]]:.3g}."
-        )
+        raise ModelError(f"{what} must not rise, but it does after t = {times[rises[0]]:.3g}.")

@@ -11,7 +11,7 @@ from flint import arb
 
 from symrel.algebra.evaluate.balls import dyadic
 from symrel.compiler.coupled import Coupled
-from symrel.compiler.needs import no_cycles
+from symrel.compiler.needs import has_monotone_rules, no_cycles
 from symrel.compiler.schedules import in_the_long_run, schedule, tests_of
 from symrel.errors import SymrelError
 from symrel.markov.balls import in_the_end
@@ -23,7 +23,7 @@ from symrel.numerics.coupled import CoupledBalls
 from symrel.numerics.curves import Curves
 from symrel.numerics.quadrature import fine_rule, integrals, rule
 
-_DIGITS, _ACCEPTED_DIGITS = 12, 9
+_DIGITS, _ACCEPTED_DIGITS, _ROUGH_DIGITS = 12, 9, 8
 _AT_ONCE = 50
 # The ends of a panel are taken this far inside it, so that a test there belongs to one side.
 _NUDGE = 1e-14
@@ -68,7 +68,8 @@ def mean_unavailability(curves: Curves, span: sp.Expr) -> Any:
     now = (
         _settled(curves, True) if span is sp.oo else Curves(as_available(curves.system), {}, digits)
     )
-    stretches = (schedule(now.system, span) or [[]])[0]
+    plan = schedule(now.system, span)
+    assert plan
     nodes = fine_rule(digits + 3, object) if digits else rule(with_ends=True)
     aim, accepted = (digits + 2, digits + 1) if digits else (_DIGITS, _ACCEPTED_DIGITS)
 
@@ -78,16 +79,14 @@ def mean_unavailability(curves: Curves, span: sp.Expr) -> Any:
     def fails(t: Any) -> Any:
         if digits:
             return [now.balls.probability(dyadic(x), True, digits + 4) for x in t]
-        t = t.reshape(-1, len(nodes.mean)) * [1 + _NUDGE, *[1] * (len(nodes.mean) - 2), 1 - _NUDGE]
-        return now.probabilities(t.ravel())[1]
+        return now.probabilities(_inside(t))[1]
 
+    breaks = {exact(x) for law in now.plan.singles for x in law.breakpoints if not law.inner}
     by_weight: dict[sp.Expr, list[Any]] = {}
     total = 0
     with mpmath.workdps(aim + 25):
-        for weight, start, end, _ in stretches:
-            # What happens soon after the start may be over before the first node.
-            shares = [0, *(sp.S(8) ** -j for j in range(12 if start == 0 else 0, -1, -1))]
-            edges = [number(start + (end - start) * share) for share in shares]
+        for weight, start, end, _ in plan.stretches:
+            edges = [number(x) for x in _edges(now, breaks, start, end)]
             by_weight.setdefault(weight, []).extend(pairwise(edges))
         for weight, panels in by_weight.items():
             for first in range(0, len(panels), _AT_ONCE):
@@ -98,3 +97,26 @@ def mean_unavailability(curves: Curves, span: sp.Expr) -> Any:
                     )
                 total += number(weight) * found[1].sum()
     return total
+
+
+def _edges(now: Curves, breaks: set[sp.Expr], start: sp.Expr, end: sp.Expr) -> list[sp.Expr]:
+    """Of the first panels, in which no member's change can hide between two nodes."""
+    # What happens soon after time 0 may be over before the first node.
+    early = (end * sp.S(8) ** -j for j in range(1, 13) if start == 0)
+    edges = sorted({start, end, *early, *(x for x in breaks if start < x < end)})
+    if has_monotone_rules(now.system):
+        return edges
+    slots = [slot for _, slot in now.plan.leaves()]
+
+    def members(t: Any) -> Any:
+        return now.floats.leaves(_inside(t), {})[1][slots].sum(axis=0)
+
+    panels = np.array(list(pairwise(edges)), dtype=float)
+    found = integrals(members, panels, rule(with_ends=True), _ROUGH_DIGITS, 1)
+    more: Any = np.setdiff1d(found[0], panels) if found else []
+    return sorted([*edges, *map(sp.Rational, more)])
+
+
+def _inside(t: Any) -> Any:
+    size = len(rule(with_ends=True).mean)
+    return (t.reshape(-1, size) * [1 + _NUDGE, *[1] * (size - 2), 1 - _NUDGE]).ravel()

@@ -10,14 +10,13 @@ from symrel.compiler.schedules import tests_of
 from symrel.errors import ModelError
 from symrel.limits import require
 from symrel.model.levels import at_level, top_state
-from symrel.model.scalars import NONNEGATIVE, POSITIVE, brief, exact
+from symrel.model.scalars import NONNEGATIVE, POSITIVE, brief
 from symrel.model.survival import Survival
-from symrel.model.tree import System, SystemLike, walk
+from symrel.model.tree import SystemLike, walk
 from symrel.model.values import Values, substitute
 from symrel.numerics.evaluator import numeric
 
 _ROUND_STEPS = ("1", "2", "2.5", "5", "10")
-_TRIED = np.geomspace(1e-12, 1e15, 201)
 
 
 def time_range(start: Any, stop: Any, step: Any) -> list[float]:
@@ -48,7 +47,7 @@ def time_span(system: SystemLike, values: Values | None = None) -> float:
     if tests := tests_of(system):
         return max(float(first + every * (3 if first < every else 2)) for first, every in tests)
     evaluator = numeric(system if top_state(system) is None else at_level(system, 1))
-    last = _last_time(system)
+    last = min([math.inf, *(x.last_time() for x in walk(system, True) if isinstance(x, Survival))])
     times = np.geomspace(1e-300, min(last, 1e300), 301)
     for _ in range(4):
         points = np.concatenate([[0], times, [last]])
@@ -65,19 +64,6 @@ def time_span(system: SystemLike, values: Values | None = None) -> float:
         first = times[np.clip(places[0] - 1, 0, len(times) - 1)]
         times = np.geomspace(first, min(nearly_all, 5 * most), 301)
     return float(times[-1])
-
-
-def _last_time(system: System) -> float:
-    """A time up to which each formula that is no lifetime, such as λt, stays a probability."""
-    last = math.inf
-    for law in walk(system, batched=True):
-        if isinstance(law, Survival) and not law.is_lifetime:
-            from symrel.algebra.evaluate.floats import evaluate
-
-            works = evaluate(exact(law.expr), {"t": _TRIED})
-            outside = np.flatnonzero(~((works >= 0) & (works <= 1)))
-            last = min([last, *_TRIED[outside[:1]] / 2])
-    return last
 
 
 def round_times(system: SystemLike, values: Values | None = None) -> list[float]:

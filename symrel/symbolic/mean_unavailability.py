@@ -12,7 +12,7 @@ from symrel.algebra.signs import Signs
 from symrel.algebra.symbols import replaced
 from symrel.algebra.symbols import t as time
 from symrel.compiler.needs import require_needs
-from symrel.compiler.schedules import Stretch, in_the_long_run, schedule, tests_of
+from symrel.compiler.schedules import Schedule, Stretch, in_the_long_run, schedule, tests_of
 from symrel.errors import ModelError, SymrelError, by_numbers
 from symrel.isolation import isolated
 from symrel.limits import require
@@ -22,7 +22,8 @@ from symrel.model.laws import Law
 from symrel.model.proof_tests import Tested
 from symrel.model.repair import as_available
 from symrel.model.scalars import brief, exact
-from symrel.model.tree import System, SystemLike, rewrite
+from symrel.model.survival import Survival
+from symrel.model.tree import System, SystemLike, rewrite, walk
 from symrel.model.values import depends_on_time
 from symrel.symbolic.availability import unavailability
 from symrel.symbolic.curves import reliability, unreliability
@@ -46,7 +47,8 @@ def mean_unavailability(system: SystemLike, T: Any = sp.oo) -> sp.Expr:
     Notes
     -----
     It has a closed form for exponential laws, and for others where ``moment`` has one. The
-    intervals, the first tests and T must then be numbers, or multiples of one symbol. One first
+    intervals, the first tests and T must then be numbers, or multiples of one symbol. T may
+    be any symbol if all units are tested together. One first
     test may be a symbol of its own, if the other times are whole multiples of its interval.
     Otherwise the result is an ``Integral``.
 
@@ -71,18 +73,34 @@ def mean_unavailability(system: SystemLike, T: Any = sp.oo) -> sp.Expr:
     now, t, span = formulas.system, formulas.t, formulas.own(span)
     if span is sp.oo:
         now = in_the_long_run(now, lambda law: reliability(law, sp.oo))
-    stretches, holds = schedule(now, span) or ([], sp.false)
-    require("terms", _TERMS_IN_A_STRETCH * len(stretches), "There are too many tests", by_numbers())
-    signs = Signs([*formulas.positive, span, *([holds.gts - holds.lts] if holds.args else [])])
-    areas = (x.weight * _area(now, x, formulas, signs) for x in stretches)
-    level, rest = sp.powsimp(sp.expand_mul(sp.Add(*areas)), combine="exp").as_coeff_Add()
-    found = formulas.own(level + (drawn_out(rest) if rest.free_symbols else rest))
-    if holds is sp.true or (span is sp.oo and stretches):
-        return found if holds is sp.true else sp.Piecewise((found, holds))
-    if span is sp.oo:
+    for law in walk(now, batched=True) if span.is_number else ():
+        if isinstance(law, Survival) and span > law.last_time():
+            law.formula(span)  # It refuses a time at which it is no probability.
+    plan = schedule(now, span)
+    if plan is None and span is sp.oo:
         raise SymrelError("The order of these tests depends on symbols. Give them values.")
+    if plan and (plan.lag is None or span is sp.oo):
+        found = _mean(now, plan, formulas)
+        if plan.lag is None or not found.has(plan.lag):
+            return found
+        first, unit = formulas.own(plan.first), formulas.own(plan.unit)
+        lags = ((first, first <= unit), (sp.Mod(first, unit), True))
+        return sp.Piecewise(*((replaced(found, {plan.lag: x}), test) for x, test in lags))
     whole = bound(sp.Integral, formulas.own(unreliability(now)), (t, 0, span)) / span
-    return sp.Piecewise((found, holds), (whole, True))
+    if plan is None:
+        return whole
+    found = replaced(_mean(now, plan, formulas), {plan.lag: plan.first})
+    return formulas.own(sp.Piecewise((found, plan.first <= plan.unit), (whole, True)))
+
+
+def _mean(system: System, plan: Schedule, formulas: Formulas) -> sp.Expr:
+    size = _TERMS_IN_A_STRETCH * len(plan.stretches)
+    require("terms", size, "There are too many tests", by_numbers())
+    lengths = [x.end - x.start for x in plan.stretches] + [plan.lag] * (plan.lag is not None)
+    signs = Signs([*formulas.positive, *(formulas.own(x) for x in lengths if x.free_symbols)])
+    areas = (x.weight * _area(system, x, formulas, signs) for x in plan.stretches)
+    level, rest = sp.powsimp(sp.expand_mul(sp.Add(*areas)), combine="exp").as_coeff_Add()
+    return formulas.own(level + (drawn_out(rest) if rest.free_symbols else rest))
 
 
 class _Renewed(Shifted):

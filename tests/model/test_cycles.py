@@ -153,11 +153,8 @@ def test_the_dual_keeps_the_crews():
 
 
 def test_a_unit_that_never_fails_has_no_failures():
-    assert (
-        sr.numeric(Repairable(0, 1)).failure_frequency()
-        == sr.failure_frequency(Repairable(0, 1))
-        == 0
-    )
+    assert sr.numeric(Repairable(0, 1)).failure_frequency() == 0
+    assert sr.failure_frequency(Repairable(0, 1)) == 0
 
 
 def test_crews_leave_the_structure_as_it_is():

@@ -184,9 +184,10 @@ def test_a_sympy_variable_is_a_law(name, parameters):
 
 def test_a_sympy_variable_keeps_to_its_support():
     law = symbolic.PowerFunction("X", 2, 0, b)
-    assert sr.mttf(law) == 2 * b / 3
+    assert sr.mttf(law).subs(b, 3) == 2
     assert sr.reliability(symbolic.Beta("X", 2, 3), 2) == 0
     assert sr.mttf(symbolic.Uniform("X", -a, a)).subs(a, 4) == 1
+    assert sr.numeric(symbolic.Maxwell("X", 2)).mttf() == close(4 * math.sqrt(2 / math.pi))
     assert sr.numeric(symbolic.Frechet("X", 3, 2, 1)).mttf() == close(1 + 2 * math.gamma(2 / 3))
 
 

@@ -52,6 +52,32 @@ def test_a_symbol_may_stagger_the_tests():
     for span in (2 * tau, sp.oo):
         true = sr.numeric(system, point).mean_unavailability(float(span.subs(point)))
         assert float(mean_unavailability(system, span).subs(point)) == pytest.approx(true)
+    late = mean_unavailability(system).subs({**point, s: 7})
+    assert float(late) == pytest.approx(true)
+
+
+def test_a_first_test_isnt_taken_for_another_units_interval():
+    system = parallel(Tested(Exponential(a), tau, s), Tested(Exponential(a), s))
+    with pytest.raises(sr.SymrelError, match="order of these tests"):
+        mean_unavailability(system)
+
+
+def test_the_time_of_the_mean_may_be_a_symbol():
+    found = mean_unavailability(Tested(Exponential(1), 1), s).subs(s, sp.Rational(5, 2))
+    assert float(found) == pytest.approx((2 / math.e + 0.5 + math.expm1(-0.5)) / 2.5)
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        "parallel(Uniform(4000, 4001), negation(Uniform(4008, 4009)))",
+        "parallel(Normal(4000, 0.1), negation(Normal(4008, 0.1)))",
+        "Survival(Piecewise((0, And(t > 4000, t < 4008)), (1, true)), lifetime=false)",
+        "Survival(Piecewise((1, Mod(t, 2190) < 300), (0, Mod(t, 2190) < 302), (1, true)), false)",
+    ],
+)
+def test_a_short_outage_isnt_missed(system):
+    assert sr.numeric(sr.parse(system)).mean_unavailability(8760) == pytest.approx(8 / 8760)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -107,7 +133,14 @@ def test_the_plot_is_a_saw_tooth():
     assert not heights[drops + 1].any()
 
 
-@pytest.mark.parametrize("system", [VALVE, sr.k_out_of_n(2, [Tested(Exponential(a), tau)] * 3)])
+@pytest.mark.parametrize(
+    "system",
+    [
+        VALVE,
+        sr.k_out_of_n(2, [Tested(Exponential(a), tau)] * 3),
+        series(VALVE, sr.Repairable(1, 2)),
+    ],
+)
 def test_the_derivation_is_that_of_the_availability_and_its_mean(system):
     found = sr.derivation(system)
     *steps, last = found.steps

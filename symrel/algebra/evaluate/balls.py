@@ -17,7 +17,7 @@ from symrel.errors import ModelError, SymrelError
 Point = Mapping[str, sp.Rational]
 
 _MOST_EXTRA_BITS = 2**15
-_HIGHEST_POWER = 2000
+_HIGHEST_POWER, _HIGHEST_GROWTH = 2000, 10**5
 _BITS_IN_A_DIGIT = 3.33
 
 _CONSTANTS: dict[Any, Callable[[], arb]] = {
@@ -169,7 +169,11 @@ class Enclosure:
         """Balls can't show that a point is at a step, so there SymPy is asked."""
         x, step, *_ = *map(self.of, call.args), arb(1)
         steps = (x / step).ceil() if isinstance(call, sp.ceiling) else (x / step).floor()
-        if steps.unique_fmpz() is None and not _has_huge_power(call, self._point):
+        if (
+            abs(steps) < 2**100
+            and steps.unique_fmpz() is None
+            and not _has_huge_power(call, self._point)
+        ):
             exactly = at_point(call, self._point)
             if exactly.is_Rational:
                 return self.of(exactly)
@@ -239,7 +243,10 @@ def _has_huge_power(formula: sp.Expr, point: Point) -> bool:
     exponents = [power.exp for power in formula.atoms(sp.Pow) if power.base.free_symbols]
     exponents += [power.exp for power in formula.atoms(sp.Pow) if power.exp.free_symbols]
     exponents += [call.args[0] for call in formula.atoms(sp.gamma, sp.factorial, sp.uppergamma)]
-    return any(abs(enclosure.of(exponent)) > _HIGHEST_POWER for exponent in exponents)
+    growths = (call.args[0] for call in formula.atoms(sp.exp, sp.sinh, sp.cosh))
+    return any(abs(enclosure.of(x)) > _HIGHEST_POWER for x in exponents) or any(
+        abs(enclosure.of(x)) > _HIGHEST_GROWTH for x in growths
+    )
 
 
 def _binomial(n: arb, k: arb) -> arb:

@@ -76,6 +76,8 @@ def _shares(group: XmlElement, size: int, values: list[Any]) -> list[tuple[int, 
     if missing := [k for k in range(levels[0], max(given, default=size) + 1) if k not in given]:
         raise ModelError(f"It has no factor for the level {missing[0]}.")
     factors = tuple(given.get(k, sp.S.Zero) for k in levels)
+    if model == "alpha" and any(factors):  # Only their ratios count.
+        factors = tuple(alpha / sum(factors) for alpha in factors)
     if model != "phi":
         return CommonCause(size, model, factors, False, Survival(0.5)).shares
     if abs(sum(factors) - 1) > _ROUNDING:

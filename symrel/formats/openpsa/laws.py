@@ -25,13 +25,20 @@ from symrel.lazy import sp
 from symrel.limits import require
 from symrel.model.derived import Shifted
 from symrel.model.laws import Exponential, Law, Weibull
-from symrel.model.scalars import NONNEGATIVE, POSITIVE, PROBABILITY, exact, is_formula, scalar
-from symrel.model.survival import Survival
+from symrel.model.scalars import (
+    NONNEGATIVE,
+    POSITIVE,
+    PROBABILITY,
+    REAL,
+    Domain,
+    exact,
+    is_formula,
+    scalar,
+)
+from symrel.model.survival import Survival, may_rise
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,9})?", re.ASCII)
 _TIME = object()
-#: A power of a fraction with more digits than these is kept as a power.
-_LONGEST_POWER = 1000
 _SAME_NAME = "exp log sqrt sin cos tan sinh cosh tanh asin acos atan floor"
 _COMPARISONS = {"eq": "Eq", "df": "Ne", "lt": "Lt", "gt": "Gt", "leq": "Le", "geq": "Ge"}
 _CHOICES = ("ite", "switch", "case")
@@ -45,7 +52,7 @@ def law_of(occurred: Any, is_life: bool) -> Law:
     works = 1 - _exact(PROBABILITY.checked(_plain(occurred), "The probability"))
     if is_formula(works) and isinstance(1 - works, sp.Piecewise):
         works = sp.Piecewise(*((1 - value, test) for value, test in (1 - works).args))
-    if is_life and not (is_formula(works) and works.has(sp.Mod, sp.sin, sp.cos, sp.tan)):
+    if is_life and not (is_formula(works) and may_rise(works)):
         with suppress(ModelError):
             return Survival(works)
     return Survival(works, lifetime=False)
@@ -156,16 +163,41 @@ def _folded(operation: Callable[[Any, Any], Any]) -> Callable[..., Any]:
 
 
 def _function(name: str) -> Callable[..., Any]:
-    return _on_formulas(lambda *arguments: getattr(sp, name)(*arguments))
+    def applied(first: sp.Expr, *others: sp.Expr) -> sp.Expr:
+        if name in ("exp", "sinh", "cosh") and first.is_comparable:
+            _require_digits(first if name == "exp" else abs(first))
+        return getattr(sp, name)(first, *others)
+
+    return _on_formulas(applied)
+
+
+def _remainder(number: sp.Expr, modulus: sp.Expr) -> sp.Expr:
+    """Programs differ on that of a negative number."""
+    NONNEGATIVE.checked(number, "The number")
+    POSITIVE.checked(modulus, "The modulus")
+    return sp.Mod(number, modulus)
+
+
+def _deviate(mean: Callable[..., sp.Expr], *domains: Domain) -> Callable[..., Any]:
+    def checked(*arguments: sp.Expr) -> sp.Expr:
+        for place, (value, domain) in enumerate(zip(arguments, domains, strict=False), start=1):
+            domain.checked(value, f"Argument {place}")
+        return mean(*arguments)
+
+    return _on_formulas(checked)
+
+
+def _uniform(low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    NONNEGATIVE.checked(high - low, "The upper bound less the lower")
+    return (low + high) / 2
 
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    from symrel.algebra.powers import Intact, power
+    from symrel.algebra.powers import Intact, is_long, power
 
     if base.is_Rational and base > 0 and exponent.is_number:
         _require_digits(abs(exponent) * abs(math.log10(base.p) - math.log10(base.q)))
-        is_long = abs(exponent) * _digits(base) > _LONGEST_POWER
-        return Intact(base) ** exponent if is_long else power(base, exponent)
+        return Intact(base) ** exponent if is_long(base, exponent) else power(base, exponent)
     if exponent.is_number and base.is_number:
         _require_digits(abs(exponent) * _digits(base))
     return base**exponent
@@ -250,10 +282,10 @@ _OPERATIONS: dict[str, tuple[int, float, Callable[..., Any]]] = {
     "GLM": (4, 4, _on_formulas(built_ins.repaired)),
     "periodic-test": (4, 5, _on_formulas(built_ins.tested)),
     **{name: (1, 1, _function(name)) for name in _SAME_NAME.split()},
-    "abs": (1, 1, _function("Abs")),
+    "abs": (1, 1, _on_formulas(lambda x: sp.Max(x, -x))),
     "ceil": (1, 1, _function("ceiling")),
     "log10": (1, 1, _on_formulas(lambda x: sp.log(x, 10))),
-    "mod": (2, 2, _on_formulas(lambda x, m: sp.Mod(x, m) if m != 0 else sp.nan)),
+    "mod": (2, 2, _on_formulas(_remainder)),
     "min": (1, inf, _function("Min")),
     "max": (1, inf, _function("Max")),
     "mean": (1, inf, _on_formulas(lambda *values: sum(values) / len(values))),
@@ -264,11 +296,11 @@ _OPERATIONS: dict[str, tuple[int, float, Callable[..., Any]]] = {
     "ite": (3, 3, lambda test, value, otherwise: _switch((test, value), otherwise)),
     "switch": (1, inf, _switch),
     "case": (2, 2, lambda *pair: pair),
-    "uniform-deviate": (2, 2, _on_formulas(lambda low, high: (low + high) / 2)),
-    "normal-deviate": (2, 2, lambda mean, _: mean),
-    "lognormal-deviate": (2, 3, _on_formulas(_lognormal)),
-    "gamma-deviate": (2, 2, _folded(operator.mul)),
-    "beta-deviate": (2, 2, _on_formulas(lambda alpha, beta: alpha / (alpha + beta))),
+    "uniform-deviate": (2, 2, _on_formulas(_uniform)),
+    "normal-deviate": (2, 2, _deviate(lambda mean, _: mean, REAL, NONNEGATIVE)),
+    "lognormal-deviate": (2, 3, _deviate(_lognormal, REAL, NONNEGATIVE, PROBABILITY)),
+    "gamma-deviate": (2, 2, _deviate(operator.mul, POSITIVE, POSITIVE)),
+    "beta-deviate": (2, 2, _deviate(lambda a, b: a / (a + b), POSITIVE, POSITIVE)),
     "histogram": (2, inf, _histogram),
     "bin": (2, 2, lambda *pair: pair),
 }

@@ -174,7 +174,7 @@ class _Reader:
         self.values: dict[XmlElement, Any] = {}
         #: The expressions that hold the unavailability of a unit with repair.
         self._renewed: set[XmlElement] = set()
-        self._definitions = definitions
+        self._definitions, self._groups = definitions, set(definitions.groups.values())
         self._symbols: set[str] = set()
         self._listed = 0
 
@@ -207,7 +207,7 @@ class _Reader:
         inputs = element.children
         if element in self._definitions.groups:
             is_logic, inputs = False, [self._definitions.groups[element]]
-        elif element.tag == elements.GROUP and not is_logic:
+        elif element in self._groups:
             inputs = expressions_of(element)
         elif element in self._definitions.names:
             is_logic = element.tag in ("define-gate", "define-house-event")

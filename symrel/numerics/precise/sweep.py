@@ -66,7 +66,8 @@ class BallSweep:
             return works, -_at(formula.args[0], t).expm1()
         if 0 < t < sp.oo and works > 0.5 and (2 * formula).func is sp.erfc:
             return works, (-_at((2 * formula).args[0], t)).erfc() / 2
-        return works, 1 - works
+        is_blurred = works.contains(1) and not works.is_exact()
+        return works, _at(1 - formula, t) if is_blurred else 1 - works
 
     def moving(self, law: Law, t: sp.Expr) -> tuple[arb, arb, arb]:
         """Balls around one law's R, F and density."""

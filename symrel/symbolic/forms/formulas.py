@@ -155,7 +155,10 @@ class Formulas:
         formula = self.own(law.formula(self.t))
         terms = late_terms(formula, self.t, self.signs)
         value = None if terms is None else final_value(terms, self.signs)
-        return self.at(formula, sp.oo) if value is None else self.signs.restored(value)
+        value = self.at(formula, sp.oo) if value is None else self.signs.restored(value)
+        if not law.is_lifetime and value.is_number and not 0 <= value <= 1:
+            raise ModelError(f"{brief(law)} doesn't stay a probability for ever. Give a time.")
+        return value
 
     def at(self, formula: sp.Expr, time: sp.Expr) -> sp.Expr:
         """A formula in ``t`` at another time, as a limit from within life where need be."""

@@ -59,6 +59,14 @@ def test_an_included_file_is_read_once(write, include):
     assert sr.unreliability(sr.read_fault_tree([tree, data])) * 20 == 1
 
 
+def test_a_part_of_a_model_is_included_in_each_place(write):
+    write(number(0.1), "a number.xml")
+    include = '<include href="a%20number.xml"/>'
+    assert (
+        sr.unreliability(sr.read_fault_tree(write(single(xml("mul", include, include))))) * 100 == 1
+    )
+
+
 def test_an_include_stays_in_the_folder(write):
     write(DATA, "data.xml")
     tree = write(TREE.replace("<opsa-mef>", '<opsa-mef><include file="../data.xml"/>'), "in/t.xml")
@@ -99,6 +107,9 @@ def test_a_group_splits_the_probability_as_the_specification_says(
         (group("alpha-factor", [0.5, 0.5], 2), "no factor for the level 1"),
         (group("phi-factor", [0.5, 0.2], 1), "add up to 1"),
         (group("gamma", [0.5], 1), "A model is one of"),
+        (single('<define-CCF-group name="g"/>'), "isn't supported in a probability"),
+        (single(f'<include file="{"x" * 5000}"/>'), "There is no file"),
+        (single(xml("beta-deviate", -1, -2)), "Argument 1 must be positive"),
         (single(xml("histogram", 0, 1)), "needs a <bin>"),
         (single(xml("add", xml("case", 0, 1))), "only in a <switch>"),
         (single(xml("ite", 1, xml("div", 1, 0), 0)), "line 3: In <div>"),
@@ -121,6 +132,7 @@ EARLY = xml("lt", TIME, 5)
         (xml("max", 0.1, xml("mul", 0.1, TIME)), 0.7),
         (xml("mean", 0.1, 0.2, 0.6), 0.3),
         (xml("abs", -0.3), 0.3),
+        (xml("abs", xml("exp", xml("neg", TIME))), math.exp(-7)),
         (xml("log10", 2), math.log10(2)),
         (xml("mod", xml("div", TIME, 10), 0.3), 0.1),
         (xml("div", xml("floor", 2.5), xml("ceil", 4.5)), 0.4),
@@ -169,7 +181,13 @@ def test_a_tested_event_has_a_mean_probability(write):
 
 @pytest.mark.parametrize(
     "expression",
-    [xml("mul", 0.01, TIME), xml("exp", xml("neg", TIME)), xml("GLM", 0, 0.1, 1, TIME)],
+    [
+        xml("mul", 0.01, TIME),
+        xml("exp", xml("neg", TIME)),
+        xml("GLM", 0, 0.1, 1, TIME),
+        xml("mul", 1e-13, xml("exp", xml("neg", TIME))),
+        xml("exponential", 1e-4, xml("ite", xml("lt", TIME, 5000), TIME, xml("sub", TIME, 5000))),
+    ],
 )
 def test_a_probability_that_is_no_life_is_refused_by_lifetime_results(write, expression):
     system = sr.read_fault_tree(path := write(single(expression)))
@@ -186,6 +204,17 @@ def test_a_probability_above_1_is_refused_at_that_time(write):
     for ask in (lambda t: sr.unreliability(system, t), sr.numeric(system).unreliability):
         with pytest.raises(sr.ModelError, match="between 0 and 1"):
             ask(200)
+    for span in (150, math.inf):
+        with pytest.raises(sr.ModelError, match="probability"):
+            sr.mean_unavailability(system, span)
+
+
+def test_many_long_powers_stay_powers(write):
+    powers = (xml("sub", 1, xml("pow", 1 - i / 10**6, 8760)) for i in range(1, 41))
+    data = "".join(event(f"e{i}", power) for i, power in enumerate(powers))
+    text = document(gate("top", xml("or", uses(*(f"e{i}" for i in range(40))))), data)
+    true = math.prod((1 - i / 10**6) ** 8760 for i in range(1, 41))
+    assert float(sr.reliability(sr.read_fault_tree(write(text)))) == pytest.approx(true)
 
 
 def test_what_the_top_event_doesnt_need_is_passed_over(write):
