@@ -331,16 +331,16 @@ def standby(
     other Markov laws, or structures of them without repair. The Markov laws are ``Exponential``,
     ``Gamma`` of a whole shape up to 100, ``Markov``, ``Repairable``, and a ``standby`` of Markov
     laws. For cold members of any other laws the numbers come by convolution, and the moments from
-    the members' own. There may be 30 runs of equal members, and 75,000 in all, and for up to 30
+    the members' own. There may be 75,000 members, in up to 30 runs of equal ones. For up to 30
     members R(t) is an ``Integral``. Moments are exact in each case.
 
     With a symbol for the number of members, copies of an ``Exponential`` have R(t) and its moments
     as finite sums, and any other cold members have their mean.
 
     A convolution takes about a second to prepare for each member, or each doubling of equal ones,
-    and has no ``digits``.
-    Probabilities below 1e-217 count as 0, and within 1e-11 of the ends of a bounded life the
-    error is absolute. Its density and hazard are refused where they can't be told from those ends.
+    and has no ``digits``. Probabilities below 1e-217 count as 0, and within 1e-11 of the ends of a
+    bounded life the error is absolute. Its density and hazard are refused where they can't be told
+    from those ends.
 
     These members are refused by name: a fixed probability or a formula that jumps, a named
     ``Component``, a multi-state member, and one with repair. Write a standby with repair as a

@@ -4,22 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
 from symrel.engine.arrays.sweep import Floats
-from symrel.errors import ModelError, SymrelError
+from symrel.errors import ModelError
 from symrel.isolation import cached_property, isolated
 from symrel.lazy import sp
 from symrel.model.derived import Mixture
 from symrel.model.laws import Hazards, Law
 from symrel.model.scalars import PROBABILITY, Domain, Scalar, brief, exact, is_formula, text
 from symrel.model.tree import Entry, Phrase, Pieces, call, node
-
-_TRIAL_TIMES = np.concatenate([[0.0], 10.0 ** np.arange(-15, 16, 0.5)])
-_CLOSER_TIMES = np.concatenate([[0.0], np.geomspace(1e-4, 1e8, 1200)])
+from symrel.model.trials import changes_of, last_time, require_curve
 
 
 @node
@@ -61,7 +56,7 @@ class Survival(Law):
                 raise ModelError(f"lifetime must be true or false, not {brief(self.lifetime)}.")
             self.settle(lifetime=not self.depends_on_time)
         if self.lifetime and self._is_in_time_alone:
-            _check_curve(self.expr)
+            require_curve(self.expr)
 
     @property
     def _is_in_time_alone(self) -> bool:
@@ -128,17 +123,12 @@ class Survival(Law):
 
     @property
     def breakpoints(self) -> tuple[Scalar, ...]:
-        return (0, *_changes(exact(self.expr)))
+        return (0, *changes_of(exact(self.expr)))
 
     def last_time(self) -> float:
-        """The last time tried at which a formula in time alone is still a probability."""
-        from symrel.algebra.evaluate.floats import evaluate
-
-        if self.lifetime or not self._is_in_time_alone:
-            return math.inf
-        times = np.append(_CLOSER_TIMES, [1e10, 1e12, 1e15])
-        works = evaluate(exact(self.expr), {"t": times})
-        return min(times[:-1][((works < 0) | (works > 1))[1:]], default=math.inf)
+        """Up to when it is seen to be a probability."""
+        is_open = self._is_in_time_alone and not self.lifetime
+        return last_time(exact(self.expr)) if is_open else math.inf
 
     def constraints(self) -> Iterator[tuple[Scalar, Domain]]:
         if not self.depends_on_time:
@@ -202,58 +192,3 @@ class Survival(Law):
 
     def as_member(self) -> Pieces:
         return [text(self.expr)] if self.lifetime else [self]
-
-
-def _changes(formula: sp.Expr) -> list[sp.Expr]:
-    """The times at which a formula goes on in another piece, if they are numbers."""
-    from symrel.algebra.pieces import cases
-    from symrel.algebra.symbols import plain, t
-
-    first, *others = cases([plain(formula)], t, lambda x: bool(x.is_positive))
-    return [] if others else [x.start for x in first.intervals[1:] if x.start.is_number]
-
-
-def _with_both_sides(times: Floats, changes: list[sp.Expr]) -> Floats:
-    return np.union1d(times, np.outer(np.array(changes, dtype=float), [1 - 1e-9, 1 + 1e-9]))
-
-
-@isolated
-@lru_cache(maxsize=256)
-def may_rise(works: sp.Expr) -> bool:
-    """A closer look than a ``Survival`` takes, for a formula that nobody has called a lifetime."""
-    from symrel.algebra.evaluate.floats import evaluate
-    from symrel.algebra.symbols import by_name
-
-    if [symbol.name for symbol in works.free_symbols] != ["t"]:
-        return False
-    if works.has(sp.Mod, sp.floor, sp.ceiling, sp.sin, sp.cos, sp.tan):
-        return True
-    age, changes = sp.Dummy(positive=True), _changes(works)
-    if works.has(sp.Piecewise) and not changes:
-        return True
-    if not changes and by_name(works, {"t": age}).diff(age).is_nonpositive:
-        return False
-    fails = evaluate(1 - works, {"t": _with_both_sides(_CLOSER_TIMES, changes)})
-    return bool(np.any(fails[1:] < fails[:-1] * (1 - 1e-11)))
-
-
-@isolated
-def _check_curve(formula: sp.Expr) -> None:
-    """Refuse a formula in time alone that is seen to leave [0, 1] or to rise."""
-    from symrel.algebra.evaluate.floats import evaluate
-
-    times = _with_both_sides(_TRIAL_TIMES, _changes(formula))
-    try:
-        works = evaluate(formula, {"t": times})
-    except SymrelError:
-        return  # An undefined function, say: there is nothing to see.
-    what = f"The reliability {brief(formula)}"
-    for time, value in zip(times, works, strict=True):
-        if value < 0 or value > 1 + 1e-12:
-            raise ModelError(
-                f"{what} must stay between 0 and 1, but it is {value:.13g} at t = {time:.3g}. "
-                "If it holds only up to some time, write it with Piecewise or max."
-            )
-    rises = np.flatnonzero(works[1:] > works[:-1] + 1e-12)
-    if rises.size:
-        raise ModelError(f"{what} must not rise, but it does after t = {times[rises[0]]:.3g}.")

@@ -47,10 +47,9 @@ def mean_unavailability(system: SystemLike, T: Any = sp.oo) -> sp.Expr:
     Notes
     -----
     It has a closed form for exponential laws, and for others where ``moment`` has one. The
-    intervals, the first tests and T must then be numbers, or multiples of one symbol. T may
-    be any symbol if all units are tested together. One first
-    test may be a symbol of its own, if the other times are whole multiples of its interval.
-    Otherwise the result is an ``Integral``.
+    intervals, the first tests and T must then be numbers, or multiples of one symbol. T may be any
+    symbol if all units are tested together. One first test may be a symbol of its own, if the other
+    times are whole multiples of its interval. Otherwise the result is an ``Integral``.
 
     Examples
     --------

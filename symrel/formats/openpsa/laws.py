@@ -35,7 +35,8 @@ from symrel.model.scalars import (
     is_formula,
     scalar,
 )
-from symrel.model.survival import Survival, may_rise
+from symrel.model.survival import Survival
+from symrel.model.trials import may_rise
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,9})?", re.ASCII)
 _TIME = object()
