@@ -23,7 +23,7 @@ from symrel.model.members import Copies
 from symrel.model.outputs import Capacity, require_output
 from symrel.model.repair import has_repair
 from symrel.model.rules import Rule, Structure, is_monotone
-from symrel.model.scalars import brief, exact
+from symrel.model.scalars import brief
 from symrel.model.tree import Descent, Node, System, SystemLike, descend, rewrite, walk
 from symrel.model.values import depends_on_time
 from symrel.quantities import QUANTITIES
@@ -207,7 +207,7 @@ def has_monotone_rules(system: System) -> bool:
 
 def _is_monotone(part: Node, known: Callable[[Rule, Any], bool] = is_monotone) -> bool:
     if isinstance(part, Capacity):
-        return not any(exact(b - a).is_negative for a, b in pairwise(part.levels))
+        return part.is_monotone
     if not isinstance(part, Structure) or part.rule.monotone:
         return True
     if part.rule.reads_values:

@@ -9,6 +9,7 @@ equal values mean equal formulas, but equal formulas may have different values.
 from collections.abc import Hashable, Mapping
 from functools import reduce
 from itertools import product
+from math import gcd
 from operator import add, matmul, mul
 from random import Random
 from typing import Any, TypeAlias
@@ -68,18 +69,26 @@ class Point:
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Value:
         if exponent.is_Integer:
             return self.value(base) ** int(exponent)
-        if exponent.is_Rational and exponent.q == 2 and self.value(base).is_square():
-            return self.value(base).sqrt() ** exponent.p
         result = self.one
         for term in sp.Add.make_args(sp.expand_mul(exponent)):
             size, unit = term.as_coeff_Mul(rational=True)
             if term.is_Integer:
                 result *= self.value(base) ** int(term)
+            elif unit == 1 and (root := self._root(self.value(base), size.q)) is not None:
+                result *= root**size.p
             else:
-                result *= self._variable((base, unit)) ** (
-                    size.p * pow(size.q, -1, _ORDER) % _ORDER
-                )
+                result *= self._variable((base, unit)) ** _modulo(size.p, size.q, _ORDER)
         return result
+
+    def _root(self, value: Value, index: int) -> Value | None:
+        """Roots whose powers fit together, where the value is a square modulo p or minus one."""
+        sign = value**_ORDER
+        if sign == self.one or (sign == -self.one and index % 8):
+            root = (sign * value) ** _modulo(1, index, _ORDER)
+            twos = gcd(index, 4)
+            turns = 0 if sign == self.one else _modulo(4 // twos, index // twos, 8)
+            return root * (-self.one).sqrt().sqrt() ** turns
+        return value.sqrt() if index == 2 and value.is_square() else None
 
     def _matrix(self, formula: Any) -> Value:
         if isinstance(formula, sp.MatrixBase):
@@ -100,6 +109,10 @@ class Point:
         if isinstance(formula, sp.MatAdd):
             return reduce(add, map(self.value, formula.args))
         return np.full(formula.shape, self._variable(formula), dtype=object)
+
+
+def _modulo(above: int, below: int, modulus: int) -> int:
+    return above * pow(below, -1, modulus) % modulus
 
 
 def _cases(total: sp.Sum) -> list[Mapping[sp.Symbol, sp.Integer]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any, Self
 
 from symrel.errors import ModelError
@@ -12,7 +13,7 @@ from symrel.model.components import as_system
 from symrel.model.laws import Law, timeless
 from symrel.model.levels import Levels
 from symrel.model.rules import ordered
-from symrel.model.scalars import NONNEGATIVE, Domain, Scalar, brief, text
+from symrel.model.scalars import NONNEGATIVE, Domain, Scalar, brief, exact, text
 from symrel.model.tree import (
     Entry,
     Node,
@@ -122,6 +123,11 @@ class Capacity(System):
             len(self.levels) - 1,
         )
         return ("{}. It {}", outputs, own) if own else outputs
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether no better state is seen to have a lower output."""
+        return not any(exact(b - a).is_negative for a, b in pairwise(self.levels))
 
     def pieces(self) -> Pieces:
         levels = (

@@ -18,6 +18,7 @@ from symrel.model.levels import Levels
 from symrel.model.markov import Repairable, StateLaw
 from symrel.model.markov_dependence import MemberChain
 from symrel.model.members import Copies, Probabilities
+from symrel.model.outputs import Capacity
 from symrel.model.proof_tests import Tested, TestedNow
 from symrel.model.rules import Structure
 from symrel.model.scalars import brief, exact
@@ -167,7 +168,8 @@ def _only_falls(system: System) -> bool:
     return not depends_on_time(system) or all(
         (not isinstance(part, Structure) or part.rule.monotone)
         and (not isinstance(part, Law) or part.is_lifetime)
-        and not (part.best_state or part.has_output or isinstance(part, MemberChain))
+        and (not isinstance(part, Capacity) or part.is_monotone)
+        and not (isinstance(part, MemberChain) and depends_on_time(part))
         for part in walk(system, batched=True)
     )
 

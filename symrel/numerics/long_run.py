@@ -9,7 +9,9 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from symrel.algebra.evaluate.balls import dyadic
+from symrel.algebra import symbols
+from symrel.algebra.evaluate.balls import Hull, dyadic
+from symrel.algebra.evaluate.floats import evaluate
 from symrel.compiler.coupled import Coupled
 from symrel.compiler.needs import has_monotone_rules, no_cycles
 from symrel.compiler.schedules import in_the_long_run, schedule, tests_of
@@ -18,14 +20,16 @@ from symrel.markov.balls import in_the_end
 from symrel.model.laws import Law
 from symrel.model.repair import as_available
 from symrel.model.scalars import exact
+from symrel.model.survival import Survival
 from symrel.numerics.ball_rates import rate
 from symrel.numerics.coupled import CoupledBalls
 from symrel.numerics.curves import Curves
 from symrel.numerics.quadrature import fine_rule, integrals, rule
 
-_DIGITS, _ACCEPTED_DIGITS, _ROUGH_DIGITS = 12, 9, 8
-_AT_ONCE = 50
-# The ends of a panel are taken this far inside it, so that a test there belongs to one side.
+_DIGITS, _ACCEPTED_DIGITS, _ROUGH_DIGITS = 11, 9, 8
+_AT_ONCE, _MOST_HALVINGS = 50, 300
+# A ball may be this many times too wide, and leaves out this share of a panel at its ends.
+_OVERESTIMATE, _MARGIN = 10, 1e-7
 _NUDGE = 1e-14
 
 
@@ -79,9 +83,11 @@ def mean_unavailability(curves: Curves, span: sp.Expr) -> Any:
     def fails(t: Any) -> Any:
         if digits:
             return [now.balls.probability(dyadic(x), True, digits + 4) for x in t]
-        return now.probabilities(_inside(t))[1]
+        return now.probabilities(_inside(t, cuts))[1]
 
     breaks = {exact(x) for law in now.plan.singles for x in law.breakpoints if not law.inner}
+    ends = (x for stretch in plan.stretches for x in (stretch.start, stretch.end))
+    cuts = np.unique(np.array([*ends, *breaks], dtype=float))
     by_weight: dict[sp.Expr, list[Any]] = {}
     total = 0
     with mpmath.workdps(aim + 25):
@@ -104,12 +110,17 @@ def _edges(now: Curves, breaks: set[sp.Expr], start: sp.Expr, end: sp.Expr) -> l
     # What happens soon after time 0 may be over before the first node.
     early = (end * sp.S(8) ** -j for j in range(1, 13) if start == 0)
     edges = sorted({start, end, *early, *(x for x in breaks if start < x < end)})
+    for law in now.plan.singles:
+        if isinstance(law, Survival) and not law.is_lifetime:
+            edges = _around_bumps(law, edges)
     if has_monotone_rules(now.system):
         return edges
     slots = [slot for _, slot in now.plan.leaves()]
 
     def members(t: Any) -> Any:
-        return now.floats.leaves(_inside(t), {})[1][slots].sum(axis=0)
+        return now.floats.leaves(_inside(t, np.array([start, end], dtype=float)), {})[1][slots].sum(
+            axis=0
+        )
 
     panels = np.array(list(pairwise(edges)), dtype=float)
     found = integrals(members, panels, rule(with_ends=True), _ROUGH_DIGITS, 1)
@@ -117,6 +128,26 @@ def _edges(now: Curves, breaks: set[sp.Expr], start: sp.Expr, end: sp.Expr) -> l
     return sorted([*edges, *map(sp.Rational, more)])
 
 
-def _inside(t: Any) -> Any:
+def _around_bumps(law: Survival, edges: list[sp.Expr]) -> list[sp.Expr]:
+    """Halves each panel on which a ball around the formula is far wider than its nodes show."""
+    formula, nodes = law.formula(symbols.t), rule(with_ends=True)
+    found, panels = set(edges), list(pairwise(edges))
+    for low, high in panels:  # The list grows.
+        if len(found) > len(edges) + _MOST_HALVINGS:
+            break
+        middle, radius = (low + high) / 2, float(high - low) / 2
+        heights = evaluate(formula, {"t": float(low) + 2 * radius * nodes.nodes[1:-1]})
+        seen = np.ptp(np.percentile(heights, [25, 75]))  # What one node sees, its halves may miss.
+        ball = Hull({}, {symbols.t: arb(float(middle), radius * (1 - _MARGIN))}).of(formula)
+        if not ball.rad() < _OVERESTIMATE * seen + _NUDGE and radius > _MARGIN * float(high):
+            found.add(middle)
+            panels += [(low, middle), (middle, high)]
+    return sorted(found)
+
+
+def _inside(t: Any, cuts: Any) -> Any:
+    """The nodes, with each panel's ends moved off the cuts, so that a jump belongs to one side."""
     size = len(rule(with_ends=True).mean)
-    return (t.reshape(-1, size) * [1 + _NUDGE, *[1] * (size - 2), 1 - _NUDGE]).ravel()
+    is_cut = np.searchsorted(cuts, t * (1 + _NUDGE)) > np.searchsorted(cuts, t * (1 - _NUDGE))
+    inwards = np.resize([_NUDGE, *[0] * (size - 2), -_NUDGE], len(t))
+    return t * (1 + inwards * is_cut)

@@ -125,6 +125,11 @@ def test_parts_in_series_need_no_joint_chain():
     assert sr.derivation(series(pairs[:2])).check()
 
 
+def test_a_part_with_an_output_stands_in_series_with_repair():
+    plant = sr.at_demand(parallel(sr.copies(sr.Capacity(sr.Uniform(0, 2), 5), 2)), 5)
+    assert sr.reliability(series(Repairable(1, 2), plant), 1) == 3 * sp.exp(-1) / 4
+
+
 def test_the_mean_of_four_pairs_in_series_has_a_term_for_each_choice_of_roots():
     rates = [sp.symbols(f"a{i} m{i}") for i in range(4)]
     system = series(parallel(sr.copies(Repairable(*pair), 2)) for pair in rates)

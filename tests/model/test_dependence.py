@@ -398,6 +398,8 @@ def test_only_members_that_can_change_places_are_of_one_kind():
         series(UNIT, parallel(sr.coupled([UNIT, Exponential(a)], copula=sr.Clayton(theta)))),
         sr.k_out_of_n(2, sr.common_cause([Exponential(a)] * 3, mgl=[b, p])),
         sr.consecutive_f(2, chain(n)),
+        parallel(sr.common_cause([sr.Normal(1, 1)] * 2, beta=0.25)),
+        parallel(sr.common_cause([sr.Gamma(a, rate=1)] * 2, beta=0.1)),
         parallel(sr.load_sharing(1, 2, [a, b]), UNIT),
     ],
 )

@@ -71,6 +71,8 @@ def test_the_time_of_the_mean_may_be_a_symbol():
     "system",
     [
         "parallel(Uniform(4000, 4001), negation(Uniform(4008, 4009)))",
+        "Survival(1 - exp(-pi*((t - 5000)/8)^2), lifetime=false)",
+        "Survival(Piecewise((0, (t - 5000)^2 < 16), (1, true)), lifetime=false)",
         "parallel(Normal(4000, 0.1), negation(Normal(4008, 0.1)))",
         "Survival(Piecewise((0, And(t > 4000, t < 4008)), (1, true)), lifetime=false)",
         "Survival(Piecewise((1, Mod(t, 2190) < 300), (0, Mod(t, 2190) < 302), (1, true)), false)",
